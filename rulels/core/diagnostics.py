@@ -1,0 +1,104 @@
+"""What a check reports. Messages are plain text in which `backticks` mark code."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from rulels.core.text import Location, Source, Span
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    INFO = "info"
+    HINT = "hint"
+
+
+class Edit(NamedTuple):
+    span: Span
+    text: str
+
+
+class Fix(NamedTuple):
+    """Edits in the file of the finding. `safe` ones keep the meaning or have one reading, and `--fix` applies them."""
+
+    title: str
+    edits: tuple[Edit, ...]
+    safe: bool = False
+
+
+class Related(NamedTuple):
+    """Another place that explains a finding. Without `source`, it is in the same file and frame of offsets."""
+
+    span: Span
+    message: str
+    source: Source | None = None
+
+
+class Finding(NamedTuple):
+    """A problem at a span, which is relative to a piece until it is shifted. `faded` marks code that never runs."""
+
+    severity: Severity
+    code: str
+    span: Span
+    message: str
+    help: str = ""
+    fix: Fix | None = None
+    related: tuple[Related, ...] = ()
+    faded: bool = False
+
+    def shift(self, by: int) -> "Finding":
+        fix = self.fix and self.fix._replace(edits=tuple(Edit(e.span.shift(by), e.text) for e in self.fix.edits))
+        related = tuple(each if each.source else each._replace(span=each.span.shift(by)) for each in self.related)
+        return self._replace(span=self.span.shift(by), fix=fix, related=related)
+
+
+class Diagnostic(NamedTuple):
+    """A finding, placed in its file."""
+
+    source: Source
+    finding: Finding
+
+    @property
+    def location(self) -> Location:
+        return Location(self.source, self.finding.span)
+
+
+def error(
+    code: str, span: Span, message: str, *, help: str = "", fix: Fix | None = None, related: Iterable[Related] = ()
+) -> Finding:
+    """The real program refuses this, or prints an error for it."""
+    return Finding(Severity.ERROR, code, span, message, help, fix, tuple(related))
+
+
+def warning(
+    code: str,
+    span: Span,
+    message: str,
+    *,
+    help: str = "",
+    fix: Fix | None = None,
+    related: Iterable[Related] = (),
+    faded: bool = False,
+) -> Finding:
+    """It loads, but is deprecated or almost surely not what was meant."""
+    return Finding(Severity.WARNING, code, span, message, help, fix, tuple(related), faded)
+
+
+def replace(span: Span, text: str, *, safe: bool = False, title: str = "") -> Fix:
+    """The fix that puts `text` in place of `span`; an empty span inserts and an empty text removes."""
+    if not title:
+        title = "Remove it" if not text else f"{'Insert' if span.start == span.end else 'Change to'} `{text}`"
+    return Fix(title, (Edit(span, text),), safe)
+
+
+def refuse_encoding(source: Source, program: str) -> list[Finding]:
+    """The one finding for a file saved as UTF-16 or with a byte order mark, for a `program` that reads neither."""
+    start = Span(0, min(1, len(source.text)))
+    if source.encoding.startswith(("utf-16", "utf-32")):
+        message = f"this file is saved as {source.encoding[:6].upper()}, which {program} cannot read"
+        return [error("unsupported-encoding", start, message, help="save it as UTF-8 without a byte order mark")]
+    if source.bom:
+        message = f"this file starts with a byte order mark (BOM), which {program} refuses"
+        return [error("byte-order-mark", start, message, help="save it as UTF-8 without a byte order mark")]
+    return []

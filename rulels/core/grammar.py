@@ -1,0 +1,55 @@
+"""Loads a `grammar.peg`, which is in Parsimonious's notation."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from parsimonious.expressions import Expression
+from parsimonious.grammar import RuleVisitor, rule_grammar
+from parsimonious.nodes import Node, RegexNode
+
+_FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "a": re.ASCII}
+
+
+class _Terminal(Expression):
+    """A `~"regex"` terminal, on the standard `re` and compiled at its first use.
+
+    Parsimonious's own compiles every terminal up front with the `regex` package, which is slower to compile and match.
+    """
+
+    __slots__ = ("_compiled", "_flags", "_pattern")
+
+    def __init__(self, pattern: str, flags: int) -> None:
+        super().__init__()
+        self._pattern, self._flags = pattern, flags
+        self._compiled: re.Pattern[str] | None = None
+        self.identity_tuple = (f"{flags}:{pattern}",)
+
+    def _uncached_match(self, text: str, pos: int, cache: object, error: object) -> Node | None:
+        compiled = self._compiled
+        if compiled is None:
+            compiled = self._compiled = re.compile(self._pattern, self._flags)
+        found = compiled.match(text, pos)
+        if found is None:
+            return None
+        node = RegexNode(self, text, pos, found.end())
+        node.match = found
+        return node
+
+    def _as_rhs(self) -> str:
+        return f"~{self._pattern!r}"
+
+
+class _Rules(RuleVisitor):
+    def visit_regex(self, node: Node, regex: Any) -> Any:
+        _, literal, flags, _ = regex
+        return _Terminal(literal.literal, sum(_FLAGS[flag] for flag in flags.text.lower()))
+
+
+@cache
+def load_grammar(path: Path) -> dict[str, Expression]:
+    """The rules of a grammar file, by name."""
+    rules: dict[str, Expression]
+    rules, _ = _Rules().visit(rule_grammar.parse(path.read_text(encoding="utf-8")))
+    return rules

@@ -1,0 +1,13 @@
+"""The bounds on input. Beyond one, the product refuses with a message instead of hanging or running out of memory."""
+
+FILE_BYTES = 32 * 1024 * 1024
+EVENT_BYTES = 1024 * 1024
+# Of blocks, brackets and elements. Chains (`else if`, `or`) are flat and have no bound.
+NESTING = 200
+INCLUDE_DEPTH = 50
+INCLUDE_COUNT = 10_000
+# Statements, calls and loop rounds for one event.
+EVALUATION_STEPS = 1_000_000
+REGEX_SECONDS = 1.0
+# Errors in one file after which the parser gives up on the rest: it is not this language.
+SYNTAX_ERRORS = 10_000

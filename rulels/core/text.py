@@ -1,0 +1,98 @@
+"""Source text and places in it. Everything below the front ends counts in characters from 0."""
+
+import re
+from bisect import bisect_right
+from pathlib import Path
+from typing import NamedTuple
+
+# Not `str.splitlines`: editors do not break lines at a form feed or U+2028.
+LINE_BREAK = re.compile(r"\r\n?|\n")
+
+
+class Span(NamedTuple):
+    """A stretch of text; `end` is exclusive."""
+
+    start: int
+    end: int
+
+    def shift(self, by: int) -> "Span":
+        return Span(self.start + by, self.end + by)
+
+    def to(self, last: "Span") -> "Span":
+        return Span(self.start, last.end)
+
+    def touches(self, offset: int) -> bool:
+        """Whether a cursor at `offset` is inside or at either edge."""
+        return self.start <= offset <= self.end
+
+    def covers(self, other: "Span") -> bool:
+        return self.start <= other.start and other.end <= self.end
+
+    def of(self, text: str) -> str:
+        return text[self.start : self.end]
+
+
+class Source:
+    """One version of one file. It never changes, so identity is a valid cache key.
+
+    `text` keeps its line ends as saved, and never holds the byte order mark: `bom` and `encoding` (a Python codec
+    name: `utf-8`, `utf-16-le`, `cp1251`...) tell how it was stored. `path` is absolute; `name` is what reports print.
+    """
+
+    __slots__ = ("_line_starts", "bom", "encoding", "name", "path", "text")
+
+    def __init__(self, path: Path, text: str, *, name: str = "", encoding: str = "utf-8", bom: bool = False) -> None:
+        self.path = path
+        self.text = text
+        self.name = name or str(path)
+        self.encoding = encoding
+        self.bom = bom
+        self._line_starts: list[int] | None = None
+
+    def __repr__(self) -> str:
+        return f"Source({self.name!r})"
+
+    @property
+    def line_starts(self) -> list[int]:
+        if self._line_starts is None:
+            self._line_starts = [0, *map(re.Match.end, LINE_BREAK.finditer(self.text))]
+        return self._line_starts
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and column of an offset, both from 0."""
+        starts = self.line_starts
+        line = bisect_right(starts, offset) - 1
+        return line, offset - starts[line]
+
+    def line_number(self, offset: int) -> int:
+        """The line of an offset as people count it, from 1."""
+        return bisect_right(self.line_starts, offset)
+
+    def line_span(self, line: int) -> Span:
+        """A line (from 0) without its line break; an empty span at the end for a line that does not exist."""
+        starts = self.line_starts
+        if line + 1 >= len(starts):
+            return Span(starts[line] if line < len(starts) else len(self.text), len(self.text))
+        end = starts[line + 1]
+        return Span(starts[line], end - (2 if self.text.endswith("\r\n", 0, end) else 1))
+
+
+class Location(NamedTuple):
+    source: Source
+    span: Span
+
+    @property
+    def text(self) -> str:
+        return self.span.of(self.source.text)
+
+    @property
+    def line(self) -> int:
+        """From 1."""
+        return self.source.line_number(self.span.start)
+
+
+def indentation(text: str, offset: int) -> int:
+    """The width of the blanks that open the line holding `offset`, looking back a bounded way."""
+    start = text.rfind("\n", max(0, offset - 1000), offset) + 1 or max(0, offset - 1000)
+    head = text[start:offset]
+    return len(head[: len(head) - len(head.lstrip(" \t"))].expandtabs(8))

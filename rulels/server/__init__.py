@@ -1,0 +1,1 @@
+"""The language server: it converts between LSP and `rulels.core`, and delegates."""
