@@ -1,0 +1,153 @@
+"""`rulels.toml`: the same settings for the editor and the command line."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rulels import dialects
+from rulels.core.diagnostics import Severity
+from rulels.core.host import UnreadableError
+from rulels.core.tables import Table, TableError
+from rulels.core.text import Location, Source, Span
+from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.workspace import codes, toml
+from rulels.workspace.decoding import code_page_named
+from rulels.workspace.files import Files, absolute
+
+FILE_NAMES = ("rulels.toml", "pyproject.toml")
+_KEYS = ("files", "exclude", "ignore", "severity", "root", "search-path", "encoding", "env")
+Matcher = Callable[[Path], bool]
+
+
+class Overrides(NamedTuple):
+    """What the command line adds to the file."""
+
+    root: Path | None = None
+    search_path: Sequence[Path] = ()
+    ignore: frozenset[str] = frozenset()
+
+
+class Settings(NamedTuple):
+    files: Sequence[tuple[Matcher, str]] = ()
+    exclude: Matcher | None = None
+    ignore: frozenset[str] = frozenset()
+    severity: Mapping[str, Severity] = {}
+    root: Path | None = None
+    search_path: Sequence[Path] = ()
+    encoding: str = ""
+    env: Mapping[str, str] = {}
+    dialects: Mapping[str, Table] = {}
+
+
+class SettingsFinder:
+    """Gives the same `Settings` object for as long as its file does not change."""
+
+    def __init__(self, files: Files, overrides: Overrides) -> None:
+        self._files = files
+        self._overrides = overrides
+        self.defaults = self._override(Settings())
+        self._read: dict[Path, tuple[Source, Settings | None]] = {}
+
+    @property
+    def paths(self) -> list[Path]:
+        return list(self._read)
+
+    def for_folder(self, folder: Path) -> Settings:
+        """From the nearest file upward. Raises `TomlError`."""
+        for each in (folder, *folder.parents):
+            for name in FILE_NAMES:
+                if self._files.exists(each / name) and (settings := self._load(each / name)) is not None:
+                    return settings
+        return self.defaults
+
+    def _load(self, path: Path) -> Settings | None:
+        try:
+            source = self._files.read(path)
+        except UnreadableError as failure:
+            if path.name != FILE_NAMES[0]:
+                return None
+            where = Location(Source(path, "", name=self._files.name(path)), Span(0, 0))
+            raise toml.TomlError(where, f"cannot be read: {failure}") from None
+        if path not in self._read or self._read[path][0] is not source:
+            settings = read_settings(source)
+            self._read[path] = source, settings and self._override(settings)
+        return self._read[path][1]
+
+    def _override(self, settings: Settings) -> Settings:
+        root, search_path, ignore = self._overrides
+        return settings._replace(
+            root=root or settings.root,
+            search_path=(*search_path, *settings.search_path),
+            ignore=ignore | settings.ignore,
+        )
+
+
+def read_settings(source: Source) -> Settings | None:
+    """None for a `pyproject.toml` without our table. Raises `TomlError`."""
+    if source.path.name == "pyproject.toml" and "rulels" not in source.text:
+        return None
+    table = Table(toml.load(source))
+    try:
+        if source.path.name == "pyproject.toml":
+            if "rulels" not in table.table("tool").data:
+                return None
+            table = table.table("tool").table("rulels")
+        return _settings(table, source.path.parent)
+    except TableError as failure:
+        raise toml.located(source, failure) from None
+
+
+def _settings(table: Table, folder: Path) -> Settings:
+    table.allow(*_KEYS, *dialects.IDS)
+    options = {name: table.table(name) for name in dialects.IDS if name in table.data}
+    for name, own in options.items():
+        dialects.get(name).read_options(own)
+    encoding, root = table.get("encoding", ""), table.get("root", "")
+    if encoding and not code_page_named(encoding):
+        raise table.wrong("encoding", 'must name a one-byte code page, such as "windows-1251" or "latin-1"')
+    severity, env = table.table("severity"), table.table("env")
+    for code in table.strings("ignore"):
+        _require_code(code, table.path("ignore"))
+    for code in severity:
+        _require_code(code, severity.path(code))
+    return Settings(
+        files=_file_globs(table.table("files"), folder),
+        exclude=_matcher(table, "exclude", table.strings("exclude"), folder) if table.strings("exclude") else None,
+        ignore=frozenset(table.strings("ignore")),
+        severity={code: Severity(severity.choice(code, list(Severity))) for code in severity},
+        root=absolute(folder / root) if root else None,
+        search_path=[absolute(folder / each) for each in table.strings("search-path")],
+        encoding=encoding and code_page_named(encoding),
+        env={name: env.get(name, "") for name in env},
+        dialects=options,
+    )
+
+
+def _require_code(code: str, key: str) -> None:
+    if complaint := codes.unknown(code):
+        raise TableError(complaint, key)
+
+
+def _file_globs(table: Table, folder: Path) -> list[tuple[Matcher, str]]:
+    """Either way round: `rsyslog = ["conf/*.conf"]` or `"conf/*.conf" = "rsyslog"`."""
+    globs = []
+    for key, value in table.data.items():
+        if key in dialects.IDS:
+            globs.append((_matcher(table, key, table.strings(key), folder), key))
+        elif value in dialects.IDS:
+            globs.append((_matcher(table, key, [key], folder), value))
+        else:
+            name = value if isinstance(value, str) and not key.isalpha() else key
+            tail = did_you_mean(nearest(name, dialects.IDS)) or f"; use {listed(map(quoted, dialects.IDS))}"
+            raise table.wrong(key, f"names no dialect{tail}")
+    return globs
+
+
+def _matcher(table: Table, key: str, patterns: Sequence[str], folder: Path) -> Matcher:
+    from pathspec import GitIgnoreSpec
+
+    try:
+        spec: Any = GitIgnoreSpec.from_lines(pattern.removeprefix("./") for pattern in patterns)
+    except ValueError:
+        raise table.wrong(key, "holds a pattern that is not a valid glob") from None
+    return lambda path: path.is_relative_to(folder) and bool(spec.match_file(path.relative_to(folder).as_posix()))
