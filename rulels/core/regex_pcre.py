@@ -1,0 +1,113 @@
+"""Rewrites a PCRE pattern for the `regex` package, which reads nearly the same syntax."""
+
+import re
+
+from rulels.core.regex_base import Nesting, RegexError, Remark
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+
+_MOST_REPEATS = 65535
+_ESCAPE = r"\\Q.*?(?:\\E|\Z)|\\[xo]\{\w*\}|\\x[0-9a-fA-F]{0,2}|\\[pP]\{[^{}]*\}|\\c.|\\.?"
+_TOKEN = rf"""(?sx)
+    (?P<reference> \\[kg] (?: \{{[-\w]+\}} | <[-+\w]+> | '[-+\w]+' | -?[0-9]+ ) )
+  | (?P<escape> {_ESCAPE} )
+  | (?P<set> \[ \^?+ \]?+ (?: \[:\^?\w+:\] | {_ESCAPE} | [^\]] )*+ \]? )
+  | (?P<repeat> (?: [*+?] | \{{ (?P<least>[0-9]+) (?:,(?P<most>[0-9]*))? \}} ) [?+]? )
+  | (?P<comment> \(\?\#[^)]*\)? )
+  | (?P<open> \( (?: \?'\w+' | [?*] )? )
+  | .
+"""
+_HORIZONTAL, _VERTICAL = r"\t\x20\xa0", r"\n-\r\x85"
+_IN_SET = {
+    "h": _HORIZONTAL,
+    "v": _VERTICAL,
+    "H": r"\x00-\x08\n-\x1f!-\x9f\xa1-\xff",
+    "V": r"\x00-\t\x0e-\x84\x86-\xff",
+}
+_OUTSIDE = {"z": r"\Z", "Z": r"(?=\n?\Z)", "N": r"[^\n]", "C": r"(?s:.)", "R": rf"(?>\r\n|[{_VERTICAL}])"}
+# Letters that mean the same to both; PCRE reads the rest, such as `\m`, as themselves.
+_SHARED = frozenset("abdfnrstwpABDGKPSWX")
+
+
+def translate(pattern: str) -> str:
+    """`pattern` has one character for each byte. Raises `RegexError` for the faults that it can place."""
+    nesting = Nesting()
+    opened: list[Span] = []
+    out = []
+    groups = 0
+    for token in re.finditer(_TOKEN, pattern):
+        text, span = token[0], Span(*token.span())
+        if token["open"]:
+            nesting.open(span)
+            opened.append(Span(span.start, span.start + 1))
+            groups += text == "(" or bool(re.match(r"\(\?(?:P?<\w|')", pattern[span.start : span.start + 5]))
+            out.append(f"(?P<{text[3:-1]}>" if text.endswith("'") else text)
+        elif text == ")":
+            if not opened:
+                raise RegexError(Remark("unmatched-parenthesis", span, "this `)` closes no group"))
+            opened.pop()
+            nesting.close()
+            out.append(text)
+        elif token["repeat"]:
+            nesting.repeat(span, _least(token, span))
+            out.append(text)
+        else:
+            nesting.atom(span, len(text) if token["set"] or text.startswith("\\Q") else 1)
+            out.append(_atom(token, span, groups))
+    if opened:
+        raise RegexError(Remark("unclosed-group", opened[-1], "this `(` is never closed by a `)`"))
+    return "".join(out)
+
+
+def _least(token: re.Match[str], span: Span) -> int:
+    if not token["least"]:
+        return int(token[0][0] == "+")
+    least, most = (int(digits.lstrip("0")[:9] or "0") for digits in (token["least"], token["most"] or token["least"]))
+    if max(least, most) > _MOST_REPEATS:
+        raise RegexError(Remark("huge-interval", span, f"a repeat count can be {_MOST_REPEATS} at most"))
+    if least > most:
+        raise RegexError(Remark("backward-interval", span, f"the counts in {quoted(token[0])} are the wrong way round"))
+    return least
+
+
+def _atom(token: re.Match[str], span: Span, groups: int) -> str:
+    text = token[0]
+    if token["reference"]:
+        name = text[2:].strip("{}<>'")
+        if text[1] == "g" and text[2] in "<'":
+            return f"(?{name})" if name.lstrip("+-").isdigit() else f"(?&{name})"
+        return f"\\g<{groups + 1 + int(name) if re.fullmatch('-[0-9]{1,5}', name) else name}>"
+    if token["escape"]:
+        return _escape(text, span, in_set=False)
+    if token["set"]:
+        return re.sub(rf"(?s){_ESCAPE}", lambda found: _escape(found[0], span, in_set=True), text)
+    # The `regex` package would read `{,3}` as a repeat and `{e}` as approximate matching.
+    return "\\{" if text == "{" else text
+
+
+def _escape(text: str, span: Span, *, in_set: bool) -> str:
+    letter = text[1:2]
+    if letter in ("Q", "E"):
+        return re.escape(text[2:].removesuffix("\\E"))
+    if letter in ("x", "o", "c", "e"):
+        return f"\\x{_code(text, span):02x}"
+    if letter in _IN_SET:
+        return _IN_SET[letter] if in_set else f"[{_IN_SET[letter]}]"
+    if letter in _OUTSIDE and not in_set:
+        return _OUTSIDE[letter]
+    if letter in ("l", "L", "u", "U"):
+        raise RegexError(Remark("syntax", span, f"PCRE does not have {quoted(text)}"))
+    return letter if letter.isalpha() and letter not in _SHARED else text
+
+
+def _code(text: str, span: Span) -> int:
+    if text[1] == "e":
+        return 0x1B
+    if text[1] == "c" and len(text) == 3 and text.isascii():
+        return ord(text[2].upper()) ^ 0x40
+    digits = text[2:].strip("{}")
+    if re.fullmatch("[0-9a-fA-F]{0,8}" if text[1] == "x" else "[0-7]{1,8}", digits):
+        code = int(digits or "0", 16 if text[1] == "x" else 8)
+        if code < 256:
+            return code
+    raise RegexError(Remark("syntax", span, f"{quoted(text)} is not the code of a byte"))
