@@ -1,0 +1,141 @@
+"""Character data: decoded, with the way back to the source."""
+
+import re
+from bisect import bisect_right
+from operator import itemgetter
+from typing import Literal, NamedTuple
+
+from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+
+Place = Literal["text", "attribute", "cdata"]
+_ENTITIES = {"lt": "<", "gt": ">", "amp": "&", "quot": '"', "apos": "'"}
+_NUMBER = r"#(?:x0*([0-9a-fA-F]{1,8})|0*([0-9]{1,8}))"
+_SPECIAL = {
+    "text": r"&(?:#?\w{0,40};)?|<+/?|\]\]>|\r\n?|[\x00-\x08\x0b\x0c\x0e-\x1f]",
+    "attribute": r"&(?:#?\w{0,40};)?|<|\r\n?|[\x00-\x1f]",
+    "cdata": r"\r\n?",
+}
+# Faults reported for one run of text: a pasted log can hold thousands.
+_MOST_FAULTS = 20
+
+
+class Text(NamedTuple):
+    """`value` is what the stretch from `start` to `end` stands for.
+
+    `marks` has an (index into `value`, distance from `start`) after each reference or CRLF.
+    """
+
+    value: str
+    start: int
+    end: int
+    marks: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
+    @property
+    def blank(self) -> bool:
+        return not self.value.strip(" \t\r\n\f")
+
+    def shift(self, by: int) -> "Text":
+        return Text(self.value, self.start + by, self.end + by, self.marks)
+
+    def offset(self, index: int) -> int:
+        """Where the character at `index` of the value starts in the source."""
+        after = bisect_right(self.marks, index, key=itemgetter(0))
+        known, distance = self.marks[after - 1] if after else (0, 0)
+        return self.start + distance + index - known
+
+    def span_of(self, start: int, end: int) -> Span:
+        """The source of `value[start:end]`."""
+        return Span(self.offset(start), self.offset(end))
+
+    def index_at(self, offset: int) -> int:
+        """The index into the value of the character at a source offset."""
+        after = bisect_right(self.marks, offset - self.start, key=itemgetter(1))
+        known, distance = self.marks[after - 1] if after else (0, 0)
+        last = self.marks[after][0] - 1 if after < len(self.marks) else len(self.value)
+        return max(0, min(last, known + offset - self.start - distance))
+
+
+def escape(value: str, *, attribute: bool = False) -> str:
+    """`value` as it has to be written in XML."""
+    written = value.replace("&", "&amp;").replace("<", "&lt;").replace("\r", "&#13;")
+    return written.replace('"', "&quot;").replace("'", "&apos;") if attribute else written
+
+
+def tolerated(span: Span, message: str) -> Finding:
+    """A fault that standard XML refuses and GLib's reader lets pass."""
+    return warning("malformed-xml", span, message)
+
+
+def decode(raw: str, start: int, place: Place, findings: list[Finding]) -> Text:
+    """Resolve references and line ends in `raw`, which is at `start`. What is faulty stays as it is written."""
+    parts: list[str] = []
+    marks: list[tuple[int, int]] = []
+    faults = done = length = 0
+    for found in re.finditer(_SPECIAL[place], raw):
+        meaning = _meaning(found[0], place)
+        if faults < _MOST_FAULTS and (fault := _fault(found[0], meaning, Span(*found.span()).shift(start), place)):
+            findings.append(fault)
+            faults += 1
+        if meaning is not None:
+            parts += raw[done : found.start()], meaning
+            length += found.start() - done + 1
+            done = found.end()
+            marks.append((length, done))
+    return Text("".join(parts) + raw[done:], start, start + len(raw), tuple(marks))
+
+
+def _meaning(written: str, place: Place) -> str | None:
+    if written[0] in "\r\n\t":
+        return " " if place == "attribute" else "\n"
+    if number := re.fullmatch(f"&{_NUMBER};", written):
+        code = int(number[1], 16) if number[1] else int(number[2])
+        return chr(code) if 0 < code < 0xD800 or 0xE000 <= code <= 0xFFFD or 0x10000 <= code <= 0x10FFFF else None
+    return _ENTITIES.get(written[1:-1])
+
+
+def _fault(written: str, meaning: str | None, span: Span, place: Place) -> Finding | None:
+    character = meaning or written
+    if character < " " and character not in "\t\r\n":
+        return tolerated(span, f"standard XML does not allow the control character U+{ord(character):04X}")
+    if meaning is not None:
+        return None
+    if written == "]]>":
+        return tolerated(span, "standard XML does not allow `]]>` in text; write `]]&gt;`")
+    if written[0] == "<":
+        return _less_than(written, span, place)
+    if written == "&":
+        return error("syntax-error", span, "a plain `&` has to be written `&amp;`", fix=replace(span, "&amp;"))
+    if written[1] == "#":
+        return error("syntax-error", span, f"{quoted(written)} is not the number of a character")
+    return _unknown_entity(written, span)
+
+
+def _less_than(written: str, span: Span, place: Place) -> Finding:
+    if place == "attribute":
+        fault = tolerated(span, "standard XML does not allow `<` in an attribute; write `&lt;`")
+        return fault._replace(fix=replace(span, "&lt;", safe=True))
+    if written == "<" * 7:
+        return error("syntax-error", span, "this is the marker of a merge conflict that was not resolved")
+    if written == "</":
+        return error("syntax-error", span, "expected the name of an element after `</`")
+    message = "this `<` opens no tag; a plain `<` has to be written `&lt;`"
+    return error("syntax-error", span, message, fix=replace(span, escape(written)))
+
+
+def _unknown_entity(written: str, span: Span) -> Finding:
+    from html.entities import name2codepoint
+
+    code = name2codepoint.get(written[1:-1])
+    return error(
+        "syntax-error",
+        span,
+        f"unknown entity {quoted(written)}",
+        help="only `&lt;`, `&gt;`, `&amp;`, `&quot;`, `&apos;` and numbers such as `&#160;` are known",
+        fix=replace(span, f"&#{code};" if code else escape(written)),
+    )

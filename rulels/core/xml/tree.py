@@ -1,0 +1,200 @@
+"""Nests the tags into elements, mending those that do not pair. An element that no edit touched is used again."""
+
+from functools import cached_property
+
+from rulels.core import limits
+from rulels.core.diagnostics import Finding, Related, error, replace
+from rulels.core.pieces import Pieces, too_deep
+from rulels.core.text import Span, indentation
+from rulels.core.wording import quoted
+from rulels.core.xml.nodes import Aside, Element, EndTag, Shape, StartTag
+from rulels.core.xml.syntax import Item
+from rulels.core.xml.text import Text
+
+
+class Nester:
+    """`run` gives a nameless shape that holds the top level, and leaves the errors in `findings`."""
+
+    def __init__(self, pieces: Pieces[Item]) -> None:
+        self.pieces = pieces
+        self.findings: list[Finding] = []
+        self._mended = 0
+        # For each open element: where it starts, its shape, its first piece, and how much was mended before it.
+        self._stack: list[tuple[int, Shape, int, int]] = [(0, Shape(StartTag("", (), 0)), 0, 0)]
+
+    def run(self) -> Shape:
+        items, starts, stack = self.pieces.items, self.pieces.starts, self._stack
+        index, count = 0, len(items)
+        while index < count:
+            lead, at, markup, damaged = items[index].value
+            origin, parent, _, _ = stack[-1]
+            start = starts[index]
+            if lead is not None:
+                parent.children.append((start - origin, lead))
+            if damaged:
+                parent.damaged = True
+            if isinstance(markup, EndTag):
+                if markup.name == parent.tag.name:
+                    self._close(start + at, markup, index)
+                else:
+                    self._mismatch(start + at, markup, index)
+            elif isinstance(markup, StartTag):
+                if len(stack) > limits.NESTING:
+                    self.findings.append(too_deep(Span(start + at, start + at + markup.length)))
+                    return self._finish(quietly=True)
+                index = self._open(start + at, markup, index)
+            elif markup is not None:
+                parent.children.append((start + at - origin, markup))
+            index += 1
+        # A comment that is never closed has taken the end tags with it.
+        return self._finish(quietly=count > 0 and items[-1].failed and not isinstance(items[-1].value.markup, EndTag))
+
+    def _open(self, start: int, tag: StartTag, index: int) -> int:
+        """Returns the last piece that is dealt with."""
+        items, (origin, parent, _, _) = self.pieces.items, self._stack[-1]
+        if items[index].memo is not None:
+            shape, inner, depth = items[index].memo
+            shallow = len(self._stack) <= max(depth, limits.NESTING - len(inner))
+            if shallow and items[index + 1 : index + 1 + len(inner)] == inner:
+                parent.children.append((start - origin, shape))
+                return index + len(inner)
+        shape = Shape(tag)
+        parent.children.append((start - origin, shape))
+        if not tag.empty:
+            self._stack.append((start, shape, index, self._mended))
+        return index
+
+    def _close(self, start: int, tag: EndTag, index: int) -> None:
+        origin, shape, first, mended = self._stack.pop()
+        shape.body_end = start - origin
+        shape.length = shape.body_end + tag.length
+        shape.closed = True
+        shape.damaged |= tag.damaged
+        # How a mistake is mended depends on the text around the element, so such an element is not kept.
+        if mended == self._mended:
+            items = self.pieces.items
+            items[first].memo = (shape, items[first + 1 : index + 1], len(self._stack))
+
+    def _mismatch(self, start: int, tag: EndTag, index: int) -> None:
+        """The end tag is one too many, or misspelt, or others are missing before it. The next one tells which."""
+        self._mended += 1
+        names = [shape.tag.name for _, shape, _, _ in self._stack]
+        inner, following = Element(*self._stack[-1][:2]), self._following[index]
+        inner.shape.damaged = True
+        span = Span(start, start + tag.length)
+        if following == inner.name or len(names) == 1:
+            misspelt = False
+        elif tag.name in names:
+            misspelt = following == tag.name == names[-2] and names.count(tag.name) == 1
+        else:
+            misspelt = following == names[-2] or not inner.elements() or tag.name[:2] == inner.name[:2]
+        if misspelt:
+            if not tag.damaged and not inner.shape.tag.damaged:
+                self.findings.append(_wrong_name(inner, tag, span))
+            self._close(start, tag, index)
+        elif tag.name in names and following != inner.name:
+            self._abandon(len(names) - names[::-1].index(tag.name), start, quietly=tag.damaged)
+            self._close(start, tag, index)
+        elif not tag.damaged:
+            message = f"{quoted(f'</{tag.name}>')} closes no open element"
+            self.findings.append(error("syntax-error", span, message, fix=replace(span, "")))
+
+    @cached_property
+    def _following(self) -> dict[int, str]:
+        """For the piece of each end tag, the name in the next end tag whose element started before it."""
+        following: dict[int, str] = {}
+        waiting = [""]
+        for index in range(len(self.pieces.items) - 1, -1, -1):
+            markup = self.pieces.items[index].value.markup
+            if isinstance(markup, EndTag):
+                following[index] = waiting[-1]
+                waiting.append(markup.name)
+            elif isinstance(markup, StartTag) and not markup.empty and markup.name in waiting[-3:]:
+                while waiting.pop() != markup.name:
+                    pass
+        return following
+
+    def _finish(self, *, quietly: bool) -> Shape:
+        end = len(self.pieces.text)
+        # A file that is cut short is one mistake, however many elements are open.
+        self._abandon(max(1, len(self._stack) - 1), end, quietly=quietly)
+        self._abandon(1, end, quietly=True)
+        top = self._stack[0][1]
+        top.body_end = top.length = end
+        return top
+
+    def _abandon(self, keep: int, end: int, *, quietly: bool) -> None:
+        """End all but `keep` of the open elements, which have no end tag."""
+        while len(self._stack) > keep:
+            element = Element(*self._stack.pop()[:2])
+            outer = Element(*self._stack[-1][:2])
+            if len(self._stack) > keep and _meant_as_end(element, outer):
+                self._take_as_end(element, outer, quietly=quietly)
+                continue
+            cut = self._natural_end(element)
+            children = element.shape.children
+            stop = element.start + children[cut][0] if cut < len(children) else end
+            element.shape.body_end = element.shape.length = stop - element.start
+            element.shape.damaged = outer.shape.damaged = True
+            _hand_over(element, cut, outer)
+            if not quietly and not element.shape.tag.damaged:
+                self.findings.append(_unclosed(element, outer))
+
+    def _take_as_end(self, slip: Element, element: Element, *, quietly: bool) -> None:
+        self._stack.pop()
+        element.shape.children.pop()
+        element.shape.body_end = slip.start - element.start
+        element.shape.length = slip.head.end - element.start
+        element.shape.damaged = element.shape.closed = True
+        _hand_over(slip, 0, Element(*self._stack[-1][:2]))
+        if not quietly:
+            message = f"this end tag lacks its `/`: write {quoted(f'</{slip.name}>')}"
+            fix = replace(Span(slip.start + 1, slip.start + 1), "/")
+            self.findings.append(error("syntax-error", slip.head, message, fix=fix))
+
+    def _natural_end(self, element: Element) -> int:
+        """How many of its children an unclosed element was meant to have, going by names and indentation."""
+        text, children = self.pieces.text, element.shape.children
+        depth, holds_text, new_line = indentation(text, element.start), False, False
+        for index, (at, child) in enumerate(children):
+            if isinstance(child, Text):
+                holds_text |= index == 0 and not child.blank
+                new_line = "\n" in child.value
+            elif isinstance(child, Shape):
+                outdented = new_line and indentation(text, element.start + at) <= depth and depth > 0
+                if holds_text or outdented or child.tag.name == element.name:
+                    return index
+        return len(children)
+
+
+def _hand_over(element: Element, cut: int, heir: Element) -> None:
+    moved = element.start - heir.start
+    heir.shape.children += [(at + moved, child) for at, child in element.shape.children[cut:]]
+    del element.shape.children[cut:]
+
+
+def _meant_as_end(element: Element, outer: Element) -> bool:
+    first: Shape | Text | Aside | None = element.shape.children[0][1] if element.shape.children else None
+    holds_text = isinstance(first, Text) and not first.blank
+    return element.name == outer.name and not element.shape.tag.attributes and not holds_text
+
+
+def _wrong_name(element: Element, tag: EndTag, span: Span) -> Finding:
+    wanted = f"</{element.name}>"
+    return error(
+        "syntax-error",
+        span,
+        f"expected {quoted(wanted)}, found {quoted(f'</{tag.name}>')}",
+        fix=replace(span, wanted),
+        related=[Related(element.name_span, "the element starts here")],
+    )
+
+
+def _unclosed(element: Element, outer: Element) -> Finding:
+    amid_text = any(isinstance(child, Text) and not child.blank for _, child in outer.shape.children[:1])
+    return error(
+        "syntax-error",
+        element.name_span,
+        f"{quoted(f'<{element.name}>')} is never closed by {quoted(f'</{element.name}>')}",
+        help="if this is meant as text, write `&lt;` for the `<`" if amid_text else "",
+    )
