@@ -114,7 +114,7 @@ class Harness:
         document = self.open(text, **options)
         fix = next(each.fix for each in document.findings() if each.code == code)
         assert fix, f"{code} has no fix"
-        return fixes.apply(document.source.text, fixes.edits_of(fix, document.source.text))
+        return fixes.apply(document.source.text, fixes.edits_of(fix, document.source))
 
     def hover(self, text, **options):
         """The `Hover` at `‸`, or None."""

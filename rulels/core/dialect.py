@@ -101,6 +101,8 @@ class Dialect(ABC):
     # The keys of `Result.data`, and those of them that map names to values and are compared name by name in tests.
     result_keys: ClassVar[Sequence[str]]
     named_keys: ClassVar[Sequence[str]] = ()
+    # The result keys that hold lists whose order tells nothing.
+    unordered_keys: ClassVar[Sequence[str]] = ()
     # The result keys that `rulels test --update` records when a test expects nothing yet.
     recorded_keys: ClassVar[Sequence[str]]
 

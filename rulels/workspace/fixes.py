@@ -3,21 +3,23 @@
 from collections.abc import Iterable
 
 from rulels.core.diagnostics import Edit, Finding, Fix
-from rulels.core.text import LINE_BREAK
+from rulels.core.text import LINE_BREAK, Source
 
 
-def edits_of(fix: Fix, text: str) -> list[Edit]:
+def edits_of(fix: Fix, source: Source) -> list[Edit]:
     """The edits in order, with any line break that they add spelt as the file spells it."""
-    found = LINE_BREAK.search(text)
-    line_break = found[0] if found else "\n"
+    starts = source.line_starts
+    line_break = source.text[source.line_span(0).end : starts[1]] if len(starts) > 1 else "\n"
     return sorted(Edit(span, LINE_BREAK.sub(line_break, new)) for span, new in fix.edits)
 
 
-def safe_edits(text: str, findings: Iterable[Finding]) -> tuple[list[Edit], int]:
+def safe_edits(source: Source, findings: Iterable[Finding]) -> tuple[list[Edit], int]:
     """The edits of the safe fixes, and how many fixes those are. One that touches an earlier one waits its turn."""
     chosen: list[Edit] = []
     count = 0
-    for edits in sorted(edits_of(each.fix, text) for each in findings if each.fix and each.fix.safe and each.fix.edits):
+    for edits in sorted(
+        edits_of(each.fix, source) for each in findings if each.fix and each.fix.safe and each.fix.edits
+    ):
         if not chosen or edits[0].span.start > chosen[-1].span.end:
             chosen += edits
             count += 1

@@ -1,12 +1,22 @@
 """An evaluation as JSON: the one form that `rulels eval`, `rulels test` and the server all use."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from rulels.core.evaluation import Evaluator, Outcome, Result, Step
 from rulels.core.text import Location
 
 
-def place(location: Location) -> dict[str, Any]:
+class Place(TypedDict):
+    """Lines and columns count characters from 1, and the end is exclusive."""
+
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+def place(location: Location) -> Place:
     source, (start, end) = location
     (line, column), (end_line, end_column) = source.position(start), source.position(end)
     return {

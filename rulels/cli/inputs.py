@@ -1,0 +1,90 @@
+"""From the names on a command line to documents, with each failure put in the user's words."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rulels import dialects
+from rulels.cli.terminal import UsageError, complain
+from rulels.core.host import UnreadableError
+from rulels.core.wording import listed, quoted
+from rulels.workspace.decoding import decode
+from rulels.workspace.files import Files, absolute, read_limited, unreadable
+from rulels.workspace.recognise import UnrecognisedError
+from rulels.workspace.settings import Overrides
+from rulels.workspace.toml import TomlError
+from rulels.workspace.workspace import Workspace
+
+STDIN = "-"
+_CODE_PAGES = {"cp1251": "Windows-1251", "cp1252": "Latin-1"}
+
+
+def new_workspace(options: argparse.Namespace, ignore: Sequence[str] = ()) -> Workspace:
+    if options.root and not os.path.isdir(options.root):
+        raise UsageError(f"--root {quoted(options.root, 200)} is not a folder")
+    root = absolute(options.root) if options.root else None
+    overrides = Overrides(root, [absolute(each) for each in options.search_path], frozenset(ignore))
+    return Workspace(Files(Path.cwd()), overrides)
+
+
+@contextmanager
+def explaining(name: str) -> Iterator[None]:
+    """Turn whatever keeps the file `name` from being used into a `UsageError`."""
+    try:
+        yield
+    except UnreadableError as failure:
+        raise UsageError(f"cannot read {name}: {failure}") from None
+    except UnrecognisedError:
+        choices = listed(sorted(dialects.IDS))
+        advice = f"pass --dialect ({choices}), or list the file under [files] in rulels.toml"
+        raise UsageError(f"cannot tell which language {name} is in\n{advice}") from None
+    except TomlError as failure:
+        raise UsageError(str(failure)) from None
+
+
+def named_file(workspace: Workspace, name: str, stdin_name: str | None = None) -> Path:
+    """The path for a name, once it is known to be readable. Standard input becomes a buffer at `stdin_name`."""
+    path = workspace.files.named(name if name != STDIN else stdin_name or "<stdin>")
+    code_page = workspace.settings(path).encoding
+    if name != STDIN:
+        workspace.files.read(path, code_page)
+    elif not workspace.files.is_buffer(path):
+        try:
+            data = read_limited(sys.stdin.buffer) if sys.stdin else b""
+        except OSError as failure:
+            raise unreadable(failure) from None
+        workspace.files.put(path, decode(data, code_page))
+    return path
+
+
+def walked(workspace: Workspace, folder: str, problems: list[str]) -> Iterator[str]:
+    """The files under a folder. A part that cannot be listed is added to `problems`."""
+    from rulels.workspace.walk import walk
+
+    with explaining(folder):
+        yield from walk(
+            folder, workspace.settings, lambda name, why: problems.append(f"cannot read {name}: {unreadable(why)}")
+        )
+
+
+def recognised(workspace: Workspace, name: str, dialect_id: str | None) -> bool:
+    """Whether a folder walk takes this file. `--dialect` narrows a walk to the files of that dialect."""
+    path = workspace.files.named(name)
+    with explaining(name):
+        try:
+            found = workspace.dialect(path, walking=True)
+        except UnrecognisedError:
+            return False
+        except UnreadableError:
+            # Its name alone decides: an unreadable `rsyslog.conf` is reported, a huge `data.xml` is not.
+            return any(each.claims(path) and each.confirms(path, "") for each in dialects.every())
+    return dialect_id in (None, found.id)
+
+
+def mention_guesses(guesses: Mapping[str, str]) -> None:
+    for name, encoding in guesses.items():
+        advice = "set `encoding` in rulels.toml if that is wrong"
+        complain(f"{name} is not UTF-8, and was read as {_CODE_PAGES[encoding]}; {advice}", "note")

@@ -1,0 +1,116 @@
+"""What describes a whole file: its outline, folds, links, colours and Evaluate lenses."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from lsprotocol import types as lsp
+
+from rulels.core.assist import Kind, Symbol, Token, TokenType
+from rulels.core.text import Span
+from rulels.server.commands import EVALUATE, event_argument
+from rulels.server.features import View, feature
+
+_ICONS = {
+    Kind.FUNCTION: lsp.SymbolKind.Function,
+    Kind.VARIABLE: lsp.SymbolKind.Variable,
+    Kind.PROPERTY: lsp.SymbolKind.Property,
+    Kind.MODULE: lsp.SymbolKind.Module,
+    Kind.VALUE: lsp.SymbolKind.Constant,
+    Kind.STRUCTURE: lsp.SymbolKind.Class,
+    Kind.NAMESPACE: lsp.SymbolKind.Namespace,
+    Kind.EVENT: lsp.SymbolKind.Interface,
+    Kind.FILE: lsp.SymbolKind.File,
+}
+_TOKEN_NUMBERS = {each: number for number, each in enumerate(TokenType)}
+
+
+@feature(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
+def symbols(view: View, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol] | list[lsp.SymbolInformation]:
+    def nested(symbol: Symbol) -> lsp.DocumentSymbol:
+        return lsp.DocumentSymbol(
+            name=symbol.name,
+            kind=_ICONS.get(symbol.kind, lsp.SymbolKind.Function),
+            range=view.positions.range(symbol.span),
+            selection_range=view.positions.range(symbol.name_span),
+            detail=symbol.detail or None,
+            children=[nested(each) for each in symbol.children] or None,
+        )
+
+    def flat(found: Iterable[lsp.DocumentSymbol], container: str | None) -> Iterator[lsp.SymbolInformation]:
+        for each in found:
+            where = lsp.Location(params.text_document.uri, each.range)
+            yield lsp.SymbolInformation(location=where, name=each.name, kind=each.kind, container_name=container)
+            yield from flat(each.children or (), each.name)
+
+    tree = [nested(each) for each in view.analysis.symbols(view.source)]
+    has_trees = view.session.supports("text_document.document_symbol.hierarchical_document_symbol_support")
+    return tree if has_trees else list(flat(tree, None))
+
+
+@feature(lsp.TEXT_DOCUMENT_FOLDING_RANGE)
+def folds(view: View, params: lsp.FoldingRangeParams) -> list[lsp.FoldingRange]:
+    """A last line that opens with the closing brace or tag stays in sight: it may go on with `else`."""
+    source, lines = view.source, {}
+    for span in sorted(view.analysis.folds(source)):
+        first, last = source.position(span.start)[0], source.position(max(span.start, span.end - 1))[0]
+        start = source.line_starts[last]
+        last -= source.text[start : start + 200].lstrip().startswith(("}", "</"))
+        if last > first:
+            lines[first] = last
+    return [lsp.FoldingRange(first, last) for first, last in lines.items()]
+
+
+@feature(lsp.TEXT_DOCUMENT_DOCUMENT_LINK)
+def links(view: View, params: lsp.DocumentLinkParams) -> list[lsp.DocumentLink]:
+    """Editors refuse links that overlap, so a glob links to its first file; go-to-definition lists them all."""
+    first = dict(reversed(list(view.analysis.links(view.source))))
+    return [lsp.DocumentLink(view.positions.range(span), view.session.uri(first[span])) for span in sorted(first)]
+
+
+@feature(lsp.TEXT_DOCUMENT_CODE_LENS)
+def lenses(view: View, params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
+    found = []
+    for sample in view.analysis.samples(view.source):
+        argument: dict[str, Any] = {"uri": params.text_document.uri, **event_argument(sample.event)}
+        if sample.selects:
+            argument["range"] = view.positions.range(sample.selects)
+        at = view.positions.range(Span(sample.span.start, sample.span.start))
+        title = sample.title if sample.title.startswith("Evaluate") else "Evaluate"
+        found.append(lsp.CodeLens(at, lsp.Command(title, EVALUATE, arguments=[argument])))
+    return found
+
+
+@feature(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, lsp.SemanticTokensLegend([each.value for each in TokenType], []))
+def semantic_tokens(view: View, params: lsp.SemanticTokensParams) -> lsp.SemanticTokens:
+    source, units = view.source, view.positions.line_and_units
+    data: list[int] = []
+    last_line = last_column = 0
+    for start, end, kind in _flattened(view.analysis.tokens(source)):
+        while start < end:
+            line, column = units(start)
+            stop = min(end, source.line_span(line).end)
+            if stop > start:
+                step = column - last_column if line == last_line else column
+                data += (line - last_line, step, units(stop)[1] - column, _TOKEN_NUMBERS[kind], 0)
+                last_line, last_column = line, column
+            start = source.line_span(line + 1).start
+    return lsp.SemanticTokens(data)
+
+
+def _flattened(tokens: Iterable[Token]) -> Iterator[tuple[int, int, TokenType]]:
+    """In order and without overlaps: a token is cut around those inside it."""
+    around: list[Token] = []
+    done = 0
+    for token in (*sorted(tokens, key=lambda each: (each.span.start, -each.span.end)), None):
+        while around:
+            (_, end), kind = around[-1]
+            stop = min(end, token.span.start) if token else end
+            if stop > done:
+                yield done, stop, kind
+                done = stop
+            if stop < end:
+                break
+            around.pop()
+        if token:
+            done = max(done, token.span.start)
+            around.append(token)

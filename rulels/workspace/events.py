@@ -1,0 +1,110 @@
+"""Reads sample events: one from an argument, or a stream of them in constant memory."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any, NoReturn
+
+from rulels.core import limits
+from rulels.core.evaluation import Event, EventError
+from rulels.core.wording import quoted
+from rulels.workspace.decoding import decode_bytes, marked_encoding
+
+_JSON_OBJECT = re.compile(r'[ \t]*\{\s*["}]')
+_TOO_LARGE = f"the event is larger than {limits.EVENT_BYTES >> 20} MB, the most we read"
+_TOO_DEEP = f"the event is nested more than {limits.NESTING} levels deep, the most we read"
+
+
+def parse_json(text: str) -> dict[str, Any]:
+    if len(text) > limits.EVENT_BYTES:
+        raise EventError(_TOO_LARGE)
+    try:
+        event = _DECODER.decode(text.removeprefix("\ufeff"))
+    except json.JSONDecodeError as failure:
+        reason = failure.msg[0].lower() + failure.msg[1:].removesuffix(" at")
+        raise EventError(f"the event is not valid JSON: {reason} at character {failure.pos + 1}") from None
+    except RecursionError:
+        raise EventError(_TOO_DEEP) from None
+    except ValueError:
+        raise EventError("the event holds a number with too many digits") from None
+    if not isinstance(event, dict):
+        raise EventError('the event must be a JSON object, such as {"name": "value"}')
+    if text.count("{") + text.count("[") > limits.NESTING:
+        _require_shallow(event)
+    return event
+
+
+def _refuse_number(text: str) -> NoReturn:
+    raise EventError(f"the event is not valid JSON: {quoted(text)} is not a finite number")
+
+
+def _finite(text: str) -> float:
+    return number if abs(number := float(text)) != float("inf") else _refuse_number(text)
+
+
+_DECODER = json.JSONDecoder(parse_constant=_refuse_number, parse_float=_finite)
+
+
+def _require_shallow(event: dict[str, Any]) -> None:
+    level: list[Any] = [event]
+    for _ in range(limits.NESTING):
+        members = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [each for inside in members for each in inside if isinstance(each, dict | list)]
+    if level:
+        raise EventError(_TOO_DEEP)
+
+
+def vetted(event: Event) -> Event:
+    """An event that came already parsed, within the limits and made of JSON alone (a TOML date becomes its text)."""
+    if isinstance(event, str):
+        if len(event) > limits.EVENT_BYTES:
+            raise EventError(_TOO_LARGE)
+        return event
+    _require_shallow(event)
+    return parse_json(json.dumps(event, default=str, ensure_ascii=False))
+
+
+def parse_line(line: str) -> Event:
+    """A line of an events file: a JSON object if it opens like one, else a raw log line."""
+    return parse_json(line) if _JSON_OBJECT.match(line) else vetted(line)
+
+
+def parse_time(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        raise EventError(f"{quoted(text)} is not a time; write it like 2026-03-05T06:07:08Z") from None
+    if not 1970 <= time.year < 9999:
+        raise EventError(f"{quoted(text)} is outside the years 1970 to 9998")
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+class EventLines:
+    """The lines of an events file that are not blank, numbered. An over-long one is cut just past the limit."""
+
+    def __init__(self, stream: io.BufferedReader, code_page: str) -> None:
+        self._encoding, mark = marked_encoding(stream.peek(400))
+        stream.read(mark)
+        errors = "surrogateescape" if self._encoding == "utf-8" else "replace"
+        self._text = io.TextIOWrapper(stream, self._encoding, errors, newline="\n")
+        self._code_page = code_page
+        self.guesses: set[str] = set()
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        read, most, number = self._text.readline, limits.EVENT_BYTES + 2, 0
+        while line := read(most):
+            number += 1
+            rest = line
+            while len(rest) == most and rest[-1] != "\n":
+                rest = read(most)
+            if not line.isspace():
+                line = line.removesuffix("\n").removesuffix("\r")
+                yield number, line if line.isascii() else self._decoded(line)
+
+    def _decoded(self, line: str) -> str:
+        content = decode_bytes(line.encode("utf-8", "surrogateescape"), self._code_page)
+        if content.guessed:
+            self.guesses.add(content.encoding)
+        return content.text.removeprefix("\ufeff")

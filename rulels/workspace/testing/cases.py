@@ -1,0 +1,109 @@
+"""Reads a test file."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rulels.core.dialect import Dialect
+from rulels.core.evaluation import Event, EventError
+from rulels.core.tables import Table, TableError
+from rulels.core.text import Location, Source, Span
+from rulels.workspace import events, toml
+
+SUFFIX = ".test.toml"
+CASE_KEYS = {
+    "name": "What the test shows.",
+    "line": "The sample event, as a raw log line.",
+    "event": "The sample event, as a table of fields.",
+    "now": "The time on the daemon's clock, for results that depend on it.",
+    "expect": "The parts of the result that must hold.",
+}
+COMMON_EXPECTATIONS = {
+    "targets": "The event goes to these targets and no others.",
+    "dropped": "`true`: nothing takes the event.",
+    "unset": "These variables, values or settings are not set.",
+    "matched": "An action, rule, watcher or branch fired.",
+    "notes": "What could not be predicted; `[]` for nothing.",
+}
+_RARE_EXPECTATIONS = ("dialect", "trace", "outcome", "skipped")
+
+
+class Case(NamedTuple):
+    """`location` is the whole `[[test]]` table."""
+
+    name: str
+    location: Location
+    event: Event
+    now: datetime | None
+    expect: dict[str, Any]
+
+
+def is_test_file(path: Path) -> bool:
+    return path.name.endswith(SUFFIX) and path.name != SUFFIX
+
+
+def rules_of(test_file: Path) -> Path:
+    return test_file.with_name(test_file.name.removesuffix(SUFFIX))
+
+
+def tests_of(rule_file: Path) -> Path:
+    return rule_file.with_name(rule_file.name + SUFFIX)
+
+
+def read_cases(source: Source, dialect: Dialect) -> list[Case]:
+    """Raises `TomlError`: a key that we do not know must never read as a pass."""
+    top = Table(toml.load(source))
+    try:
+        top.allow("test")
+        tables = top.data.get("test", [])
+        if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+            raise top.wrong("test", "must be a list of tables: write `[[test]]`")
+    except TableError as failure:
+        raise toml.located(source, failure) from None
+    cases = []
+    for number, (data, span) in enumerate(zip(tables, _spans(source.text, len(tables)), strict=True), 1):
+        try:
+            cases.append(_case(Table(data), number, Location(source, span), dialect))
+        except TableError as failure:
+            raise toml.located(source, failure, span) from None
+    return cases
+
+
+def _spans(text: str, count: int) -> Sequence[Span]:
+    starts = [found.start() for found in re.finditer(r"^[ \t]*\[\[[ \t]*test[ \t]*\]\]", text, re.MULTILINE)]
+    if len(starts) != count:
+        return [Span(0, len(text))] * count
+    return list(map(Span, starts, [*starts[1:], len(text)]))
+
+
+def _case(table: Table, number: int, location: Location, dialect: Dialect) -> Case:
+    table.allow(*CASE_KEYS)
+    if ("line" in table.data) == ("event" in table.data):
+        raise TableError("a test needs exactly one of `line` and `event`")
+    key = "line" if "line" in table.data else "event"
+    try:
+        event = events.vetted(table.get(key, "") if key == "line" else dict(table.table(key).data))
+    except EventError as failure:
+        raise TableError(str(failure), key) from None
+    expect = table.table("expect")
+    expect.allow(*COMMON_EXPECTATIONS, *dialect.result_keys, *_RARE_EXPECTATIONS)
+    expect.strings("targets")
+    if expect.strings("unset") and not dialect.named_keys:
+        raise expect.wrong("unset", f"has no meaning for {dialect.title}, whose results hold no variables")
+    for flag in ("dropped", "matched"):
+        expect.get(flag, False)
+    for named in dialect.named_keys:
+        expect.table(named)
+    return Case(table.get("name", f"test {number}"), location, event, _time(table), dict(expect.data))
+
+
+def _time(table: Table) -> datetime | None:
+    value = table.data.get("now")
+    try:
+        return (
+            None if value is None else events.parse_time(value.isoformat() if isinstance(value, date) else str(value))
+        )
+    except EventError as failure:
+        raise TableError(str(failure), "now") from None
