@@ -54,7 +54,7 @@ class Rsyslog(Dialect):
         return read_options(table)
 
     def event_fields(self) -> Mapping[str, str]:
-        from rulels.dialects.rsyslog.evaluate import EVENT_FIELDS
+        from rulels.dialects.rsyslog.evaluate.fields import EVENT_FIELDS
 
         return EVENT_FIELDS
 
@@ -64,7 +64,7 @@ class Rsyslog(Dialect):
         return RsyslogAnalysis(source, host)
 
     def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.rsyslog.evaluate import expression
+        from rulels.dialects.rsyslog.evaluate.selection import expression
 
         return expression(source, host, now)
 

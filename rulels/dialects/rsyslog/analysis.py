@@ -34,12 +34,12 @@ class RsyslogAnalysis(Analysis):
         return self._diagnostics
 
     def evaluator(self, now: "datetime | None") -> "Evaluator":
-        from rulels.dialects.rsyslog.evaluate import evaluator
+        from rulels.dialects.rsyslog.evaluate.evaluator import RulesEvaluator
 
-        return evaluator(self.model, self.host, now)
+        return RulesEvaluator(self.model, self.host, now)
 
     def selection_evaluator(self, source: Source, span: Span, now: "datetime | None") -> "Evaluator":
-        from rulels.dialects.rsyslog.evaluate import selection_evaluator
+        from rulels.dialects.rsyslog.evaluate.selection import selection_evaluator
 
         return selection_evaluator(self.model, self.host, source, span, now)
 

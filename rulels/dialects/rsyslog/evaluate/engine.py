@@ -1,0 +1,65 @@
+"""What evaluating the rules and evaluating one expression share: taking in an event, and running it to its end."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from rulels.core.diagnostics import Severity
+from rulels.core.evaluation import Evaluator, Event, skipped_notes
+from rulels.core.host import Host
+from rulels.core.regexes import RegexError
+from rulels.dialects.rsyslog.evaluate.context import Context, place
+from rulels.dialects.rsyslog.evaluate.events import Events
+from rulels.dialects.rsyslog.evaluate.message import Effect, HaltError, Message, Run
+from rulels.dialects.rsyslog.evaluate.times import clock
+from rulels.dialects.rsyslog.evaluate.variables import GLOBAL
+from rulels.dialects.rsyslog.model import Model, Ruleset
+
+
+class Engine(Evaluator):
+    def __init__(self, model: Model, host: Host, now: datetime | None) -> None:
+        self.context = Context(model, host)
+        self._events = Events(self.context, clock(now))
+        self._memory: dict[object, Any] = {}
+
+    def reset(self) -> None:
+        self._memory = {}
+
+    def receive(self, event: Event) -> tuple[Message, Ruleset]:
+        return self._events.receive(event, Run(self.context.behaviour, self._memory))
+
+    def process(self, message: Message, rules: Effect) -> None:
+        """Runs the rules, and then the rulesets that they queued copies for."""
+        run, current = message.run, message
+        try:
+            rules(message)
+            for rules, copy, run.depth in run.queued:  # noqa: B020
+                copy.roots[GLOBAL], current = current.roots[GLOBAL], copy
+                run.turn += 1
+                rules(copy)
+        finally:
+            self._memory[GLOBAL] = message.roots[GLOBAL] = current.roots[GLOBAL]
+
+    @cached_property
+    def load_notes(self) -> list[str]:
+        """What is missing from every result."""
+        errors, unseen = [], []
+        for each in self.context.model.diagnostics:
+            if each.finding.code == "include-not-visible":
+                unseen.append(f"the rules included at {place(each.location)} are out of sight; `--root` may show them")
+            elif each.finding.severity is Severity.ERROR and each.finding.code != "error-in-include":
+                errors.append((each.location, each.finding.message))
+        return skipped_notes(errors) + unseen
+
+
+def attempt(run: Run, work: Callable[..., object], *arguments: object) -> None:
+    """Does the work as far as the limits allow, and leaves a note if that is not to its end."""
+    try:
+        work(*arguments)
+    except HaltError as failure:
+        run.note(str(failure))
+    except RegexError as failure:
+        run.note(f"evaluation ended early: {failure}")
+    except RecursionError:
+        run.note("evaluation ended early: the calls, or the variables, are nested too deep; it may be an endless loop")

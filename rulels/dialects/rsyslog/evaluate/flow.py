@@ -1,0 +1,278 @@
+"""Compiles statements and rulesets to closures."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from rulels.core.evaluation import Site, Step, StepKind
+from rulels.core.text import Location
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import nodes
+from rulels.dialects.rsyslog.evaluate.actions import Action
+from rulels.dialects.rsyslog.evaluate.code import Code, presented
+from rulels.dialects.rsyslog.evaluate.context import Context, noting, place
+from rulels.dialects.rsyslog.evaluate.destinations import destination
+from rulels.dialects.rsyslog.evaluate.expressions import Expressions
+from rulels.dialects.rsyslog.evaluate.filters import property_test, selector_test
+from rulels.dialects.rsyslog.evaluate.message import Effect, HaltError, Message, Test
+from rulels.dialects.rsyslog.evaluate.properties import property_reader
+from rulels.dialects.rsyslog.evaluate.trees import Node, Object, object_of
+from rulels.dialects.rsyslog.evaluate.values import encoded, shown, to_c_text
+from rulels.dialects.rsyslog.evaluate.variables import Variable
+from rulels.dialects.rsyslog.model import Ruleset
+from rulels.dialects.rsyslog.statements import Statement
+
+# Where the daemon gives up on calls within calls.
+_DEEPEST_CALL = 1024
+_LONGEST_LABEL = 70
+_IGNORED = "ignored: `set` does not replace an object, and only an object can have members"
+
+
+class ArrivedError(Exception):
+    """Carries the message out of the rules when it comes to the statement that `Flow` was told to pause at."""
+
+    def __init__(self, message: Message) -> None:
+        self.message = message
+
+
+class Flow:
+    """One compiled form of the rules. A ruleset is compiled when it is first asked for, so calls may form a cycle."""
+
+    def __init__(self, context: Context, *, traced: bool, pause: Statement | None = None) -> None:
+        self._context = context
+        self._model = context.model
+        self._traced = traced
+        self._pause = pause
+        self._rulesets: dict[str, Effect] = {}
+        # How many statements have been compiled. What a block adds to it is the price of running that block once.
+        self._size = 0
+
+    def ruleset(self, ruleset: Ruleset) -> Effect:
+        if ruleset.name not in self._rulesets:
+            self._rulesets[ruleset.name] = self._priced(ruleset.body)
+        return self._rulesets[ruleset.name]
+
+    def head(self, statement: Statement) -> Test:
+        """The condition of an `if`, a selector or a property filter."""
+        node, location = statement.node, self._model.location(statement)
+        if isinstance(node, nodes.If):
+            test = self._expressions(statement).condition(node.condition)
+            location = self._model.location(statement, node.condition.span)
+        elif isinstance(node, nodes.Selector):
+            test = selector_test(node.terms, old=self._context.old)
+        else:
+            assert isinstance(node, nodes.PropertyFilter)
+            read = Code(property_reader(encoded(node.name.text)), is_text=True)
+            test = property_test(
+                node, self._expressions(statement).traced(read, node.name.span).as_text(), place(location)
+            )
+        if not self._traced:
+            return test
+
+        def traced(message: Message) -> bool:
+            holds = bool(test(message))
+            note = f"the message is {shown(message['pri-text'])}" if isinstance(node, nodes.Selector) else ""
+            message.run.record(Step(StepKind.CONDITION, location, holds, "boolean", note))
+            return holds
+
+        return traced
+
+    def _expressions(self, statement: Statement) -> Expressions:
+        return Expressions(self._context, partial(self._model.location, statement) if self._traced else None)
+
+    def _priced(self, statements: Sequence[Statement]) -> Effect:
+        """A block that may run many times for one message."""
+        before = self._size
+        body = self._block(statements)
+        price = self._size - before + 1
+
+        def run(message: Message) -> object:
+            message.run.spend(price)
+            return body(message)
+
+        return run
+
+    def _block(self, statements: Sequence[Statement]) -> Effect:
+        effects = list(self._effects(statements))
+        if len(effects) == 1:
+            return effects[0]
+
+        def run(message: Message) -> bool:
+            for effect in effects:  # noqa: SIM110  (a generator would double the time that a message takes)
+                if effect(message):
+                    return True
+            return False
+
+        return run
+
+    def _effects(self, statements: Sequence[Statement]) -> Iterator[Effect]:
+        for statement in statements:
+            self._size += 1 + len(statement.branches)
+            if statement is self._pause:
+                yield _arrive
+            elif self._loads(statement):
+                yield from self._effects(self._model.included(statement))
+                if effect := self._statement(statement):
+                    yield effect
+
+    def _loads(self, statement: Statement) -> bool:
+        return not statement.disabled and self._model.failure(statement) is None
+
+    def _statement(self, statement: Statement) -> Effect | None:
+        match node := statement.node:
+            case nodes.If() | nodes.Selector() | nodes.PropertyFilter():
+                return self._conditional(statement)
+            case nodes.LegacyAction() | nodes.Object(kind="action"):
+                return self._action(statement)
+            case nodes.Assignment(variable=nodes.Variable(is_json=True) as variable):
+                return self._assignment(statement, node, self._variable(variable))
+            case nodes.Foreach(variable=nodes.Variable(is_json=True) as variable):
+                return self._foreach(statement, node, self._variable(variable))
+            case nodes.Keyword(text="stop"):
+                return self._stop(statement)
+            case nodes.Call():
+                return partial(self._call, self._model.location(statement), node.ruleset.text)
+            case nodes.CallIndirect():
+                location, name = (
+                    self._model.location(statement),
+                    self._expressions(statement).operand(node.ruleset).value,
+                )
+                return lambda message: self._call(location, shown(to_c_text(name(message))), message)
+            case nodes.Reload():
+                return noting("`reload_lookup_table` is taken to find the table's file unchanged", None)
+        return None
+
+    def _conditional(self, statement: Statement) -> Effect:
+        branches = [self._branch(each) for each in (statement, *statement.branches)]
+        if len(branches) == 1:
+            ((only_test, only_body),) = branches
+            return lambda message: only_test(message) and only_body(message)
+
+        def choose(message: Message) -> object:
+            for test, body in branches:
+                if test(message):
+                    return body(message)
+            return False
+
+        return choose
+
+    def _branch(self, statement: Statement) -> tuple[Test, Effect]:
+        body = self._entered(statement, self._block(statement.body))
+        if statement is self._pause:
+            return _arrive, body
+        if isinstance(statement.node, nodes.Keyword):
+            return lambda message: True, body
+        return self.head(statement) if self._loads(statement) else lambda message: False, body
+
+    def _entered(self, statement: Statement, body: Effect) -> Effect:
+        """The body of a branch or a loop, with its site."""
+        site = self._body_site(statement)
+        if site is None:
+            return body
+
+        def enter(message: Message) -> object:
+            message.run.reached.append(site)
+            return body(message)
+
+        return enter
+
+    def _body_site(self, statement: Statement) -> Site | None:
+        if not statement.body:
+            return None
+        first, last = self._model.location(statement.body[0]), self._model.extent(statement.body[-1])
+        label = " ".join(self._model.location(statement).text[: _LONGEST_LABEL * 4].split())
+        label = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…"
+        return self._context.site(statement, label, Location(first.source, first.span.to(last.span)), takes=False)
+
+    def _action(self, statement: Statement) -> Effect:
+        to = destination(self._context, statement)
+        if to.module == "omdiscard":
+            return self._stop(statement)
+        if to.module == "omruleset":
+            return partial(self._call, self._model.location(statement), to.target, on_copy=True)
+        return Action(self._context, statement, to, traced=self._traced).compile()
+
+    def _stop(self, statement: Statement) -> Effect:
+        location, traced = self._model.location(statement), self._traced
+        site = self._context.site(statement, "stop", location, takes=True)
+
+        def stop(message: Message) -> bool:
+            message.run.reached.append(site)
+            message.run.stops.append(location)
+            if traced:
+                message.run.record(Step(StepKind.ACTION, location, "stop", "action"))
+            return True
+
+        return stop
+
+    def _variable(self, node: nodes.Variable) -> Variable:
+        return Variable(encoded(node.name), keep_case=self._context.behaviour.keep_case)
+
+    def _assignment(self, statement: Statement, node: nodes.Assignment, variable: Variable) -> Effect:
+        location, traced = self._model.location(statement), self._traced
+        compute = self._expressions(statement).bare(node.value).value if node.value else None
+        reset, old = node.keyword == "reset", self._context.old
+
+        def unset(message: Message) -> None:
+            variable.unset(message.roots)
+            if traced:
+                message.run.record(Step(StepKind.ASSIGNMENT, location, None, "unset"))
+
+        def assign(message: Message) -> None:
+            assert compute
+            value = compute(message)
+            taken = variable.set(message.roots, value, reset=reset, old=old)
+            if traced:
+                message.run.record(Step(StepKind.ASSIGNMENT, location, *presented(value), "" if taken else _IGNORED))
+
+        return assign if compute else unset
+
+    def _foreach(self, statement: Statement, node: nodes.Foreach, variable: Variable) -> Effect:
+        collection = self._expressions(statement).operand(node.collection).value
+        body = self._entered(statement, self._priced(statement.body))
+        location = self._model.location(statement, node.variable.span if node.variable else None)
+
+        def loop(message: Message) -> bool:
+            items = _items(collection(message))
+            for item in items:
+                variable.set(message.roots, item, reset=True)
+                if self._traced:
+                    message.run.record(Step(StepKind.ASSIGNMENT, location, *presented(item)))
+                if body(message):
+                    return True
+            if items:
+                variable.unset(message.roots)
+            return False
+
+        return loop
+
+    def _call(self, location: Location, name: str, message: Message, *, on_copy: bool = False) -> object:
+        run, ruleset = message.run, self._model.rulesets.get(name.lower())
+        if ruleset is None:
+            run.note(f"the call at {place(location)} is skipped: there is no ruleset {quoted(name)} in sight")
+            return False
+        queued = on_copy or self._context.has_queue(ruleset)
+        if self._traced:
+            note = "a copy of the message goes to its queue" if queued else ""
+            run.record(Step(StepKind.ACTION, location, ruleset.name, "call", note))
+        if run.depth >= _DEEPEST_CALL:
+            raise HaltError(
+                f"evaluation ended at {place(location)}, where the calls of ruleset {quoted(ruleset.name)} "
+                f"are {_DEEPEST_CALL:,} deep: it is an endless loop"
+            )
+        if queued:
+            run.queued.append((self.ruleset(ruleset), message.duplicate(), run.depth + 1))
+            return False
+        run.depth += 1
+        stopped = self.ruleset(ruleset)(message)
+        run.depth -= 1
+        return stopped
+
+
+def _arrive(message: Message) -> None:
+    raise ArrivedError(message)
+
+
+def _items(collection: Node) -> list[Node]:
+    if isinstance(collection, Object):
+        return [object_of({b"key": name, b"value": value}) for name, value in collection.members.values()]
+    return collection if isinstance(collection, list) else []

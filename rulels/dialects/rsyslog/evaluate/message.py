@@ -1,0 +1,127 @@
+"""A message on its way through the rules, and the record of that journey."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from rulels.core import limits
+from rulels.core.evaluation import Site, Step
+from rulels.core.text import Location
+from rulels.dialects.rsyslog.evaluate.times import Time
+from rulels.dialects.rsyslog.evaluate.trees import Node, copied, descendants
+from rulels.dialects.rsyslog.evaluate.variables import GLOBAL, Roots
+
+# Text costs one step of the budget for this many bytes, which bounds memory as well as time.
+_BYTES_A_STEP = 64
+_LONGEST_TRACE = 50_000
+
+
+class Behaviour(NamedTuple):
+    """What the version and `global()` change in the way that rules run. `old` is 8.2302 and before."""
+
+    old: bool = False
+    keep_case: bool = False
+    spaced_json: bool = True
+    local_name: bytes | None = None
+    env: Mapping[str, str] = {}
+
+
+class HaltError(Exception):
+    """The evaluation of this message cannot go on. The text is the note that says why."""
+
+
+class Delivery(NamedTuple):
+    """An action that ran. `text` is None if it is not known. `turn` counts the queues that were emptied before."""
+
+    module: str
+    target: str
+    text: bytes | None
+    site: Site
+    line: int
+    turn: int
+
+
+class Run:
+    """All that happens to one event, in the copies that queued rulesets get as well."""
+
+    __slots__ = (
+        "behaviour",
+        "budget",
+        "deliveries",
+        "depth",
+        "given",
+        "memory",
+        "notes",
+        "queued",
+        "reached",
+        "script_error",
+        "steps",
+        "stops",
+        "turn",
+    )
+
+    def __init__(self, behaviour: Behaviour, memory: dict[object, Any]) -> None:
+        self.behaviour = behaviour
+        # What outlasts the event: the `$/` tree, and the counters of actions.
+        self.memory = memory
+        # The properties that the event set by name.
+        self.given: Collection[str] = ()
+        self.budget = limits.EVALUATION_STEPS
+        self.depth = self.turn = 0
+        self.script_error = 0
+        self.notes: dict[str, None] = {}
+        self.steps: list[Step] = []
+        self.reached: list[Site] = []
+        self.deliveries: list[Delivery] = []
+        self.stops: list[Location] = []
+        # For each queued call: the ruleset, its copy of the message, and how many calls led there.
+        self.queued: list[tuple[Effect, Message, int]] = []
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def record(self, step: Step) -> None:
+        if len(self.steps) < _LONGEST_TRACE:
+            self.steps.append(step)
+        else:
+            self.note(f"the trace shows only the first {_LONGEST_TRACE:,} steps")
+
+    def spend(self, steps: int) -> None:
+        self.budget -= steps
+        if self.budget < 0:
+            raise HaltError(
+                f"evaluation ended after {limits.EVALUATION_STEPS:,} steps: "
+                "the rules loop, or build ever larger values; the result is what happened until then"
+            )
+
+    def spend_bytes(self, count: int) -> None:
+        if count > _BYTES_A_STEP:
+            self.spend(count // _BYTES_A_STEP)
+
+    def copy(self, node: Node) -> Node:
+        self.spend(sum(1 + len(each) // _BYTES_A_STEP if isinstance(each, bytes) else 1 for each in descendants(node)))
+        return copied(node)
+
+
+class Message(dict[str, bytes]):
+    """The stored properties by name. `priority` is 199 for a malformed one."""
+
+    __slots__ = ("arrival", "priority", "reported", "roots", "run")
+
+    arrival: Time
+    priority: int
+    reported: Time
+    roots: Roots
+    run: Run
+
+    def duplicate(self) -> "Message":
+        """The copy that goes into a queue. It shares only the `$/` tree, which is handed over when its turn comes."""
+        other = Message(self, parsesuccess=b"FAIL")
+        other.arrival, other.priority, other.reported, other.run = self.arrival, self.priority, self.reported, self.run
+        other.roots = [*map(self.run.copy, self.roots[:GLOBAL]), None]
+        return other
+
+
+Text: TypeAlias = Callable[[Message], bytes]
+Test: TypeAlias = Callable[[Message], object]
+# A statement, compiled. It gives a true value when it stops the message.
+Effect: TypeAlias = Callable[[Message], object]

@@ -1,0 +1,45 @@
+"""The parameters of objects, as the daemon has them once it has loaded the configuration."""
+
+from rulels.core.host import Host
+from rulels.dialects.rsyslog import backticks
+from rulels.dialects.rsyslog.evaluate.values import encoded, saturated
+from rulels.dialects.rsyslog.model import Model
+from rulels.dialects.rsyslog.nodes import Array, Node, Object, Parameter, String
+
+
+class Parameters(dict[str, str]):
+    """By name in lower case. Of an array it has the elements joined by commas."""
+
+    def data(self, key: str, default: str = "") -> bytes:
+        return encoded(self.get(key, default))
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        return self[key] == "on" if key in self else default
+
+    def number(self, key: str, default: int = 0) -> int:
+        return saturated(self.data(key)) if key in self else default
+
+
+class Expander:
+    """Expands backticks. `notes` has a line for each that cannot be known."""
+
+    def __init__(self, model: Model, host: Host) -> None:
+        self._model = model
+        self._host = host
+        self.notes: dict[str, None] = {}
+
+    def text(self, string: String) -> str:
+        value = backticks.expand(string, self._model.main, self._host)
+        if value is None:
+            reason = "a variable is not in the `[env]` table of rulels.toml, or a file cannot be read"
+            self.notes[f"`{string.value[:60]}` is taken as empty: {reason}"] = None
+        return value or ""
+
+    def parameters(self, node: Node | None) -> Parameters:
+        return self.of(node.by_key) if isinstance(node, Object) else Parameters()
+
+    def of(self, by_key: dict[str, Parameter]) -> Parameters:
+        return Parameters({key: ",".join(self.texts(each.value)) for key, each in by_key.items() if each.value})
+
+    def texts(self, value: String | Array | None) -> list[str]:
+        return [self.text(each) for each in (value.items if isinstance(value, Array) else [value] if value else [])]

@@ -1,0 +1,115 @@
+"""Evaluates one expression: a selection in a file, or the text of `--expr`."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from rulels.core.diagnostics import Diagnostic, Severity
+from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result
+from rulels.core.host import Host
+from rulels.core.text import Location, Source, Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import nodes
+from rulels.dialects.rsyslog.evaluate.code import Compute, presented
+from rulels.dialects.rsyslog.evaluate.engine import Engine, attempt
+from rulels.dialects.rsyslog.evaluate.expressions import Expressions
+from rulels.dialects.rsyslog.evaluate.flow import ArrivedError, Flow
+from rulels.dialects.rsyslog.evaluate.message import Message
+from rulels.dialects.rsyslog.evaluate.values import Value, to_number
+from rulels.dialects.rsyslog.loader import load
+from rulels.dialects.rsyslog.model import Model, Ruleset
+from rulels.dialects.rsyslog.statements import Statement
+from rulels.dialects.rsyslog.syntax import parse_expression
+
+_NOT_REACHED = "the message does not get as far as the selection, so variables are as the rules leave them"
+_CONDITIONS = (nodes.If, nodes.Selector, nodes.PropertyFilter)
+
+
+class ExpressionEvaluator(Engine):
+    """The rules first run up to the statement that holds what was chosen, so that variables have their values."""
+
+    _location: Location
+    _statement: Statement | None = None
+    _compute: Compute
+
+    def choose_expression(
+        self, node: nodes.Expression, locate: Callable[[Span], Location], statement: Statement | None
+    ) -> "ExpressionEvaluator":
+        self._location = locate(node.span)
+        self._statement = statement if _reads_variables(node) else None
+        compiler = Expressions(self.context, locate)
+        self._compute = compiler.traced(compiler.bare(node), node.span).value
+        return self
+
+    def choose_condition(self, statement: Statement) -> "ExpressionEvaluator":
+        self._location = self.context.model.location(statement)
+        self._statement = statement if _reads_variables(*nodes.expressions(statement.node)) else None
+        test = Flow(self.context, traced=True).head(statement)
+        self._compute = lambda message: 1 if test(message) else 0
+        return self
+
+    def run(self, event: Event, *, trace: bool = False) -> Result:
+        message, ruleset = self.receive(event)
+        run = message.run
+        if event == {}:
+            # With no event at all, nothing worth telling was assumed about it.
+            run.notes.clear()
+        values: list[Value] = [b""]
+        attempt(run, lambda: values.append(self._compute(self._approach(message, ruleset))))
+        value, kind = presented(values[-1])
+        notes = [*(self.load_notes if self._statement else ()), *self.context.expander.notes, *run.notes]
+        data = {"value": value, "type": kind}
+        return Result(to_number(values[-1]) != 0, data, steps=run.steps if trace else (), notes=notes)
+
+    def _approach(self, message: Message, ruleset: Ruleset) -> Message:
+        if self._statement is not None:
+            try:
+                self.process(message, Flow(self.context, traced=False, pause=self._statement).ruleset(ruleset))
+            except ArrivedError as arrival:
+                return arrival.message
+            message.run.note(_NOT_REACHED)
+        return message
+
+    def describe(self, result: Result) -> list[Outcome]:
+        rows = [("value", str(result.data["value"])), ("type", result.data["type"])]
+        return [Outcome(f"counts as {'true' if result.matched else 'false'}", self._location, rows)]
+
+
+def expression(source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:
+    model = load(Source(source.path.with_name("empty.conf"), ""), host)
+    node, findings = parse_expression(source.text, model.options)
+    evaluator = ExpressionEvaluator(model, host, now).choose_expression(node, lambda span: Location(source, span), None)
+    return [Diagnostic(source, each) for each in findings], evaluator
+
+
+def selection_evaluator(model: Model, host: Host, source: Source, span: Span, now: datetime | None) -> Evaluator:
+    file = model.file(source)
+    start, end = file.joined(span.start), file.joined(span.end)
+    text = file.text[start:end].rstrip()
+    start, text = start + len(text) - len(text.lstrip()), text.lstrip()
+    if not text:
+        raise EventError("select an expression, a selector or a property filter to evaluate it alone")
+    under = file.at(start + 1)
+    statement = next((each for each in file.path_to(under[0]) if each.piece is under[0]), None) if under else None
+    evaluator = ExpressionEvaluator(model, host, now)
+    node, findings = parse_expression(text, model.options)
+    errors = [each for each in findings if each.severity is Severity.ERROR]
+    if not errors:
+
+        def locate(inner: Span) -> Location:
+            return Location(source, Span(file.original(start + inner.start), file.original(start + inner.end)))
+
+        return evaluator.choose_expression(node, locate, statement)
+    if statement and isinstance(statement.node, _CONDITIONS) and not model.failure(statement):
+        head = model.location(statement).span
+        if Span(file.original(start), span.end).covers(head):
+            return evaluator.choose_condition(statement)
+    raise EventError(f"{quoted(text)} is not an expression: {errors[0].message}")
+
+
+def _reads_variables(*roots: nodes.Expression) -> bool:
+    """Whether earlier statements can change the value."""
+    return any(
+        (isinstance(each, nodes.Variable) and (each.is_json or each.name.lower() in ("$parsesuccess", "$jsonmesg")))
+        or (isinstance(each, nodes.FunctionCall) and each.name.text in ("exec_template", "script_error"))
+        for each in nodes.walk(*roots)
+    )

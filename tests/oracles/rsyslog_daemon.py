@@ -1,0 +1,60 @@
+"""Runs the real rsyslogd on loopback, and returns the files that it wrote."""
+
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+OUT = "/out/"
+_SECONDS = 20
+_LAST = b"<13>rulels-last-message"
+_HEAD = """\
+global(net.enableDNS="off")
+main_queue(queue.workerThreads="1")
+module(load="imtcp")
+input(type="imtcp" address="127.0.0.1" port="0" listenPortFileName="{top}/port")
+if $rawmsg == "{last}" then {{ action(type="omfile" file="{top}/done") stop }}
+"""
+
+
+def run_daemon(config, messages, files=None):
+    """Send each message (bytes) through `config`, whose files must be under `OUT`. Gives `{file: bytes written}`."""
+    with tempfile.TemporaryDirectory() as folder:
+        top = Path(folder)
+        for name, text in (files or {}).items():
+            (top / name).write_text(text)
+        head = _HEAD.format(top=top, last=_LAST.decode())
+        (top / "main.conf").write_text(head + config.replace(OUT, f"{top}{OUT}"))
+        _serve(top, messages)
+        written = (path for path in (top / "out").rglob("*") if path.is_file())
+        return {f"/{path.relative_to(top)}": path.read_bytes() for path in written}
+
+
+def _serve(top, messages):
+    command = ["rsyslogd", "-n", "-f", top / "main.conf", "-i", top / "pid"]
+    environment = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "TZ": "UTC", "LC_ALL": "C"}
+    with (top / "said").open("wb") as said:
+        daemon = subprocess.Popen(command, cwd=top, env=environment, stdout=said, stderr=said)
+        try:
+            port = int(_wait_for(top / "port", daemon))
+            with socket.create_connection(("127.0.0.1", port), _SECONDS) as connection:
+                connection.sendall(b"".join(b"%d %s" % (len(each), each) for each in [*messages, _LAST]))
+            _wait_for(top / "done", daemon)
+            daemon.terminate()
+            daemon.wait(_SECONDS)
+        finally:
+            daemon.kill()
+            daemon.wait()
+    complaints = (top / "said").read_text(errors="replace")
+    assert "error during parsing" not in complaints, complaints
+
+
+def _wait_for(path, daemon):
+    deadline = time.monotonic() + _SECONDS
+    while daemon.poll() is None and time.monotonic() < deadline:
+        if path.exists() and (content := path.read_bytes()):
+            return content
+        time.sleep(0.01)
+    said = (path.parent / "said").read_text(errors="replace")
+    raise AssertionError(f"rsyslogd wrote no `{path.name}` (exit status {daemon.poll()}): {said}")
