@@ -1,0 +1,3 @@
+if require('rulels.files').xml_dialect(0) then
+  vim.cmd.runtime('syntax/xml.vim')
+end
