@@ -1,9 +1,9 @@
 /** Recognising the rule files that a name alone does not give away, and starting the server for ours only. */
-import { existsSync, statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { messageOf } from "./protocol";
-import { LANGUAGES, SERVED, SETTINGS_FILE, TEST_SUFFIX, xmlLanguage } from "./selectors";
+import { LANGUAGES, SETTINGS_FILES, TEST_SUFFIX, xmlLanguage } from "./selectors";
 import type { Server } from "./server";
 
 const SNIFFED_CHARACTERS = 65_536;
@@ -31,9 +31,9 @@ export function watchDocuments(server: Server): vscode.Disposable {
 function needsServer(document: vscode.TextDocument): boolean {
   if (document.fileName.endsWith(TEST_SUFFIX)) {
     // Other tools have a config.test.toml too; ours lies beside the file that it is named after.
-    return statSync(document.fileName.slice(0, -TEST_SUFFIX.length), { throwIfNoEntry: false })?.isFile() ?? false;
+    return isFile(document.fileName.slice(0, -TEST_SUFFIX.length));
   }
-  return vscode.languages.match(SERVED, document) > 0;
+  return isRuleFile(document);
 }
 
 async function recognise(document: vscode.TextDocument, server: Server): Promise<void> {
@@ -51,5 +51,17 @@ async function recognise(document: vscode.TextDocument, server: Server): Promise
 
 function hasSettings(file: string): boolean {
   const folder = path.dirname(file);
-  return folder !== file && (existsSync(path.join(folder, SETTINGS_FILE)) || hasSettings(folder));
+  return folder !== file && (SETTINGS_FILES.some((name) => isSettings(path.join(folder, name))) || hasSettings(folder));
+}
+
+function isSettings(file: string): boolean {
+  return isFile(file) && (file.endsWith("rulels.toml") || readFileSync(file, "utf8").includes("[tool.rulels"));
+}
+
+function isFile(file: string): boolean {
+  try {
+    return statSync(file).isFile();
+  } catch {
+    return false;
+  }
 }

@@ -1,12 +1,12 @@
 /** Which documents are ours. */
 export const LANGUAGES = ["rsyslog", "patterndb", "direvent", "rel", "rel-xml", "drweb"];
-export const SETTINGS_FILE = "rulels.toml";
+export const SETTINGS_FILES = ["rulels.toml", "pyproject.toml"];
 export const TEST_SUFFIX = ".test.toml";
 
 /** Settings and tests are served by name, and keep whatever language they have. */
 export const SERVED = [
   ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
-  { scheme: "file", pattern: `**/${SETTINGS_FILE}` },
+  ...SETTINGS_FILES.map((name) => ({ scheme: "file", pattern: `**/${name}` })),
   { scheme: "file", pattern: `**/*${TEST_SUFFIX}` },
 ];
 

@@ -47,7 +47,7 @@ end
 
 --- Gives a buffer the file type that the [files] table of its rulels.toml names, which only the server can read.
 function M.follow_settings(buf)
-  local root = vim.bo[buf].buftype == '' and vim.fs.root(buf, files.settings)
+  local root = vim.bo[buf].buftype == '' and files.settings_folder(buf)
   if not root or not M.is_installed() then
     return
   end

@@ -4,7 +4,21 @@ local M = {}
 local SNIFFED_LINES = 500
 
 M.dialects = { 'rsyslog', 'patterndb', 'direvent', 'rel', 'drweb' }
-M.settings = 'rulels.toml'
+
+local function is_settings(path)
+  local name = vim.fs.basename(path)
+  if name == 'pyproject.toml' and vim.fn.filereadable(path) == 1 then
+    return table.concat(vim.fn.readfile(path)):find('[tool.rulels', 1, true) ~= nil
+  end
+  return name == 'rulels.toml'
+end
+
+--- The nearest folder above the buffer's file that has settings for rulels.
+function M.settings_folder(buf)
+  local start = vim.fs.dirname(vim.api.nvim_buf_get_name(buf))
+  local found = vim.fs.find({ 'rulels.toml', 'pyproject.toml' }, { path = start, upward = true, limit = math.huge })
+  return vim.fs.dirname(vim.iter(found):find(is_settings))
+end
 
 function M.is_rules(buf)
   return vim.list_contains(M.dialects, vim.bo[buf].filetype)
@@ -14,7 +28,7 @@ function M.is_served(buf)
   local path = vim.api.nvim_buf_get_name(buf)
   -- Other tools have a config.test.toml too; ours lies beside the file that it is named after.
   local tested = path:match('(.+)%.test%.toml$')
-  return M.is_rules(buf) or vim.fs.basename(path) == M.settings or (tested and vim.fn.filereadable(tested) == 1)
+  return M.is_rules(buf) or is_settings(path) or (tested and vim.fn.filereadable(tested) == 1)
 end
 
 --- Whether the server means this buffer by `path`.
@@ -27,7 +41,7 @@ function M.is_at(buf, path)
 end
 
 function M.root(buf)
-  return vim.fs.root(buf, M.settings) or vim.fs.root(buf, '.git')
+  return M.settings_folder(buf) or vim.fs.root(buf, '.git')
 end
 
 --- The dialect of an XML buffer that holds rules. NXLog's files have the same root, and <created> first in it.

@@ -1,0 +1,107 @@
+"""Drives a real Neovim that has our plugin on its runtimepath."""
+
+import os
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pynvim
+
+from tests.editors.cases import SERVER, place, until
+from tests.support import ROOT, require
+
+
+@contextmanager
+def started(folder, before=""):
+    """`before` is Lua that runs first, as a user's init.lua would."""
+    program = require("nvim")
+    with tempfile.TemporaryDirectory() as home:
+        socket, init = Path(home, "socket"), Path(home, "init.lua")
+        init.write_text(f"vim.opt.runtimepath:prepend([[{ROOT / 'editors' / 'neovim'}]])\n{before}")
+        environment = os.environ | {f"XDG_{kind}_HOME": home for kind in ("CONFIG", "DATA", "STATE", "CACHE")}
+        environment["PATH"] = f"{SERVER.parent}{os.pathsep}{environment['PATH']}"
+        command = [program, "--headless", "-n", "-i", "NONE", "-u", init, "--listen", socket]
+        with subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL) as process:
+            try:
+                until(socket.exists)
+                with pynvim.attach("socket", path=str(socket)) as nvim:
+                    yield Neovim(nvim)
+            finally:
+                process.terminate()
+
+
+class Neovim:
+    def __init__(self, nvim):
+        self.nvim = nvim
+        self.run = nvim.command
+        self.lua = nvim.exec_lua
+        self.keys = nvim.input
+        # Nobody is there to answer a menu or to press Enter after a message.
+        self.lua("""
+            notices = {}
+            vim.notify = function(message) table.insert(notices, message) end
+            vim.ui.select = function(items, options, choose)
+              offered = vim.tbl_map(options.format_item, items)
+              choose(items[1], 1)
+            end
+        """)
+
+    def open(self, name):
+        self.run(f"edit {name}")
+        until(self.is_attached)
+
+    def is_attached(self):
+        return self.lua("return #vim.lsp.get_clients({ name = 'rulels', bufnr = 0 }) > 0")
+
+    def option(self, name):
+        return self.nvim.current.buffer.options[name]
+
+    def text(self):
+        return "\n".join(self.nvim.current.buffer[:]) + "\n"
+
+    def go_to(self, part, skip=0):
+        line, before = place(self.text(), part)
+        self.nvim.current.window.cursor = line, len(before.encode()) + skip
+
+    def underlined(self):
+        return self.lua("""
+            return vim.tbl_map(function(d)
+              return vim.api.nvim_buf_get_text(0, d.lnum, d.col, d.end_lnum, d.end_col, {})[1]
+            end, vim.diagnostic.get(0, { severity = 'ERROR' }))
+        """)
+
+    def hover(self):
+        self.keys("K")
+        window = until(lambda: self.lua("return vim.b.lsp_floating_preview"))
+        text = self.lua("return vim.api.nvim_buf_get_lines(vim.fn.winbufnr(...), 0, -1, false)", window)
+        self.nvim.api.win_close(window, True)
+        return "\n".join(text)
+
+    def completions(self):
+        self.run("set completeopt=menuone,noselect")
+        self.keys("i<C-x><C-o>")
+        items = until(lambda: self.nvim.funcs.complete_info(["items"])["items"])
+        self.keys("<C-e><Esc>")
+        return [each["abbr"] for each in items]
+
+    def _marks(self):
+        namespace = self.nvim.api.create_namespace("rulels.inline")
+        return self.nvim.api.buf_get_extmarks(0, namespace, 0, -1, {"details": True})
+
+    def inline(self):
+        """The virtual text, by line from 1."""
+        shown = {row + 1: mark["virt_text"] for _, row, _, mark in self._marks() if "virt_text" in mark}
+        return {line: "".join(chunk[0] for chunk in chunks).strip() for line, chunks in shown.items()}
+
+    def dimmed(self):
+        extents = [
+            (row, col, mark["end_row"], mark["end_col"]) for _, row, col, mark in self._marks() if "end_row" in mark
+        ]
+        return "\n".join(line for extent in extents for line in self.nvim.api.buf_get_text(0, *extent, {}))
+
+    def outcome(self):
+        return "\n".join(self.nvim.funcs.getbufline("rulels://evaluation", 1, "$"))
+
+    def sees_outcome(self, part):
+        return until(self.outcome, lambda text: part in text.partition("\n")[2])
