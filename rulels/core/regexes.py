@@ -67,7 +67,7 @@ def _compile(translated: AnyStr, flags: int) -> "regex.Pattern[AnyStr]":
     try:
         return regex.compile(translated, flags, cache_pattern=False)
     except regex.error as failure:
-        raise RegexError(Remark("syntax", Span(0, 0), failure.msg)) from None
+        raise RegexError(Remark("syntax", Span(0, 0), str(failure).partition(" at position")[0])) from None
     except (RecursionError, MemoryError, OverflowError):
         raise RegexError(Remark("limit", Span(0, 0), "this regular expression is too complex for us")) from None
     except (ValueError, KeyError):

@@ -1,0 +1,100 @@
+"""Works out which values of the variables can make a condition true, and which false."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rulels.dialects.drweb.comparisons import is_typed
+from rulels.dialects.drweb.model import Model
+from rulels.dialects.drweb.nodes import Call, Chain, Comparison, Expression, Group, Not
+from rulels.dialects.drweb.values import END_OF_DAY, LAST_ADDRESS, BadValueError, read_network, read_time
+
+UNDEFINED_ADDRESS = -1
+# With more ranges than this for one variable we stop following it, which keeps long chains linear.
+_MOST_RANGES = 32
+
+# By variable, the inclusive ranges outside which its value cannot lie. One that is left out can be anything.
+Ranges = dict[str, list[tuple[Any, Any]]]
+
+
+class Bounds(NamedTuple):
+    if_true: Ranges
+    if_false: Ranges
+
+    def inverted(self) -> "Bounds":
+        return Bounds(self.if_false, self.if_true)
+
+
+_UNKNOWN = Bounds({}, {})
+
+
+class Reasoner:
+    def __init__(self, model: Model) -> None:
+        self._functions: dict[str, Bounds] = {}
+        for key in model.order:
+            if key in model.usable:
+                self._functions[key] = self.bounds(model.functions[key].body.expression)
+
+    def bounds(self, expression: Expression, settled: Callable[[Expression, str, bool], None] | None = None) -> Bounds:
+        """`settled(part, variable, value)` is told of each innermost part that has just one possible value."""
+        if isinstance(expression, Group):
+            return self.bounds(expression.inner, settled)
+        if isinstance(expression, Not):
+            inner = self.bounds(expression.operand, settled)
+            return inner.inverted() if expression.inverts else inner
+        if isinstance(expression, Call):
+            return self._functions.get(expression.name.key, _UNKNOWN)
+        found = _UNKNOWN
+        if isinstance(expression, Chain):
+            found = _combined([self.bounds(each, settled) for each in expression.operands], expression.needs_all)
+        elif isinstance(expression, Comparison) and is_typed(expression) and not expression.file:
+            found = _compared(expression)
+        for value, needed in ((False, found.if_true), (True, found.if_false)):
+            for variable, ranges in needed.items():
+                if not ranges:
+                    if settled:
+                        settled(expression, variable, value)
+                    return _UNKNOWN
+        return found
+
+
+def _compared(comparison: Comparison) -> Bounds:
+    variable, comparator, text = comparison.variable.key, comparison.comparator.text, comparison.constant.text
+    if comparator == "~":
+        return _UNKNOWN
+    if comparator in ("==", "!="):
+        equal = Bounds({variable: [(text.lower(), text.lower())]}, {})
+        return equal if comparator == "==" else equal.inverted()
+    try:
+        (low, high), (least, most) = _range(comparator, text)
+    except BadValueError:
+        return _UNKNOWN
+    inside, outside = [(low, high)], [(least, low - 1), (high + 1, most)]
+    return Bounds(*({variable: _intersect(each, [(least, most)])} for each in (inside, outside)))
+
+
+def _range(comparator: str, text: str) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The values that pass the comparison, and all that the variable can have."""
+    if comparator == "<<=":
+        network = read_network(text) if text else None
+        passing = (network.first, network.last) if network else (UNDEFINED_ADDRESS, UNDEFINED_ADDRESS)
+        return passing, (UNDEFINED_ADDRESS, LAST_ADDRESS)
+    time, last = read_time(text), END_OF_DAY - 1
+    return {"<": (0, time - 1), "<=": (0, time), ">": (time + 1, last), ">=": (time, last)}[comparator], (0, last)
+
+
+def _combined(operands: list[Bounds], needs_all: bool) -> Bounds:
+    if not needs_all:
+        return _combined([each.inverted() for each in operands], True).inverted()
+    every: Ranges = {}
+    for each in operands:
+        for variable, ranges in each.if_true.items():
+            narrowed = _intersect(every[variable], ranges) if variable in every else ranges
+            every[variable] = narrowed if len(narrowed) <= _MOST_RANGES else ranges
+    shared = [variable for variable in operands[0].if_false if all(variable in each.if_false for each in operands)]
+    some = {variable: sorted({one for each in operands for one in each.if_false[variable]}) for variable in shared}
+    return Bounds(every, {variable: ranges for variable, ranges in some.items() if len(ranges) <= _MOST_RANGES})
+
+
+def _intersect(left: list[tuple[Any, Any]], right: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    overlaps = {(max(a, c), min(b, d)) for a, b in left for c, d in right}
+    return sorted((low, high) for low, high in overlaps if low <= high)
