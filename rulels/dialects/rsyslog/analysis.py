@@ -51,12 +51,12 @@ class RsyslogAnalysis(Analysis):
     def complete(self, source: Source, offset: int) -> "Iterable[Completion]":
         from rulels.dialects.rsyslog.completion import complete
 
-        return complete(self.model, source, offset)
+        return complete(self.model, self.host, source, offset)
 
     def signature(self, source: Source, offset: int) -> "Signature | None":
         from rulels.dialects.rsyslog.completion import signature
 
-        return signature(self.model, source, offset)
+        return signature(self.model, self.host, source, offset)
 
     def statement_at(self, source: Source, offset: int) -> Span | None:
         from rulels.dialects.rsyslog.navigation import statement_at
@@ -86,12 +86,12 @@ class RsyslogAnalysis(Analysis):
     def links(self, source: Source) -> "Iterable[Link]":
         from rulels.dialects.rsyslog.navigation import links
 
-        return links(self.model, source)
+        return links(self.model, self.host, source)
 
     def tokens(self, source: Source) -> "Iterable[Token]":
         from rulels.dialects.rsyslog.navigation import tokens
 
-        return tokens(self.model, source)
+        return tokens(self.model, self.host, source)
 
     def samples(self, source: Source) -> "Iterable[Sample]":
         from rulels.dialects.rsyslog.navigation import samples

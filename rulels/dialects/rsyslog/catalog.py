@@ -133,6 +133,7 @@ def module_name(written: str) -> str:
     return written.rpartition("/")[2].removesuffix(".so").lower().removeprefix("builtin:")
 
 
+@cache
 def object_kinds() -> list[str]:
     return [kind for kind in _data()["objects"] if kind not in ("queue", "any")]
 

@@ -1,0 +1,219 @@
+"""Builds the syntax that is older than RainerScript: directives, `$template`, filters and actions."""
+
+import re
+
+from rulels.core.diagnostics import error, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.nodes import (
+    Directive,
+    LegacyAction,
+    LegacyTemplate,
+    Node,
+    PropertyFilter,
+    Reference,
+    Selector,
+    String,
+    Unparsed,
+    Word,
+)
+from rulels.dialects.rsyslog.syntax import strings
+from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.expressions import insert
+from rulels.dialects.rsyslog.syntax.replacer import parse_legacy_template
+from rulels.dialects.rsyslog.syntax.selectors import parse_selector
+
+_BLANKS = " \t\r\f\v"
+# The marks that open an action, longest first: its form, its module, and whether the last mark is part of the target.
+_FORMS = {
+    "-/": ("file", "omfile", True),
+    "-.": ("file", "omfile", True),
+    "-?": ("dynamic", "omfile", False),
+    "-$": ("channel", "omfile", False),
+    "@@": ("tcp", "omfwd", False),
+    "/": ("file", "omfile", True),
+    ".": ("file", "omfile", True),
+    "?": ("dynamic", "omfile", False),
+    "$": ("channel", "omfile", False),
+    "@": ("udp", "omfwd", False),
+    "|": ("pipe", "ompipe", False),
+    "^": ("program", "omshell", False),
+    "~": ("discard", "omdiscard", False),
+    ">": ("module", "ommysql", False),
+}
+_TARGET = {"udp": r"[^\s;#]*", "tcp": r"[^\s;#]*", "module": r"\*|[^;]*", "users": r"[^;]*", "discard": ""}
+
+
+def _trimmed(found: re.Match[str], group: str | int, context: Context) -> Word:
+    text, start = found[group].rstrip(_BLANKS), found.start(group)
+    return Word(context.span(start, start + len(text)), text)
+
+
+def build_directive(tree: Tree, context: Context) -> Directive:
+    name, (span, text) = context.word(tree.match, "name"), _trimmed(tree.match, "value", context)
+    if "#" in text and (comment := re.search(r"(?:^|(?<=[ \t]))#", text[1:] if text == "#" else text)):
+        text = text[: comment.start()].rstrip(_BLANKS)
+    value = Word(Span(span.start, span.start + len(text)), text)
+    return Directive(
+        Span(name.span.start - 1, value.span.end if text else name.span.end), name, name.text.lower(), value
+    )
+
+
+def build_template(tree: Tree, context: Context) -> LegacyTemplate:
+    found = tree.match
+    span, name, rest = (_trimmed(found, group, context) for group in (0, "name", "rest"))
+    if rest.text.startswith("="):
+        generator = re.split(r"[\s#]", rest.text[1:])[0]
+        return LegacyTemplate(
+            span.span, name, None, (), Word(Span(1, 1 + len(generator)).shift(rest.span.start), generator)
+        )
+    if not rest.text.startswith('"'):
+        form = 'write `$template name,"text"`'
+        if rest.text and rest.text[0] != "#":
+            context.fault(error("syntax-error", rest.span, "a template's text needs plain double quotes", help=form))
+        else:
+            message = "this defines no template: " + (
+                "its text is missing" if found["comma"] else "the comma is missing"
+            )
+            context.slip(warning("incomplete-template", span.span, message, help=form))
+        return LegacyTemplate(span.span, name, None)
+    parts, findings, end = parse_legacy_template(String(rest.span, rest.text[1:]))
+    context.findings += findings
+    tail = Word(Span(rest.span.start + end + 2, rest.span.end), rest.text[end + 2 :])
+    if end + 1 == len(rest.text) and not (parts and isinstance(parts[-1], Reference) and not parts[-1].closed):
+        fix = replace(Span(rest.span.end, rest.span.end), '"', safe=True, title="Close the string")
+        context.slip(warning("incomplete-template", rest.span, "this template's text has no closing quote", fix=fix))
+    return LegacyTemplate(span.span, name, parts, _template_options(tail, context))
+
+
+def _template_options(tail: Word, context: Context) -> tuple[Word, ...]:
+    options = []
+    at = 0
+    while tail.text and (found := re.compile(r"\s*,\s*([^=,]*)").match(tail.text, at)):
+        options.append(Word(Span(*found.span(1)).shift(tail.span.start), found[1].lower()))
+        at = found.end()
+    extra = tail.text[at:].lstrip()
+    if extra and extra[0] != "#":
+        advice = 'a quote inside the text needs a backslash, and options follow a comma: `"text",sql`'
+        span = Span(tail.span.end - len(extra), tail.span.end)
+        context.slip(error("extra-text", span, f"{quoted(extra)} follows the template's closing quote", help=advice))
+    return tuple(options)
+
+
+def build_selector(tree: Tree, context: Context) -> Selector:
+    span, text = context.word(tree.match, "terms")
+    terms, findings = parse_selector(String(span, text, ""))
+    if not context.starts_line(tree.start):
+        advice = 'move it to a line of its own, or write `if prifilt("...") then`'
+        context.fault(error("misplaced-filter", span, "a selector counts only at the start of a line", help=advice))
+    elif blank := re.search(r"[ \t]+", text):
+        where = Span(*blank.span()).shift(span.start)
+        context.fault(
+            error("invalid-selector", where, "a selector cannot hold spaces", fix=replace(where, "", safe=True))
+        )
+    elif findings:
+        context.findings += findings
+    elif text[-1] in ";,":
+        where = Span(span.end - 1, span.end)
+        message = f"a selector cannot end with `{text[-1]}`"
+        context.fault(error("invalid-selector", where, message, fix=replace(where, "")))
+    elif tree.expr.name == "odd_selector":
+        advice = f'write `if prifilt("{text}") then`'
+        context.fault(error("invalid-selector", span, "rsyslog does not read this as a selector", help=advice))
+    return Selector(span, terms)
+
+
+def build_filter(tree: Tree, context: Context) -> PropertyFilter:
+    found, span = tree.match, context.span(tree.start, tree.end)
+    name, operation = context.word(found, "name"), context.word(found, "operation")
+    form = 'a property filter is written `:property, operation, "value"`'
+    if not context.starts_line(tree.start):
+        context.fault(error("misplaced-filter", span, "a property filter counts only at the start of a line"))
+    if found.start("name") != tree.start + 1 or not name.text:
+        context.fault(error("invalid-filter", span if not name.text else name.span, form))
+    if not re.fullmatch(r"\$?[A-Za-z_-]*", name.text):
+        advice = f'write `if {name.text if name.text[0] == "$" else "$" + name.text} == "value" then`'
+        context.fault(error("invalid-filter", name.span, "a property filter cannot test a variable", help=advice))
+    for group in ("first", "second"):
+        if found[group].strip(" ") != ",":
+            where = context.word(found, group).span
+            if found[group].count(",") == 1:
+                fix = replace(where, ", ", safe=True, title="Use a space")
+                context.slip(error("invalid-filter", where, "a property filter cannot hold tabs", fix=fix))
+            else:
+                context.expected("`,`", found.start(group), help=form)
+    return PropertyFilter(span, name, bool(found["negated"]), operation, _filter_value(found, context))
+
+
+def _filter_value(found: re.Match[str], context: Context) -> String | None:
+    span, text = context.word(found, "value")
+    if not text:
+        context.expected("a value in double quotes", found.end())
+        return None
+    if text[0] in strings.CURLY and len(text) > 1:
+        return strings.straightened(span, text, context)
+    if text[0] != '"':
+        body = text.strip("'\"")
+        context.slip(
+            error("wrong-quotes", span, "a filter's value takes double quotes", fix=strings.requote(span, body))
+        )
+        return String(span, body, "")
+    if len(text) == 1 or text[-1] != '"':
+        return strings.unclosed(span, text, context)
+    body = text[1:-1]
+    if body.endswith("\\"):
+        context.far_sighted = True
+        if not body.endswith("\\\\") or context.text.find('"', found.end()) >= 0:
+            message = "a filter's value cannot end with a backslash: rsyslog reads on to the next quote"
+            context.slip(error("invalid-filter", span, message, help="write the test with `if`"))
+    escapes = [(*each.span(), each[1]) for each in re.finditer(r'\\(.)|"(?s:.*)()', body) if each[1]]
+    return strings.rewrite(span, '"', body, escapes) if escapes else String(span, body)
+
+
+def build_action(tree: Tree, context: Context) -> Node:
+    span, text = _trimmed(tree.match, 0, context)
+    at = len(":omfile:") if text.startswith(":omfile:") else 0
+    marks = next((each for each in (text[at : at + 2], text[at : at + 1]) if each in _FORMS), "")
+    form, module, kept = _FORMS.get(marks) or ("users", "omusrmsg", False)
+    if (at and module != "omfile") or (not marks and text[0] == "-") or (text == marks and form != "discard"):
+        advice = "a file's name starts with `/`, or with `./`"
+        context.fault(error("invalid-action", span, f"{quoted(text)} is not an action", help=advice))
+        return Unparsed(span)
+    if text[0] == ":" and not at:
+        at = text.index(":", 1) + 1
+        form, module = "module", text[1 : at - 1]
+    at += len(marks) - kept
+    if module == "omfwd" and text.startswith("(", at):
+        at = _forward_options(span, text, at, context)
+    target = re.compile(_TARGET.get(form, r"[^; ]*")).match(text, at)
+    end = target.end() if target else at
+    template = None if form == "discard" else _template_name(span, text, end, context)
+    if re.compile(r"[ \t]+\}").match(context.text, tree.end) and form != "users":
+        message = "this action takes the rest of its line, and so would take the `}` too"
+        context.slip(
+            error("extra-text", span, message, fix=insert("\n", tree.end, context)._replace(title="Break the line"))
+        )
+    return LegacyAction(span, form, module, Word(Span(at, end).shift(span.start), text[at:end]), template)
+
+
+def _forward_options(span: Span, text: str, at: int, context: Context) -> int:
+    end = text.find(")", at) + 1 or len(text)
+    if not re.fullmatch(r"\((?:z[0-9]|o)[^,)]*(?:,(?:z[0-9]|o)[^,)]*)*\)", text[at:end]):
+        message = "the options of a forwarding action are `o` and `z0` to `z9`, as in `@@(o,z9)host`"
+        context.slip(error("invalid-action", Span(at, end).shift(span.start), message))
+    return end
+
+
+def _template_name(span: Span, text: str, at: int, context: Context) -> Word | None:
+    rest = text[at:].lstrip(_BLANKS)
+    if named := re.compile(r"\s*;\s*([^\s#]+)").match(text, at):
+        return Word(Span(*named.span(1)).shift(span.start), named[1])
+    if rest and rest[0] not in "#;":
+        where = Span(span.end - len(rest), span.end)
+        if text.startswith("//"):
+            fix = replace(Span(span.start, span.start + 2), "#", safe=True)
+            context.slip(error("wrong-comment", span, "`//` starts a file's name, not a comment: use `#`", fix=fix))
+        else:
+            message = f"only `;Template` or a `#` comment may follow this action, not {quoted(rest)}"
+            context.slip(error("extra-text", where, message, help="put a further action on the next line, after `&`"))
+    return None

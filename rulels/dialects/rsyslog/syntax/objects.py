@@ -1,0 +1,111 @@
+"""Builds `kind(name="value" ...)`."""
+
+import re
+
+from rulels.core import limits
+from rulels.core.diagnostics import error, replace
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.nodes import Array, Object, Parameter, Part, String, Word
+from rulels.dialects.rsyslog.syntax import strings
+from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.expressions import array, insert
+from rulels.dialects.rsyslog.syntax.replacer import parse_template
+
+
+def build_object(tree: Tree, context: Context) -> Object:
+    head, items, closer = tree.children
+    kind = (head.match["kind"] or head.match["bare"]).lower()
+    if head.match["bare"]:
+        context.expected("`(`", head.end, fix=insert("(", head.end, context))
+    parameters = []
+    by_key: dict[str, Parameter] = {}
+    for item in items.children:
+        choice = item.children[0]
+        rule = choice.expr.name
+        if rule == "odd_separator":
+            _odd_separator(context.word(choice.match, "word"), context)
+            continue
+        parameter = _plain(choice.match, context.start) if rule == "plain_parameter" else _parameter(choice, context)
+        parameters.append(parameter)
+        by_key.setdefault(parameter.key, parameter)
+    closed = closer.end > closer.start
+    if not closed:
+        last = context.span(tree.end - 1, tree.end)
+        message = f"{quoted(kind + '(')} has no closing `)`"
+        context.fault(error("syntax-error", last, message, fix=insert(")", tree.end, context)))
+    parts: tuple[Part, ...] = ()
+    if kind == "template" and "string" in by_key and isinstance(text := by_key["string"].value, String):
+        parts, findings = parse_template(text) if text.quote != "`" else ((), [])
+        if not context.findings and ("config.enabled" not in by_key or _is_on(by_key["config.enabled"])):
+            context.findings += findings
+    return Object(context.span(tree.start, tree.end), kind, tuple(parameters), by_key, closed, parts)
+
+
+def _is_on(switch: Parameter) -> bool:
+    return isinstance(switch.value, String) and switch.value.value == "on"
+
+
+def _plain(found: re.Match[str], origin: int) -> Parameter:
+    name, value = found.groups()
+    start, end = found.start(1) - origin, found.end() - origin
+    text = String(Span(end - len(value), end), value[1:-1])
+    return Parameter(Span(start, end), Word(Span(start, start + len(name)), name), name.lower(), text)
+
+
+def _parameter(tree: Tree, context: Context) -> Parameter:
+    _, written, equals, rest = tree.children
+    name = context.word(written.match)
+    if not re.fullmatch(r"[A-Za-z][\w.]*", name.text):
+        message = f"{quoted(name.text)} cannot be a parameter's name, which has only letters, digits, `_` and `.`"
+        context.slip(error("syntax-error", name.span, message))
+    if equals.start == equals.end:
+        fix = insert("=", equals.start, context, safe=True) if rest.text.lstrip().startswith('"') else None
+        message = f"{quoted(name.text)} needs `=` and a value in quotes"
+        context.fault(error("syntax-error", name.span, message, fix=fix))
+    elif (sign := context.word(equals.children[0].children[1].match)).text != "=":
+        message = f"a parameter is written with `=`, not `{sign.text}`"
+        context.slip(error("wrong-operator", sign.span, message, fix=replace(sign.span, "=", safe=True)))
+    value = _value(rest, context)
+    return Parameter(context.span(written.start, tree.end), name, name.text.lower(), value)
+
+
+def _value(tree: Tree, context: Context) -> String | Array | None:
+    choice = tree.children[0]
+    if not choice.children:
+        if choice.start == choice.end:
+            context.expected("a value in double quotes", tree.start)
+            return None
+        return _unquoted(context.word(choice.match, "word"), context)
+    value = choice.children[1].children[0]
+    if value.expr.name == "value_string":
+        return strings.literal(value, context, parameter=True)
+    if value.expr.name == "open_value":
+        return strings.unclosed(context.span(value.start, value.end), value.text, context)
+    context.depth += 1
+    if context.depth > limits.NESTING:
+        raise RecursionError
+    items = array(value, context, _value)
+    context.depth -= 1
+    return items
+
+
+def _unquoted(word: Word, context: Context) -> String:
+    span, text = word
+    body = text.removesuffix('"')
+    if body == text:
+        message, safe = "a parameter's value needs double quotes, even if it is a number", text[0] != "$"
+    else:
+        message, safe = "this value has no opening quote", False
+    fix = replace(span, f'"{body}"', safe=safe and not {'"', "\\"} & set(body))
+    context.slip(error("unquoted-value", span, message, fix=fix))
+    return String(span, body, "")
+
+
+def _odd_separator(word: Word, context: Context) -> None:
+    span, text = word
+    if text in (",", ";"):
+        message = f"parameters are separated by spaces, not by `{text}`"
+        context.slip(error("syntax-error", span, message, fix=replace(span, "", safe=True)))
+    else:
+        context.fault(error("syntax-error", span, f'expected `name="value"` or `)`, found {quoted(text)}'))

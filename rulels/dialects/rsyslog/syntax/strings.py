@@ -1,0 +1,132 @@
+"""String literals. Expressions, parameters and property filters each have their own escapes."""
+
+import re
+
+from rulels.core.diagnostics import Edit, Fix, error, replace
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.nodes import String
+from rulels.dialects.rsyslog.syntax.context import Context, Tree
+
+CURLY = "“”„‘’"
+_ESCAPE = re.compile(r"\\(?:[xX][0-9a-fA-F]{2}|[0-7]{1,3}|.)|\$|(?<![ \t\r])[ \t\r]++(?=\n)", re.DOTALL)
+# The daemon's lexer ignores case, so it lets `\N` pass; that and `\v` then decode to a question mark.
+_MEANING = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", **{same: same for same in "'\"?$\\"}}
+_ALLOWED = {
+    (False, False): "'\"\\$bntr",
+    (False, True): "'\"\\`bntr",
+    (True, False): "'\"?\\abfnrtv",
+    (True, True): "'`?\\abfnrtv",
+}
+
+
+def byte(number: int) -> str:
+    number &= 0xFF
+    return chr(number if number < 0x80 else 0xDC00 + number)
+
+
+def rewrite(span: Span, quote: str, body: str, changes: list[tuple[int, int, str]]) -> String:
+    """The string whose written `body` reads as if each `body[start:end]` were the text given with it."""
+    first = span.start + len(quote)
+    value: list[str] = []
+    offsets: list[int] = []
+    done = 0
+    for start, end, text in changes:
+        value += (body[done:start], text)
+        offsets += range(first + done, first + start)
+        offsets += [first + start] * len(text)
+        done = end
+    value.append(body[done:])
+    offsets += range(first + done, first + len(body) + 1)
+    return String(span, "".join(value), quote, offsets)
+
+
+def literal(tree: Tree, context: Context, *, parameter: bool = False) -> String:
+    """A closed string in an expression, or as the value of a parameter."""
+    text, span = tree.text, context.span(tree.start, tree.end)
+    quote, body = text[0], text[1:-1]
+    if quote != '"' or text[-1] != '"':
+        if quote in CURLY or text[-1] in CURLY:
+            return straightened(span, text, context, '"' if parameter or quote not in "‘’" else "'")
+        if quote == "'" and parameter:
+            context.slip(
+                error("wrong-quotes", span, "a parameter's value takes double quotes", fix=requote(span, body))
+            )
+            return String(span, body, quote)
+        if quote == "`" and not body.startswith(("echo ", "cat ")):
+            message = "backticks run no shell: they take only `echo $VARIABLE` and `cat FILE`"
+            context.slip(error("invalid-backticks", span, message))
+    if "\\" in body or "\n" in body or "$" in body:
+        return _decode(span, quote, body, context, parameter)
+    return String(span, body, quote)
+
+
+def requote(span: Span, body: str) -> Fix:
+    return replace(span, '"' + body.replace('"', '\\"') + '"', safe="\\" not in body, title="Use double quotes")
+
+
+def straightened(span: Span, text: str, context: Context, quote: str = '"') -> String:
+    edits = (Edit(Span(span.start, span.start + 1), quote), Edit(Span(span.end - 1, span.end), quote))
+    message = f"these are typographic quotes, as a word processor makes; rsyslog needs plain `{quote}`"
+    context.slip(error("curly-quotes", span, message, fix=Fix("Use plain quotes", edits, safe=True)))
+    return String(span, text[1:-1], quote)
+
+
+def unclosed(span: Span, text: str, context: Context) -> String:
+    quote = text[0] if text[0] not in CURLY else '"'
+    if quote in text[1:].replace("\\" + quote, ""):
+        advice = f"one is missing, or one inside the text needs a backslash: `\\{quote}`"
+        context.fault(error("unclosed-string", span, "the quotes on this line do not pair up", help=advice))
+    else:
+        fix = replace(Span(span.end, span.end), quote, title="Close the string")
+        context.fault(error("unclosed-string", span, f"this string has no closing {quoted(quote)}", fix=fix))
+    return String(span, text[1:], quote)
+
+
+def _decode(span: Span, quote: str, body: str, context: Context, parameter: bool) -> String:
+    changes = []
+    invalid: list[Span] = []
+    dollars: list[Span] = []
+    for found in _ESCAPE.finditer(body):
+        start, end = found.span()
+        if found[0] == "$":
+            if quote == '"' and not parameter:
+                dollars.append(Span(start, end).shift(span.start + 1))
+        elif found[0][0] != "\\":
+            changes.append((start, end, ""))
+        elif (meaning := _meaning(found[0][1:], parameter, quote == "`")) is not None:
+            changes.append((start, end, meaning))
+        else:
+            invalid.append(Span(start, start + 2).shift(span.start + 1))
+    if invalid:
+        _refuse_escapes(invalid, context)
+    if dollars:
+        fix = Fix(
+            "Escape each `$`", tuple(Edit(each, "\\$") for each in dollars), safe=not re.search(r"\$[\w!.{]", body)
+        )
+        advice = 'write `\\$`, or use single quotes; to insert a variable, join it on: `"text " & $name`'
+        message = "`$` must be escaped between double quotes"
+        context.slip(error("unescaped-dollar", dollars[0], message, help=advice, fix=fix))
+    return rewrite(span, quote, body, changes) if changes else String(span, body, quote)
+
+
+def _meaning(escape: str, parameter: bool, backticks: bool) -> str | None:
+    if escape[0] in "01234567":
+        return byte(int(escape, 8)) if parameter or len(escape) == 3 else None
+    if len(escape) == 3:
+        return byte(int(escape[1:], 16)) if escape[0] == "x" else "?" + escape[1:]
+    return _MEANING.get(escape, "?") if escape.lower() in _ALLOWED[parameter, backticks] else None
+
+
+def _refuse_escapes(spans: list[Span], context: Context) -> None:
+    """One error for all the unknown escapes of a string: they come from one habit."""
+    written = [each.shift(context.start).of(context.text) for each in spans]
+    edits = tuple(Edit(each, "$" if text == "\\$" else "\\" + text) for each, text in zip(spans, written, strict=True))
+    advice = f"for a backslash, as in a regular expression, write {quoted(edits[0].text)}"
+    if written[0] == "\\$":
+        advice = "in a parameter, `$` needs no backslash"
+    # These might have been meant as C's escapes, which is a second reading.
+    safe = not any(text[1] in "afvxuU0123456789" for text in written)
+    fix = Fix(f"Change to {quoted(edits[0].text)}", edits, safe)
+    message = f"{quoted(written[0])} is not an escape that rsyslog knows here"
+    context.slip(error("invalid-escape", spans[0], message, help=advice, fix=fix))
