@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from rulels.dialects.rsyslog import catalog
 
+DIRECTIVES_PAGE = "configuration/index_directives"
 _MANUAL = "https://docs.rsyslog.com/doc/"
 _FILE_OF_TABLE = {
     "functions": "functions",
@@ -82,6 +83,26 @@ def table(name: str) -> Mapping[str, Description]:
     return found
 
 
+def function_parameters(name: str) -> list[str]:
+    """Each as `name: type`; an optional one is in square brackets."""
+    least = catalog.functions()[name].least
+    return [each if index < least else f"[{each}]" for index, each in enumerate(table("functions")[name].takes)]
+
+
+def function_signature(name: str) -> str:
+    return f"{name}({', '.join(function_parameters(name))}) -> {table('functions')[name].gives}"
+
+
+def argument_type(function: str, index: int) -> str:
+    """Such as `string`, `regex` or `template`; empty if there is no such function or argument."""
+    entry = table("functions").get(function)
+    return entry.takes[index].partition(": ")[2] if entry and index < len(entry.takes) else ""
+
+
+def property_type(entry: Description) -> str:
+    return f"string ({entry.holds})" if entry.holds else "string"
+
+
 @cache
 def _own_parameters(scope: str) -> Mapping[str, Description]:
     """Those of one object, of `queue`, or of one module with the groups that it shares."""
@@ -123,7 +144,7 @@ def parameter(kind: str, module: str, key: str) -> Description:
 def directives() -> Mapping[str, Description]:
     """By name in lower case, without the `$`. Rare ones are not here."""
     data = _file("directives")
-    found = _read(data["directives"], "configuration/index_directives")
+    found = _read(data["directives"], DIRECTIVES_PAGE)
     for scope, names in data["same"].items():
         for name, same in names.items():
             # The defaults of the two syntaxes differ here and there, so none is carried over.
