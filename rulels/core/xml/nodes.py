@@ -56,7 +56,7 @@ class EndTag(NamedTuple):
 class Shape:
     """An element, with offsets that count from its `<`. `memo` is for what a dialect derives from it alone."""
 
-    __slots__ = ("body_end", "children", "closed", "damaged", "length", "memo", "tag")
+    __slots__ = ("body_end", "children", "closed", "damaged", "length", "memo", "mended", "tag")
 
     def __init__(self, tag: StartTag) -> None:
         self.tag = tag
@@ -64,6 +64,8 @@ class Shape:
         self.body_end = self.length = tag.length
         self.closed = tag.empty
         self.damaged = tag.damaged
+        # Whether a tag inside it was lost or left over, so that its children may belong elsewhere.
+        self.mended = False
         self.memo: Any = None
 
 

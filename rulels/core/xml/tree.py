@@ -1,5 +1,6 @@
 """Nests the tags into elements, mending those that do not pair. An element that no edit touched is used again."""
 
+import re
 from functools import cached_property
 
 from rulels.core import limits
@@ -10,6 +11,9 @@ from rulels.core.wording import quoted
 from rulels.core.xml.nodes import Aside, Element, EndTag, Shape, StartTag
 from rulels.core.xml.syntax import Item
 from rulels.core.xml.text import Text
+
+# The children searched for a spoilt tag, which keeps thousands of stray tags from taking quadratic time.
+_SEARCHED = 300
 
 
 class Nester:
@@ -80,7 +84,7 @@ class Nester:
         self._mended += 1
         names = [shape.tag.name for _, shape, _, _ in self._stack]
         inner, following = Element(*self._stack[-1][:2]), self._following[index]
-        inner.shape.damaged = True
+        inner.shape.damaged = inner.shape.mended = True
         span = Span(start, start + tag.length)
         if following == inner.name or len(names) == 1:
             misspelt = False
@@ -95,7 +99,7 @@ class Nester:
         elif tag.name in names and following != inner.name:
             self._abandon(len(names) - names[::-1].index(tag.name), start, quietly=tag.damaged)
             self._close(start, tag, index)
-        elif not tag.damaged:
+        elif not tag.damaged and not self._spoilt_tag(inner, tag.name):
             message = f"{quoted(f'</{tag.name}>')} closes no open element"
             self.findings.append(error("syntax-error", span, message, fix=replace(span, "")))
 
@@ -135,10 +139,27 @@ class Nester:
             children = element.shape.children
             stop = element.start + children[cut][0] if cut < len(children) else end
             element.shape.body_end = element.shape.length = stop - element.start
-            element.shape.damaged = outer.shape.damaged = True
-            _hand_over(element, cut, outer)
-            if not quietly and not element.shape.tag.damaged:
+            element.shape.damaged = outer.shape.damaged = element.shape.mended = outer.shape.mended = True
+            if not quietly and not element.shape.tag.damaged and not self._spoilt_tag(element, "/" + element.name):
                 self.findings.append(_unclosed(element, outer))
+            _hand_over(element, cut, outer)
+
+    def _spoilt_tag(self, parent: Element, name: str) -> bool:
+        """Whether the tag that is missing stands in the text, without its `<` or its name. If so, that is the error."""
+        rest = r"\s*+>" if name[0] == "/" else r"(?:\s++[\w.:-]++=[^<>]*+)?>"
+        nameless = "</(?![\\w:])" if name[0] == "/" else r"<(?:>|\s++[\w.:-]++=)"
+        texts = [
+            (at, each) for at, each in parent.shape.children[:_SEARCHED] if isinstance(each, Text) and ">" in each.value
+        ]
+        for at, text in texts:
+            if re.search(nameless, text.value):
+                return True
+            if found := re.search(re.escape(name) + rest, text.value):
+                span = text.span_of(found.start(), found.start() + len(name)).shift(parent.start + at)
+                fix = replace(Span(span.start, span.start), "<")
+                self.findings.append(error("syntax-error", span, "this tag lacks its `<`", fix=fix))
+                return True
+        return False
 
     def _take_as_end(self, slip: Element, element: Element, *, quietly: bool) -> None:
         self._stack.pop()

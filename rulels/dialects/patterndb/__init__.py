@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rulels.core.dialect import Analysis, Dialect
 from rulels.core.host import Host
+from rulels.core.tables import Table
 from rulels.core.text import Source
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class PatternDb(Dialect):
     default_name = "rules.pdb"
     result_keys = ("rule", "class", "values", "tags", "nearest")
     named_keys = ("values",)
+    unordered_keys = ("tags",)
     recorded_keys = ("rule", "class", "values", "tags")
 
     def claims(self, path: Path) -> bool:
@@ -40,6 +42,11 @@ class PatternDb(Dialect):
 
     def resembles(self, text: str) -> bool:
         return "<patterndb" in text and re.match(_OURS, text) is not None
+
+    def read_options(self, table: Table) -> object:
+        from rulels.dialects.patterndb.options import read_options
+
+        return read_options(table)
 
     def event_fields(self) -> Mapping[str, str]:
         return {
@@ -55,9 +62,9 @@ class PatternDb(Dialect):
         return PatternDbAnalysis(source, host)
 
     def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.patterndb.evaluate import lone_pattern
+        from rulels.dialects.patterndb.selection import lone_pattern
 
-        return lone_pattern(source)
+        return lone_pattern(source, host)
 
 
 DIALECT = PatternDb()

@@ -1,0 +1,208 @@
+"""All findings of a file: those of loading it, and those that need to see more than one rule."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from rulels.core.diagnostics import Finding, Related, Severity, error, refuse_encoding, replace, warning
+from rulels.core.text import Source, Span
+from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.core.xml import Aside, Attribute, Text
+from rulels.dialects.patterndb.database import Book, Database, Entry, Note
+from rulels.dialects.patterndb.examples import Runner
+from rulels.dialects.patterndb.model import Use
+from rulels.dialects.patterndb.nodes import Reference
+from rulels.dialects.patterndb.radix import Branch
+from rulels.dialects.patterndb.syntax import placed
+
+# Looking for the nearest name is slow, and a generated file can have the same slip in every rule.
+_MOST_SUGGESTIONS = 50
+
+
+def check(source: Source, database: Database) -> list[Finding]:
+    notes = [note for book in database.books.values() for note in _of_book(book)]
+    for _, _, excused, found in Runner(database):
+        notes += [note for note in found if not excused or note.finding.code != "example-fails"]
+    return [
+        *load_errors(source, database),
+        *database.document.tolerated,
+        *(each for each in database.findings if each.severity is not Severity.ERROR),
+        *map(database.place, notes),
+        *_declared_encoding(source, database),
+        *_repeated_ids(database),
+        *_shared_rules(database),
+        *_hidden_programs(database),
+        *_unset_names(database),
+    ]
+
+
+def load_errors(source: Source, database: Database) -> list[Finding]:
+    """What syslog-ng refuses when it reads the file."""
+    return [
+        *(refuse_encoding(source, "syslog-ng") or _foreign_bytes(source, database)),
+        *database.document.errors,
+        *(each for each in database.findings if each.severity is Severity.ERROR),
+        *(database.place(_duplicate(*twins)) for book in database.books.values() for twins in book.twins),
+    ]
+
+
+def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
+    """The first byte that is not UTF-8, outside comments and CDATA."""
+    if source.text.isascii():
+        return []
+    from rulels.core.xml.assist import spot_at
+
+    foreign = re.compile("[\ud800-\udfff]" if source.encoding == "utf-8" else "[^\0-\x7f]")
+    at = 0
+    while found := foreign.search(source.text, at):
+        spot = spot_at(database.document, found.start())
+        if spot.part != "aside":
+            message = "this is not UTF-8, and syslog-ng reads nothing else, whatever the file declares"
+            return [error("unsupported-encoding", Span(*found.span()), message, help="save the file as UTF-8")]
+        at = max(found.end(), spot.span.end)
+    return []
+
+
+def _declared_encoding(source: Source, database: Database) -> Iterator[Finding]:
+    for _, first in database.document.top.shape.children[:1]:
+        declaration = first.text.value if isinstance(first, Aside) and first.kind == "instruction" else ""
+        found = re.match(r"""xml\s[^>]*?encoding\s*=\s*["']([^"']*)""", declaration)
+        if (
+            found
+            and found[1].upper() not in ("UTF-8", "UTF8")
+            and isinstance(first, Aside)
+            and source.encoding == "utf-8"
+        ):
+            span = first.text.span_of(*found.span(1))
+            message = f"syslog-ng reads the file as UTF-8, not as {quoted(found[1])}"
+            yield warning("ignored-encoding", span, message, fix=replace(span, "UTF-8"))
+
+
+def _duplicate(entry: Entry, twin: Entry) -> Note:
+    owner = "this rule" if twin.rule is entry.rule else f"the rule {quoted(twin.rule.id)}"
+    message = f"{owner} has the same pattern already, and syslog-ng keeps only the first"
+    related = [Related(twin.written.text.span, "the first is here")]
+    return Note(entry.rule, error("duplicate-pattern", entry.written.text.span, message, related=related), twin.rule)
+
+
+def _of_book(book: Book) -> list[Note]:
+    if book.notes is None:
+        book.notes = list(_hidden_patterns(book)) if book.tree.forked else []
+    return book.notes
+
+
+def _hidden_patterns(book: Book) -> Iterator[Note]:
+    """Patterns behind one that is tried first and takes all that they would: the same but for names, or ANYSTRING."""
+    rest = ("ANYSTRING", None)
+    shapes: dict[Any, Any] = {}
+    for entry in book.tree.in_order():
+        node, winner = shapes, None
+        for step in entry.written.route:
+            winner = winner or node.get(rest, {}).get(None)
+            node = node.setdefault(_shape(step), {})
+        winner = winner or node.setdefault(None, entry)
+        if winner is not entry:
+            owner = (
+                "an earlier pattern of this rule" if winner.rule is entry.rule else f"the rule {quoted(winner.rule.id)}"
+            )
+            message = f"this pattern never matches: {owner} is tried first, and takes every message that it would"
+            related = [Related(winner.written.text.span, "this pattern takes them")]
+            finding = warning("hidden-pattern", entry.written.text.span, message, related=related, faded=True)
+            yield Note(entry.rule, finding, winner.rule)
+
+
+def _shape(step: str | Branch) -> object:
+    if isinstance(step, str):
+        return step
+    kind, _, argument = step.key
+    return kind, None if kind in ("ANYSTRING", "NUMBER", "FLOAT", "IPv4", "IPv6", "IPvANY") else argument
+
+
+def _repeated_ids(database: Database) -> Iterator[Finding]:
+    rulesets = [(start, ruleset) for start, ruleset, _ in database.rulesets]
+    rules = [(start + at, rule) for start, ruleset in rulesets for at, rule in ruleset.rules]
+    yield from _repeats("rule", ((start, rule.given.get("id")) for start, rule in rules))
+    for name in ("id", "name"):
+        yield from _repeats("ruleset", ((start, ruleset.given.get(name)) for start, ruleset in rulesets))
+
+
+def _repeats(what: str, attributes: Iterable[tuple[int, Attribute | None]]) -> Iterator[Finding]:
+    first: dict[str, tuple[int, Text]] = {}
+    for start, attribute in attributes:
+        if attribute is not None and attribute.text.value:
+            origin, text = first.setdefault(attribute.text.value, (start, attribute.text))
+            if origin != start:
+                message = f"another {what} has the {attribute.name} {quoted(text.value)} too"
+                related = [Related(text.span.shift(origin), "the first is here")]
+                yield warning("repeated-name", attribute.text.span.shift(start), message, related=related)
+
+
+def _shared_rules(database: Database) -> Iterator[Finding]:
+    for start, ruleset, group in database.rulesets:
+        origin, first = group.members[0]
+        if origin != start and ruleset.patterns and not ruleset.broken:
+            ours, theirs = ({each.text.value for each in one.patterns} for one in (ruleset, first))
+            if ours != theirs:
+                text = ruleset.patterns[0].text
+                others = listed(map(quoted, sorted(ours ^ theirs)[:5]), "and")
+                message = f"{quoted(text.value)} joins this ruleset with an earlier one, so the rules of both apply to {others}"
+                related = [Related(first.head.shift(origin), "the earlier ruleset")]
+                yield warning("shared-rules", text.span.shift(start), message, related=related)
+
+
+def _hidden_programs(database: Database) -> Iterator[Finding]:
+    """`postfix` takes `postfix/smtpd` as a prefix, until that has a ruleset of its own. `su` and `sudo` are no kin."""
+    named = {program.written.text.value: program for program in database.named if program.written}
+    for name, program in named.items():
+        for found in re.finditer(r"(?<=[^\W_])[/.:(\[]", name[:200]):
+            shorter = named.get(name[: found.start()])
+            if shorter and shorter.group is not program.group and shorter.group.book.rules:
+                message = (
+                    f"the rules for {quoted(name[: found.start()])} are not tried for this program: only one ruleset is"
+                )
+                yield warning(
+                    "hidden-ruleset", program.span, message, related=[Related(shorter.span, "the shorter pattern")]
+                )
+                break
+
+
+def _unset_names(database: Database) -> Iterator[Finding]:
+    in_context: set[str] | None = None
+    suggestions = _MOST_SUGGESTIONS
+    for start, ruleset, group in database.rulesets:
+        for at, rule in ruleset.rules:
+            if not rule.unknown:
+                continue
+            names = rule.names.union(*(each.types for _, member in group.members[:50] for each in member.patterns))
+            for use, reference in rule.unknown:
+                if (use.shared or reference.back) and in_context is None:
+                    in_context = {name for each in database.starts for name in each.names}
+                if reference.name in names or ((use.shared or reference.back) and reference.name in (in_context or ())):
+                    continue
+                suggestions -= 1
+                if finding := _unset(use, reference, names, suggest=suggestions >= 0):
+                    yield placed(finding, use.text).shift(start + at)
+
+
+def _unset(use: Use, reference: Reference, names: set[str], *, suggest: bool) -> Finding | None:
+    dotted = None if reference.braced else re.compile(r"[\w.-]+").match(use.text.value, reference.name_span.start)
+    whole = max(
+        (name for name in names if dotted and dotted[0].startswith(name) and len(name) > len(reference.name)),
+        key=len,
+        default="",
+    )
+    if whole and not whole.isidentifier():
+        span = Span(reference.span.start, reference.name_span.start + len(whole))
+        message = f"without braces this reads {quoted(reference.name)}, not {quoted(whole)}"
+        return warning("name-needs-braces", span, message, fix=replace(span, f"${{{whole}}}"))
+    meant = nearest(reference.name, sorted(names)) if suggest else None
+    # Names with a leading dot, and numbered groups, are what the daemon's other parsers and filters set.
+    if not meant and (reference.name.startswith(".") or reference.name.isdigit()):
+        return None
+    return warning(
+        "unset-name",
+        reference.name_span if reference.name else reference.span,
+        f"nothing in this rule sets {quoted(reference.name)}{did_you_mean(meant)}",
+        help="" if meant else "if it is set before the database is used, say so with an empty default: `${name:-}`",
+        fix=replace(reference.name_span, meant) if meant and (reference.braced or meant.isidentifier()) else None,
+    )

@@ -1,0 +1,78 @@
+"""What surrounds a place in a pattern database, for hover, completion and evaluating a selection."""
+
+from typing import Literal
+
+from rulels.core.xml import Element
+from rulels.core.xml.assist import spot_at
+from rulels.dialects.patterndb.catalog import ELEMENTS
+from rulels.dialects.patterndb.database import Database
+from rulels.dialects.patterndb.message import Message
+from rulels.dialects.patterndb.model import Rule, Ruleset, read_rule, read_ruleset
+from rulels.dialects.patterndb.nodes import Template
+from rulels.dialects.patterndb.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.templates import parse_condition, parse_template
+
+Language = Literal["pattern", "template", "condition", "name", ""]
+_EXAMPLES_SHOWN = 3
+
+
+class Cursor:
+    """`index` is the place in the decoded `spot.text`, and `language` tells how that text is read."""
+
+    def __init__(self, database: Database, offset: int) -> None:
+        self.database = database
+        self.offset = offset
+        self.spot = spot = spot_at(database.document, offset)
+        self.element: Element = spot.path[-1]
+        self.index = spot.text.index_at(offset) if spot.text else 0
+        enclosing = {element.name: element for element in spot.path}
+        self.rule: Rule | None = read_rule(enclosing["rule"], database.options) if "rule" in enclosing else None
+        self.ruleset: Ruleset | None = None
+        if "ruleset" in enclosing:
+            self.ruleset = read_ruleset(enclosing["ruleset"], database.options)
+
+    @property
+    def language(self) -> Language:
+        name, attribute = self.element.name, self.spot.attribute
+        if self.spot.part == "text":
+            return "pattern" if name == "pattern" else "template" if name == "value" else ""
+        if self.spot.part != "attribute-value" or attribute is None:
+            return ""
+        if attribute.name == "name":
+            return "name" if name in ("value", "test_value") else ""
+        return "template" if attribute.name == "context-id" else "condition" if attribute.name == "condition" else ""
+
+    @property
+    def template(self) -> Template:
+        read = parse_condition if self.language == "condition" else parse_template
+        return read(self.spot.text.value if self.spot.text else "", self.database.options)
+
+    @property
+    def role(self) -> str:
+        """The innermost element that is no wrapper: it decides what may stand here."""
+        return next(
+            each.name for each in reversed(self.spot.path) if not (each.name in ELEMENTS and ELEMENTS[each.name].wraps)
+        )
+
+    def names(self) -> dict[str, str]:
+        """The names that the program pattern and the rule set, with their types where they are known."""
+        patterns = [each for part in (self.ruleset, self.rule) if part for each in part.patterns]
+        names = {name: type for written in patterns for name, type in written.types.items()}
+        for value in self.rule.values if self.rule else ():
+            names[value.name.value] = value.type or Message({}, ()).type_of(
+                value.template.parts if value.template else ()
+            )
+        return names
+
+    def example_messages(self) -> list[Message]:
+        """The first examples that the rule takes, with their values set."""
+        messages = []
+        for example in self.rule.examples[:_EXAMPLES_SHOWN] if self.rule else ():
+            message = Message(example.event, self.database.options.release)
+            try:
+                entry = self.database.classify(message)[2]
+            except RegexTooSlowError:
+                break
+            if entry and entry.rule is self.rule:
+                messages.append(message)
+        return messages

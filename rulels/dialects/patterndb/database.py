@@ -1,0 +1,205 @@
+"""The whole database as syslog-ng loads it: a tree of programs, each of which leads to a tree of rules."""
+
+import re
+from functools import cached_property
+from typing import NamedTuple
+
+from rulels.core import xml
+from rulels.core.diagnostics import Finding, Related, error, warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.core.xml import Element
+from rulels.dialects.patterndb.catalog import ALIASES
+from rulels.dialects.patterndb.message import Message
+from rulels.dialects.patterndb.model import Example, Rule, Ruleset, Written, read_ruleset
+from rulels.dialects.patterndb.options import TYPED, Options
+from rulels.dialects.patterndb.parsers import to_octets
+from rulels.dialects.patterndb.radix import Capture, Tree
+from rulels.dialects.patterndb.structure import Walker
+
+_REMEMBERED_PROGRAMS = 10_000
+
+
+class Entry(NamedTuple):
+    rule: Rule
+    written: Written
+
+
+class Note(NamedTuple):
+    """A finding whose span counts from `rule`, and whose related places count from `other`."""
+
+    rule: Rule
+    finding: Finding
+    other: Rule | None = None
+
+
+class Book:
+    """The rules that share one tree. It is kept across edits for as long as none of them changes."""
+
+    def __init__(self, rules: tuple[Rule, ...]) -> None:
+        self.rules = rules
+        self.tree: Tree[Entry] = Tree()
+        self.twins: list[tuple[Entry, Entry]] = []
+        # Filled by the checks, which are the same for as long as the book is.
+        self.notes: list[Note] | None = None
+        self.verdicts: dict[Example, tuple[object, list[Note]]] = {}
+        for rule in rules:
+            for written in rule.patterns:
+                entry = Entry(rule, written)
+                if twin := self.tree.insert(
+                    written.route, entry if written.route and not written.pattern.errors else None
+                ):
+                    self.twins.append((entry, twin))
+
+
+class Group:
+    """The rulesets, with their offsets, that the loader joins because of their program patterns."""
+
+    def __init__(self) -> None:
+        self.members: list[tuple[int, Ruleset]] = []
+        self.book = Book(())
+
+
+class Program(NamedTuple):
+    """A program pattern, in the ruleset at `start`. The default has none."""
+
+    group: Group
+    start: int = 0
+    written: Written | None = None
+
+    @property
+    def span(self) -> Span:
+        return self.written.text.span.shift(self.start) if self.written else Span(0, 0)
+
+
+class Database:
+    """`findings` are those of loading the file, other than its XML faults."""
+
+    def __init__(self, text: str, options: Options, previous: "Database | None" = None) -> None:
+        self.document: xml.Document = xml.read(text, previous.document if previous else None)
+        self.options = options
+        self.findings: list[Finding] = []
+        self.rulesets: list[tuple[int, Ruleset, Group]] = []
+        self.default = Group()
+        self.programs: Tree[Program] = Tree()
+        self.programs.root.entry = Program(self.default)
+        self.named: list[Program] = []
+        self._looked_up: dict[str, tuple[Program, list[Capture]]] = {}
+        walker = Walker(options)
+        for _, root in walker.children(self.document.top, ""):
+            self._load(root, walker)
+        self.findings += walker.findings
+        self.books: dict[tuple[Rule, ...], Book] = {}
+        for group in dict.fromkeys(group for _, _, group in self.rulesets):
+            rules = tuple(rule for _, ruleset in group.members for _, rule in ruleset.rules if rule.loads)
+            group.book = self.books[rules] = (previous and previous.books.get(rules)) or Book(rules)
+
+    def _load(self, root: Element, walker: Walker) -> None:
+        version = walker.attributes(root, "patterndb").get("version")
+        number = self._version(version) if version and not root.shape.tag.damaged else None
+        if number == 1:
+            # The first format has other elements altogether.
+            return
+        known: dict[str, Program] = {}
+        newest = (0, "", Span(0, 0))
+        for _, element in walker.children(root, "patterndb"):
+            ruleset = read_ruleset(element, self.options)
+            group = self._join(element.start, ruleset, known)
+            group.members.append((element.start, ruleset))
+            self.rulesets.append((element.start, ruleset, group))
+            self.findings += [each.shift(element.start) for each in ruleset.findings]
+            if ruleset.newest[0] > newest[0]:
+                newest = (*ruleset.newest[:2], ruleset.newest[2].shift(element.start))
+        if version and number and number < newest[0]:
+            message = f"{newest[1]} came with version {newest[0]} of the format, but the file declares {number}"
+            self.findings.append(
+                warning("newer-than-version", newest[2], message, related=[Related(version.text.span, "declared here")])
+            )
+        for program in known.values():
+            self._name(program)
+
+    def _version(self, version: xml.Attribute) -> int | None:
+        digits = re.match(r"\s*\+?0*([0-9]{1,9})", version.value)
+        number, newest = int(digits[1]) if digits else 0, 6 if self.options.release >= TYPED else 5
+        if 2 <= number <= newest:
+            return number
+        advice = "`pdbtool merge` converts it" if number == 1 else ""
+        message = f"syslog-ng reads versions 2 to {newest} of the format, not {quoted(version.value)}"
+        self.findings.append(error("unsupported-version", version.text.span, message, help=advice))
+        return 1 if number == 1 else None
+
+    def _join(self, start: int, ruleset: Ruleset, known: dict[str, Program]) -> Group:
+        """A ruleset joins the group of its first program pattern, and its other patterns become names of that group."""
+        if not ruleset.patterns:
+            return Group() if ruleset.broken else self.default
+        first = known.get(ruleset.patterns[0].text.value)
+        group = first.group if first else Group()
+        for written in ruleset.patterns:
+            program = Program(group, start, written)
+            earlier = known.setdefault(written.text.value, program)
+            if earlier.group is not group:
+                self.findings.append(
+                    error(
+                        "conflicting-programs",
+                        program.span,
+                        f"{quoted(written.text.value)} already belongs to a ruleset with another list of programs",
+                        help="give both rulesets the same list, or keep this program's rules in a ruleset of their own",
+                        related=[Related(earlier.span, "it is first named here")],
+                    )
+                )
+        return group
+
+    def _name(self, program: Program) -> None:
+        written = program.written
+        if written is None or written.pattern.errors or not written.route:
+            return
+        if twin := self.programs.insert(written.route, program):
+            message = "another ruleset has the same program pattern, and syslog-ng keeps only one"
+            self.findings.append(
+                error("duplicate-pattern", program.span, message, related=[Related(twin.span, "the other")])
+            )
+        else:
+            self.named.append(program)
+
+    @cached_property
+    def starts(self) -> dict[Rule, int]:
+        return {rule: start + at for start, ruleset, _ in self.rulesets for at, rule in ruleset.rules}
+
+    def place(self, note: Note) -> Finding:
+        start = self.starts[note.rule]
+        moved = self.starts[note.other or note.rule] - start
+        related = tuple(each._replace(span=each.span.shift(moved)) for each in note.finding.related)
+        return note.finding._replace(related=related).shift(start)
+
+    def program(self, name: str) -> tuple[Program, list[Capture]]:
+        """The program pattern that a name leads to, and what its parsers take. Raises `RegexTooSlowError`."""
+        found = self._looked_up.get(name)
+        if found is None:
+            found = self.programs.find(to_octets(name)) or (Program(self.default), [])
+            if len(self._looked_up) < _REMEMBERED_PROGRAMS:
+                self._looked_up[name] = found
+        return found
+
+    def classify(self, message: Message) -> tuple[Program, str, Entry | None]:
+        """Match a message and set its values: its program, its text as octets, and the pattern that takes it."""
+        name = message.fields.get("PROGRAM", "")
+        program, captures = self.program(name)
+        if captures:
+            message.capture(captures, "PROGRAM", to_octets(name))
+        octets = to_octets(message.get("MESSAGE").partition("\0")[0])
+        found = program.group.book.tree.find(octets)
+        if found is None:
+            message.fields[".classifier.class"] = "unknown"
+            return program, octets, None
+        entry, captures = found
+        rule = entry.rule
+        message.fields[".classifier.class"], message.fields[".classifier.rule_id"] = rule.kind, rule.id
+        message.types, message.tags, message.correlated = entry.written.types.copy(), rule.tag_names, rule.correlated
+        message.capture(captures, "MESSAGE", octets)
+        for value in rule.values:
+            name = ALIASES.get(value.name.value, value.name.value)
+            if value.template is None:
+                message.unsure |= {name}
+            elif name:
+                message.assign(name, value.template.parts, value.type)
+        return program, octets, entry

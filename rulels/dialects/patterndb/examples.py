@@ -1,0 +1,191 @@
+"""Runs the examples of a database as `pdbtool test` does, and says why one fails."""
+
+import re
+from collections.abc import Iterator
+
+from rulels.core.diagnostics import Finding, Related, error, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.core.xml import Text, escape
+from rulels.dialects.patterndb.catalog import ALIASES, is_built_in
+from rulels.dialects.patterndb.database import Database, Entry, Group, Note, Program
+from rulels.dialects.patterndb.explain import rivals, stop_of, why_lost
+from rulels.dialects.patterndb.message import Message
+from rulels.dialects.patterndb.model import Example, Expectation, Rule
+from rulels.dialects.patterndb.parsers import RegexTooSlowError, to_octets
+from rulels.dialects.patterndb.radix import follow
+
+_TYPED_FORMS = {
+    "integer": r"\s*[-+]?(?:[0-9]+|0[xX][0-9a-fA-F]+)",
+    "double": r"(?i)\s*[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|0x[0-9a-f.p+-]+|inf(?:inity)?|nan)",
+    "boolean": r"(?s)[tTfF01].*",
+    "datetime": r"\s*[-+]?[0-9]*(?:\.[0-9]{1,9})?(?:Z|[-+][0-9]{2}:[0-9]{2})?",
+}
+_HEADER = r"<[0-9]{1,3}>|[A-Z][a-z]{2} [ 0-9][0-9] [0-9:]{8} |[\w./-]+\[[0-9]+\]: "
+# After this many regexes have run out of time, the other examples of the file are not run.
+_MOST_TIMEOUTS = 2
+
+
+class Runner:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._timeouts = 0
+
+    def __iter__(self) -> Iterator[tuple[Rule, Example, bool, list[Note]]]:
+        """Each example that is run, whether an error elsewhere explains its failure, and what is wrong with it."""
+        for _, ruleset, group in self.database.rulesets:
+            twins = {entry.rule for entry, _ in group.book.twins}
+            for _, rule in ruleset.rules:
+                excused = ruleset.broken or rule.broken or rule in twins
+                for example in rule.examples if rule.loads else ():
+                    if example.message and example.program:
+                        yield rule, example, excused, self._verdict(rule, example, example.message, group)
+
+    def _verdict(self, rule: Rule, example: Example, text: Text, group: Group) -> list[Note]:
+        if self._timeouts >= _MOST_TIMEOUTS:
+            return [_too_slow(rule, text, "other examples have run out of time")]
+        try:
+            program, captures = self.database.program(example.event["PROGRAM"])
+            if program.group is not group:
+                return list(_Run(self.database, rule, example, text, group).notes())
+            verdicts = group.book.verdicts
+            if example not in verdicts or verdicts[example][0] != captures:
+                verdicts[example] = captures, list(_Run(self.database, rule, example, text, group).notes())
+            return verdicts[example][1]
+        except RegexTooSlowError as failure:
+            self._timeouts += 1
+            return [_too_slow(rule, text, str(failure))]
+
+
+def _too_slow(rule: Rule, text: Text, why: str) -> Note:
+    return Note(rule, warning("example-too-slow", text.span, f"this example is not checked: {why}"))
+
+
+class _Run:
+    """One example, run through the whole database."""
+
+    def __init__(self, database: Database, rule: Rule, example: Example, text: Text, group: Group) -> None:
+        self.rule, self.example, self.text, self.group = rule, example, text, group
+        self.message = Message(example.event, database.options.release)
+        self.program, self.octets, self.entry = database.classify(self.message)
+
+    def notes(self) -> Iterator[Note]:
+        rule, entry = self.rule, self.entry
+        if self.message.get(".classifier.rule_id") != rule.id and ".classifier.rule_id" not in self.message.unsure:
+            yield self._not_taken()
+            return
+        for expectation in self.example.expectations:
+            if finding := self._compare(expectation):
+                yield Note(rule, finding)
+        if entry is not None:
+            yield from self._badly_typed(entry)
+            yield from self._conflicts(entry)
+
+    def _not_taken(self) -> Note:
+        rule, entry = self.rule, self.entry
+        if self.program.group is not self.group:
+            return Note(rule, self._wrong_program(self.program))
+        stops = [(stop_of(each, self.octets), each) for each in rule.patterns if each.route and not each.pattern.errors]
+        matching = [written for stop, written in stops if stop is None]
+        if entry is not None and entry.rule is rule:
+            return Note(rule, error("example-fails", self.text.span, "the rule replaces its own `.classifier.rule_id`"))
+        if entry is not None and matching:
+            message = f"the rule {quoted(entry.rule.id)} takes this message instead"
+            advice = f"this rule's pattern matches too, but {why_lost(matching[0], entry.written, self.octets)}"
+            related = [Related(entry.written.text.span, "this pattern takes it")]
+            return Note(rule, error("example-fails", self.text.span, message, help=advice, related=related), entry.rule)
+        failed = [(stop, written) for stop, written in stops if stop]
+        if not failed:
+            return Note(
+                rule, error("example-fails", self.text.span, "the rule has no pattern that can take this message")
+            )
+        stop, written = max(failed, key=lambda each: each[0].at)
+        at = min(stop.at, max(0, len(self.text.value) - 1))
+        taker = f"; the rule {quoted(entry.rule.id)} takes it instead" if entry else ""
+        finding = error(
+            "example-fails",
+            self.text.span_of(at, len(self.text.value)),
+            f"the pattern does not match this example: {stop.reason}{taker}",
+            help=self._advice(stop.at),
+            related=[Related(written.text.span_of(*stop.span), "matching stops here")],
+        )
+        return Note(rule, finding)
+
+    def _advice(self, reached: int) -> str:
+        if reached == 0 and self.text.value[:1].isspace():
+            return "white space around the message is part of it"
+        if reached == 0 and re.match(_HEADER, self.text.value):
+            return "leave out the syslog header: the message starts after `program[pid]: `"
+        return ""
+
+    def _wrong_program(self, program: Program) -> Finding:
+        given = self.example.program or self.text
+        ours = [each for _, ruleset in self.group.members for each in ruleset.patterns]
+        if program.written and (not ours or any(follow(each.route, to_octets(given.value)).matched for each in ours)):
+            why = f"the ruleset for {quoted(program.written.text.value)} gets its messages"
+        else:
+            why = f"this ruleset is for {quoted(ours[0].text.value)}" if ours else "this ruleset does not load"
+        plain = (
+            ours and len(ours[0].route) == 1 and isinstance(ours[0].route[0], str) and ours[0].text.value != given.value
+        )
+        fix = replace(given.span, escape(ours[0].text.value.replace("@@", "@"), attribute=True)) if plain else None
+        span = given.span if given.value else Span(given.start - 1, given.end + 1)
+        return error(
+            "example-fails", span, f"the program {quoted(given.value)} never reaches this rule: {why}", fix=fix
+        )
+
+    def _compare(self, expectation: Expectation) -> Finding | None:
+        message, name, wanted = self.message, expectation.name.value, expectation.text.value
+        doubts = len(message.doubts)
+        actual = message.get(name)
+        if len(message.doubts) > doubts or name == ".classifier.context_id":
+            return None
+        if actual == wanted:
+            found = message.type_of_name(name)
+            if expectation.type and found and found != expectation.type:
+                wrong = f"{quoted(name)} has the type `{found}` here, not `{expectation.type}`"
+                return error("wrong-test-value", expectation.name.span, wrong)
+            return None
+        if ALIASES.get(name, name) not in message.values and not is_built_in(name):
+            return None if self.rule.values_unsure else self._unset(expectation)
+        span = expectation.text.span if wanted else expectation.name.span
+        differs = f"{quoted(name)} is {_shown(actual)} for this message, not {_shown(wanted)}"
+        fix = replace(expectation.text.span, escape(actual), title=f"Expect {_shown(actual)}")
+        return error("wrong-test-value", span, differs, fix=fix)
+
+    def _unset(self, expectation: Expectation) -> Finding:
+        name, span = expectation.name.value, expectation.name.span
+        tested = {each.value for each in self.example.names}
+        meant = nearest(name, [each for each in self.message.values if each not in tested])
+        fix = replace(span, escape(meant, attribute=True)) if meant else None
+        return error(
+            "wrong-test-value", span, f"nothing sets {quoted(name)} for this message{did_you_mean(meant)}", fix=fix
+        )
+
+    def _badly_typed(self, entry: Entry) -> Iterator[Note]:
+        for name, type in {value.name.value: value.type for value in entry.rule.values}.items():
+            if type in _TYPED_FORMS and name in self.message.values and name not in self.message.unsure:
+                text = self.message.values[name]
+                if not re.fullmatch(_TYPED_FORMS[type], text):
+                    message = f"{quoted(name)} is {_shown(text)} for this message, which is not of its type `{type}`"
+                    yield Note(self.rule, error("example-fails", self.text.span, message))
+
+    def _conflicts(self, entry: Entry) -> Iterator[Note]:
+        for rival, whole in rivals(self.program.group.book, self.octets, entry):
+            # A rule that takes the rest of any message is a fall-back, and is meant to lose.
+            if whole and rival.rule.id != self.rule.id and self.program.group is self.group and not _is_fallback(rival):
+                message = f"the rule {quoted(rival.rule.id)} matches this message too"
+                advice = f"it loses because {why_lost(rival.written, entry.written, self.octets)}"
+                related = [Related(rival.written.text.span, "this pattern matches too")]
+                finding = warning("ambiguous-example", self.text.span, message, help=advice, related=related)
+                yield Note(self.rule, finding, rival.rule)
+                return
+
+
+def _is_fallback(entry: Entry) -> bool:
+    last = entry.written.route[-1]
+    return not isinstance(last, str) and last.key[0] == "ANYSTRING"
+
+
+def _shown(text: str) -> str:
+    return quoted(text) if text else "empty"

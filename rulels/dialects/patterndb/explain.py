@@ -1,0 +1,113 @@
+"""Says where a message and a pattern part ways, and why one pattern beat another."""
+
+from typing import NamedTuple
+
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.patterndb.catalog import PARSERS
+from rulels.dialects.patterndb.database import Book, Entry
+from rulels.dialects.patterndb.model import Written
+from rulels.dialects.patterndb.nodes import Literal, Parser
+from rulels.dialects.patterndb.parsers import from_octets
+from rulels.dialects.patterndb.radix import NEAREST, follow
+
+_SHOWN = 30
+
+
+class Stop(NamedTuple):
+    """Where a pattern fails: after `at` characters of the message, at `span` of the pattern's decoded text."""
+
+    at: int
+    span: Span
+    expected: str
+    rest: str
+
+    @property
+    def reason(self) -> str:
+        found = quoted(self.rest, _SHOWN) if self.rest else "the end of the message"
+        return f"expected {self.expected}, found {found}"
+
+
+def stop_of(written: Written, octets: str) -> Stop | None:
+    """None if the pattern matches, or has nothing to match."""
+    walk = follow(written.route, octets)
+    if len(walk.taken) == len(written.route):
+        return None
+    part, step = written.pattern.parts[len(walk.taken)], written.route[len(walk.taken)]
+    at = _characters(octets, walk.at)
+    rest = from_octets(octets)[at:]
+    if isinstance(part, Parser):
+        return Stop(at, part.span, _wanted(part), rest)
+    count = _characters(str(step), walk.spelt)
+    start = part.span.start + count + part.text.count("@", 0, count)
+    return Stop(at, Span(start, part.span.end), quoted(part.text[count:], _SHOWN), rest)
+
+
+def _characters(octets: str, count: int) -> int:
+    """How many whole characters the first `count` octets hold."""
+    while 0 < count < len(octets) and "\x80" <= octets[count] <= "\xbf":
+        count -= 1
+    return len(from_octets(octets[:count]))
+
+
+def _wanted(parser: Parser) -> str:
+    argument = quoted(parser.argument or "", _SHOWN)
+    match parser.kind:
+        case "ESTRING":
+            return f"text that ends in {argument}" if parser.argument else "more text"
+        case "QSTRING":
+            return f"text quoted by {argument}"
+        case "SET":
+            return f"one of {argument}"
+        case "OPTIONALSET":
+            return "more text"
+        case "PCRE":
+            return f"a match for {argument}"
+    return PARSERS[parser.kind].wanted
+
+
+def nearest_misses(book: Book, octets: str) -> list[tuple[Entry, Stop]]:
+    """The patterns that get furthest into a message without matching it, one for each rule."""
+    misses: list[tuple[Entry, Stop]] = []
+    seen: set[object] = set()
+    for reach, node, _ in sorted(book.tree.explore(octets), key=lambda each: -each[0]):
+        # Those that fail at the first character are only worth naming when there is nothing better.
+        if reach == 0 and misses:
+            break
+        for entry in node.below:
+            if entry.rule not in seen:
+                seen.add(entry.rule)
+                if stop := stop_of(entry.written, octets):
+                    misses.append((entry, stop))
+                if len(misses) == NEAREST:
+                    return misses
+    return misses
+
+
+def rivals(book: Book, octets: str, winner: Entry) -> list[tuple[Entry, bool]]:
+    """The other patterns that match, each with whether it takes the whole message."""
+    return [
+        (node.entry, reach == len(octets))
+        for reach, node, arrived in book.tree.explore(octets)
+        if arrived and node.entry is not None and node.entry != winner
+    ]
+
+
+def why_lost(loser: Written, winner: Written, octets: str) -> str:
+    """Why a pattern that matches is not the one chosen."""
+    if follow(loser.route, octets).at != len(octets) == follow(winner.route, octets).at:
+        return "it takes only the start of the message, and a pattern that takes all of it wins"
+    for index, (ours, theirs) in enumerate(zip(loser.route, winner.route, strict=False)):
+        if isinstance(ours, str) and isinstance(theirs, str):
+            if ours != theirs:
+                break
+        elif isinstance(theirs, str) or isinstance(ours, str):
+            break
+        elif ours.key != theirs.key:
+            first = winner.pattern.parts[index].span.of(winner.text.value)
+            return f"{quoted(first)} comes earlier in the file at this point, and so is tried first"
+    else:
+        return "a longer pattern that starts the same way is tried first"
+    if index + 1 == len(loser.route) and isinstance(loser.pattern.parts[index], Literal):
+        return "a longer pattern that starts the same way is tried first"
+    return "literal text is tried before a parser"

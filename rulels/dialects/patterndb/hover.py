@@ -1,0 +1,103 @@
+"""Hover: parsers and names with what they hold in the rule's examples, functions, elements and attributes."""
+
+from rulels.core.assist import Hover
+from rulels.core.text import Span
+from rulels.core.xml import Text
+from rulels.dialects.patterndb.catalog import ALIASES, ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
+from rulels.dialects.patterndb.cursor import Cursor
+from rulels.dialects.patterndb.database import Database
+from rulels.dialects.patterndb.model import Written
+from rulels.dialects.patterndb.nodes import Parser
+from rulels.dialects.patterndb.parsers import RegexTooSlowError, from_octets, to_octets
+from rulels.dialects.patterndb.radix import follow
+
+_EXAMPLES_SHOWN = 5
+
+
+def hover(database: Database, offset: int) -> Hover | None:
+    cursor = Cursor(database, offset)
+    spot, text = cursor.spot, cursor.spot.text
+    if spot.part in ("tag-name", "end-tag"):
+        return _element(spot.span.of(database.document.text), spot.span)
+    if text and cursor.language == "pattern":
+        return _parser(cursor, text)
+    if text and cursor.language == "name":
+        return _name(cursor, text.value, text.span)
+    if text and cursor.language and (found := _in_template(cursor, text)):
+        return found
+    if text and spot.part == "text" and cursor.element.name == "test_message":
+        return _example(cursor, text)
+    known = ELEMENTS.get(cursor.element.name)
+    if spot.attribute and known and (info := known.attributes.get(spot.attribute.name)):
+        facts = [("values", ", ".join(info.values))] if info.values else []
+        required = " (required)" if info.needed_by else ""
+        return Hover(spot.span, f'<{cursor.element.name} {spot.attribute.name}="…">{required}', info.doc, facts)
+    return None
+
+
+def _element(name: str, span: Span) -> Hover | None:
+    info = ELEMENTS.get(name) if name else None
+    if info is None:
+        return None
+    rows = [("attributes", ", ".join(info.attributes)), ("holds", ", ".join(info.children) or info.wraps)]
+    return Hover(span, f"<{name}>", info.doc, [row for row in rows if row[1]])
+
+
+def parser_form(kind: str) -> str:
+    info = PARSERS[kind]
+    third = f":{info.argument}" if info.needs_argument else f"[:{info.argument}]" if info.argument else ""
+    return f"@{kind}:name{third}@"
+
+
+def _parser(cursor: Cursor, text: Text) -> Hover | None:
+    written = Written(text, cursor.database.options)
+    for index, part in enumerate(written.pattern.parts):
+        if isinstance(part, Parser) and part.kind and part.span.start <= cursor.index < part.span.end:
+            info = PARSERS[part.type if part.type in PARSERS else part.kind]
+            facts = [("stored as", part.name or "nothing: it has no name"), *_captures(cursor, written, index)]
+            return Hover(text.span_of(*part.span), f"{parser_form(part.kind)}: {info.type}", info.doc, facts)
+    return None
+
+
+def _captures(cursor: Cursor, written: Written, index: int) -> list[tuple[str, str]]:
+    rows = []
+    for number, example in enumerate(cursor.rule.examples[:_EXAMPLES_SHOWN] if cursor.rule else (), 1):
+        octets = to_octets(example.event["MESSAGE"])
+        try:
+            taken = follow(written.route, octets).taken
+        except RegexTooSlowError:
+            break
+        if index < len(taken):
+            rows.append((f"in example {number}", from_octets(octets[taken[index][1] : taken[index][2]])))
+    return rows
+
+
+def _name(cursor: Cursor, name: str, span: Span) -> Hover:
+    names, meant = cursor.names(), ALIASES.get(name, name)
+    if meant in MACROS:
+        return Hover(span, f"${{{name}}}", "A macro that syslog-ng computes for each message.")
+    if meant in FIELDS or meant in names:
+        doc = FIELDS.get(meant, "Set by this rule, or by its program pattern.")
+    else:
+        doc = "Not set by this rule: empty, unless the message has it already."
+    facts = [("in an example", each.get(meant)) for each in cursor.example_messages() if meant not in each.unsure]
+    return Hover(span, f"${{{name}}}: {names.get(meant) or 'string'}", doc, facts)
+
+
+def _in_template(cursor: Cursor, text: Text) -> Hover | None:
+    template = cursor.template
+    for reference in template.references:
+        if reference.span.start <= cursor.index < reference.span.end:
+            return _name(cursor, reference.name, text.span_of(*reference.span))
+    for call in template.calls:
+        if call.name_span.touches(cursor.index) and (info := FUNCTIONS.get(call.name)):
+            form = f"$({' '.join([call.name, *info.parameters])})" + (f": {info.type}" if info.type else "")
+            return Hover(text.span_of(*call.name_span), form, info.doc)
+    return None
+
+
+def _example(cursor: Cursor, text: Text) -> Hover | None:
+    for message in cursor.example_messages():
+        if message.fields["MESSAGE"] == text.value:
+            return Hover(text.span, "<test_message>", "This rule takes the message.", list(message.values.items()))
+    return None

@@ -1,0 +1,213 @@
+"""Warnings that need no more than one rule: it loads, but almost surely does not do what was meant."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from rulels.core.diagnostics import Finding, Related, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.core.xml import Element, Text
+from rulels.dialects.patterndb.catalog import ALIASES, FIELDS, MACROS, PARSERS, is_built_in
+from rulels.dialects.patterndb.nodes import Literal, Parser, Reference
+from rulels.dialects.patterndb.parsers import RegexTooSlowError, address_parts, to_octets
+from rulels.dialects.patterndb.radix import follow
+from rulels.dialects.patterndb.syntax import placed
+
+if TYPE_CHECKING:
+    from rulels.dialects.patterndb.model import Example, Rule, Use, Written
+
+_BLANKS = " \t\n"
+_REGEX = re.compile(r"\.[*+](?!\*)|\\[dswDSW][+*{]|\[(?:0-9|a-z|A-Z)[^\]]{0,20}\]|(?<![^ ])\*(?![^ ])|(?<=\w)\*\Z")
+_RANGE = re.compile(r"a-[fz]|A-[FZ]|0-9")
+
+
+def of_rule(rule: "Rule") -> Iterator[Finding]:
+    if not rule.patterns and not rule.broken:
+        yield warning("rule-without-pattern", Span(1, 5), "this rule has no pattern, so it never matches")
+    for written in _sound(rule.patterns):
+        certain = list(_mistakes(written))
+        # An example that the pattern takes shows that what looks like a slip is meant.
+        likely = [] if any(each.code == "pattern-never-matches" for each in certain) else list(_slips(written))
+        found = certain if likely and _is_shown(written, rule.examples) else certain + likely
+        yield from (placed(each, written.text) for each in found)
+    for tag in rule.tags:
+        yield from (placed(each, tag) for each in _padding(tag.value, "tag"))
+    yield from _repeated(rule.tags, "the rule has the tag {} already")
+    yield from _overwritten(rule)
+    for value in rule.values:
+        if value.name.value in MACROS:
+            yield _reserved(value.name.value, value.name.span)
+
+
+def of_programs(patterns: list["Written"]) -> Iterator[Finding]:
+    for written in _sound(patterns):
+        found = list(_mistakes(written)) or list(_slips(written))
+        if not written.text.value:
+            found = [found[0]._replace(help="for rules that serve any other program, leave the `<pattern>` out")]
+        yield from (placed(each, written.text) for each in found)
+
+
+def _sound(patterns: list["Written"]) -> list["Written"]:
+    """The patterns without an error, leaving out the parts of one that is cut by a comment: that is reported."""
+    return [each for each in patterns if not each.pattern.errors and not each.cut]
+
+
+def _is_shown(written: "Written", examples: list["Example"]) -> bool:
+    try:
+        return any(follow(written.route, to_octets(each.message.value)).matched for each in examples if each.message)
+    except RegexTooSlowError:
+        return False
+
+
+def _never(span: Span, why: str, help: str = "") -> Finding:
+    return warning("pattern-never-matches", span, f"this pattern never matches: {why}", help=help)
+
+
+def _mistakes(written: "Written") -> Iterator[Finding]:
+    parts = written.pattern.parts
+    if not parts:
+        yield _never(Span(0, 0), "it is empty")
+    replaced = False
+    for index, part in enumerate(parts):
+        if isinstance(part, Literal):
+            continue
+        if index + 1 < len(parts) and (blocked := _blocks(part, parts[index + 1], len(written.text.value))):
+            yield blocked
+            return
+        if part.argument is not None:
+            yield from _argument(part)
+        name = ALIASES.get(part.name, part.name)
+        if name in MACROS:
+            yield _reserved(name, part.name_span)
+        elif replaced and name and name not in FIELDS:
+            replaced = False
+            message = f"{quoted(name)} gets the wrong text, because an earlier parser has replaced `MESSAGE`"
+            advice = "capture under another name, and set `MESSAGE` from it in a `<value>`"
+            yield warning("capture-after-message", part.name_span, message, help=advice)
+        replaced |= name == "MESSAGE"
+
+
+def _blocks(parser: Parser, following: Literal | Parser, end: int) -> Finding | None:
+    """A parser gives nothing back, so what it always takes is never left for the next part."""
+    if parser.kind == "ANYSTRING" or (parser.kind == "ESTRING" and not parser.argument):
+        rest = Span(following.span.start, end)
+        who = "ANYSTRING" if parser.kind == "ANYSTRING" else "an ESTRING with no stop"
+        found = _never(rest, f"{who} takes all the rest, and leaves nothing for this")
+        blank = isinstance(following, Literal) and following.span.end == end and not following.text.strip(_BLANKS)
+        return found._replace(fix=replace(rest, "")) if blank else found
+    if isinstance(following, Parser):
+        return None
+    first, listed = following.text[0], parser.argument or ""
+    if parser.kind == "NLSTRING" and first not in "\r\n":
+        return _never(following.span, "NLSTRING stops before a line break, and this text does not start with one")
+    in_list = parser.kind in ("STRING", "SET", "OPTIONALSET") and first in listed
+    in_class = (parser.kind == "STRING" and first.isalnum()) or (parser.kind == "NUMBER" and first.isdigit())
+    if in_list or (in_class and first.isascii()):
+        span = Span(following.span.start, following.span.start + 1)
+        return _never(span, f"the {parser.kind} before it takes this {quoted(first)} too, and gives nothing back")
+    return None
+
+
+def _argument(parser: Parser) -> Iterator[Finding]:
+    kind, argument, span = parser.kind, parser.argument or "", parser.argument_span
+    if kind in ("QSTRING", "SET") and not argument:
+        yield _never(parser.span, f"this {kind} has no {PARSERS[kind].argument}")
+    elif kind == "LLADDR" and not address_parts(argument):
+        yield _never(parser.span, "the third field of LLADDR has to be a count above 0")
+    elif argument and not PARSERS[kind].argument:
+        advice = "it does not stop there; ESTRING does" if kind == "ANYSTRING" else "text to match goes after the `@`"
+        fix = replace(Span(span.start - 1, span.end), "")
+        yield warning("ignored-parser-argument", span, f"{kind} ignores its third field", help=advice, fix=fix)
+    elif kind == "QSTRING" and len(to_octets(argument)) > 2:
+        message = "QSTRING reads only two bytes here: the opening quote and the closing one"
+        yield warning("ignored-parser-argument", span, message)
+    elif kind in ("STRING", "SET", "OPTIONALSET") and (found := _RANGE.search(argument)):
+        message = f"{quoted(found[0])} is three characters here, not a range"
+        yield warning("regex-in-pattern", Span(*found.span()).shift(span.start), message, help="list them, or use PCRE")
+
+
+def _slips(written: "Written") -> Iterator[Finding]:
+    text, parts = written.text.value, written.pattern.parts
+    yield from _padding(text, "pattern")
+    for part in parts:
+        if isinstance(part, Literal) and (found := _REGEX.search(text, *part.span)):
+            message = f"{quoted(found[0])} is matched as it is written: a pattern has no wildcards or regex syntax"
+            advice = "use a parser, such as `@ANYSTRING@`, `@ESTRING:name:stop@` or `@PCRE:name:regex@`"
+            yield warning("regex-in-pattern", Span(*found.span()), message, help=advice)
+            break
+    for parser, following in pairwise([*parts, None]):
+        if isinstance(parser, Parser) and parser.argument:
+            yield from _around_argument(parser, parser.argument, following)
+
+
+def _around_argument(parser: Parser, argument: str, following: Literal | Parser | None) -> Iterator[Finding]:
+    if parser.kind == "ESTRING" and argument in ("\\n", "\\t"):
+        meant = "&#10;" if argument == "\\n" else "&#9;"
+        message = f"a pattern has no escapes, so this stops at a backslash and a letter; write `{meant}`"
+        yield warning("regex-in-pattern", parser.argument_span, message)
+    elif parser.kind == "ESTRING" and isinstance(following, Literal) and following.text.startswith(argument):
+        span = Span(following.span.start, following.span.start + len(argument))
+        message = f"ESTRING takes its stop {quoted(argument)} itself, so this asks for a second one"
+        yield warning("repeated-stop", span, message, fix=replace(span, ""))
+    elif parser.kind == "OPTIONALSET" and following is None:
+        message = "no parser is tried at the end of the message, so this one is not optional here"
+        advice = "leave it out: a pattern also matches when text follows"
+        yield warning("optional-at-end", parser.span, message, help=advice, fix=replace(parser.span, ""))
+
+
+def _padding(text: str, what: str) -> Iterator[Finding]:
+    start, end = len(text) - len(text.lstrip(_BLANKS)), len(text.rstrip(_BLANKS))
+    if start or end < len(text):
+        span = Span(0, start) if start else Span(end, len(text))
+        fix = replace(Span(0, len(text)), text.strip(_BLANKS), title="Remove the white space around it")
+        message = f"the white space {'before' if start else 'after'} this {what} is part of it"
+        yield warning("padded-text", span, message, fix=fix)
+
+
+def _reserved(name: str, span: Span) -> Finding:
+    return warning("reserved-name", span, f"syslog-ng computes `${name}` itself, so templates never see this value")
+
+
+def _repeated(texts: Iterable[Text], message: str) -> Iterator[Finding]:
+    first: dict[str, Text] = {}
+    for text in texts:
+        if text.value and first.setdefault(text.value, text) is not text:
+            related = [Related(first[text.value].span, "the first is here")]
+            yield warning("repeated-name", text.span, message.format(quoted(text.value)), related=related)
+
+
+def _overwritten(rule: "Rule") -> Iterator[Finding]:
+    if len(rule.values) > 1:
+        read = {reference.name for use in rule.uses for reference in use.template.references}
+        names = dict.fromkeys(value.name for value in rule.values if value.name.value not in read)
+        yield from _repeated(names, "this replaces the value {} that the rule has just set")
+
+
+def unknown_references(rule: "Rule") -> list[tuple["Use", Reference]]:
+    """The names that the rule reads and does not set; whether the rest of the file does is not known here."""
+    if rule.broken or rule.values_unsure:
+        return []
+    return [
+        (use, reference)
+        for use in rule.uses
+        for reference in use.template.references
+        if reference.name not in rule.names and reference.default is None and not is_built_in(reference.name)
+    ]
+
+
+def idle_example(example: "Example", elements: list[Element]) -> Finding:
+    span = next((each for each in elements if each.name == "test_message"), elements[0]).name_span
+    if example.message is None:
+        return warning("example-tests-nothing", span, "this example has no message, so it is never run")
+    message = "this example has no `program` attribute, so it is never run"
+    return warning("example-tests-nothing", span, message, help='for a ruleset without a pattern, write `program=""`')
+
+
+def idle_test_value(element: Element) -> Finding:
+    ending = Span(element.head.end - 2, element.head.end)
+    fix = replace(ending, "></test_value>", title="Expect an empty value")
+    return warning(
+        "example-tests-nothing", element.name_span, "a `<test_value/>` that closes itself is never compared", fix=fix
+    )

@@ -1,0 +1,214 @@
+"""Walks the elements as syslog-ng's loader does, and reports what it refuses or ignores."""
+
+import re
+from collections.abc import Iterator
+
+from rulels.core import xml
+from rulels.core.diagnostics import Edit, Finding, Fix, error, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.core.xml import Aside, Attribute, Element, Text
+from rulels.core.xml.nodes import Shape
+from rulels.dialects.patterndb.catalog import ELEMENTS
+from rulels.dialects.patterndb.options import TYPED, Options
+
+_NEEDED = {
+    name: [key for key, attribute in info.attributes.items() if attribute.needed_by] for name, info in ELEMENTS.items()
+}
+# For attributes whose values the loader checks: the forms that it takes. It reads any other value as it comes.
+_ACCEPTED = {
+    "context-scope": "(?i)process|program|host|global",
+    "trigger": "match|timeout",
+    "inherit-mode": "(?i)none|last-message|context",
+    "inherit-properties": "(?is)context|[tf10].*",
+    "type": "|".join(ELEMENTS["value"].attributes["type"].values),
+}
+_EXPECTED = {
+    "context-timeout": (r"\s*[0-9]+\s*", "a number of seconds"),
+    "rate": (r"\s*[0-9]+(?:/[0-9]+)?\s*", "`count` or `count/seconds`"),
+    "pub_date": (r"[0-9]{4}-[01][0-9]-[0-3][0-9](?:Z|[-+][0-9:]{5})?", "a date such as `2025-01-31`"),
+}
+
+
+class Walker:
+    """Collects `findings`, and in `newest` the form that needs the highest version of the format."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.findings: list[Finding] = []
+        self.newest: tuple[int, str, Span] = (0, "", Span(0, 0))
+        # Counts what was passed over, so that the caller can tell when something that it expects may have been there.
+        self.gaps = 0
+
+    def children(self, parent: Element, role: str) -> list[tuple[str, Element]]:
+        """The elements inside, without wrappers, each with its name or the one that it is a slip for."""
+        found: list[tuple[str, Element]] = []
+        self._collect(parent, role, found, set())
+        return found
+
+    def _collect(self, parent: Element, role: str, found: list[tuple[str, Element]], refused: set[str]) -> None:
+        allowed = ELEMENTS[role].children
+        self.gaps += parent.damaged
+        for at, child in parent.shape.children:
+            if isinstance(child, Shape):
+                element = Element(parent.start + at, child)
+                name = child.tag.name
+                if name not in allowed:
+                    name = self._unexpected(element, parent, role, refused)
+                if name and ELEMENTS[name].wraps:
+                    self.attributes(element, name)
+                    self._collect(element, role, found, refused)
+                elif name:
+                    found.append((name, element))
+            elif isinstance(child, Text) and child.value.strip(" \t\r\n\f") and role not in ("", "example"):
+                self._stray_text(child.shift(parent.start + at), parent)
+
+    def _stray_text(self, text: Text, parent: Element) -> None:
+        self.gaps += 1
+        if not parent.damaged:
+            inner = ELEMENTS[parent.name].wraps if parent.name in ELEMENTS else ""
+            advice = f"put it in `<{inner}>`" if inner else ""
+            advice = "a comment is written `<!-- … -->`" if text.value.lstrip()[:1] in "#/" else advice
+            message = f"text cannot stand directly in {_tag(parent.name)}"
+            self.findings.append(error("unexpected-text", xml.trimmed(text), message, help=advice))
+
+    def _unexpected(self, element: Element, parent: Element, role: str, refused: set[str]) -> str:
+        """Report an element that does not belong here, and return the name to read it under, if any."""
+        name, allowed = element.name, ELEMENTS[role].children
+        meant = None if name in ELEMENTS or name.startswith("test_tag") else nearest(name, allowed)
+        if meant and not element.shape.children:
+            self.gaps += 1
+        elif meant and ELEMENTS[meant].text == bool(element.elements()):
+            # Singular and plural are equally near to most slips; what it holds tells them apart.
+            meant = nearest(name, [each for each in allowed if each != meant]) or meant
+        self.gaps += meant is None
+        spoilt = element.shape.tag.damaged or not element.shape.closed or parent.shape.mended
+        if not spoilt and (meant or name not in refused):
+            self.findings.append(_misplaced(element, role, meant))
+        refused.add(name)
+        return meant or ""
+
+    def attributes(self, element: Element, role: str) -> dict[str, Attribute]:
+        """The attributes that the loader reads; of a repeated one, the last."""
+        info, tag = ELEMENTS[role], element.shape.tag
+        if info.since > self.newest[0]:
+            self.newest = (info.since, f"`<{role}>`", element.name_span)
+        if not tag.attributes and not _NEEDED[role]:
+            return {}
+        given = {each.name: each.shift(element.start) for each in tag.attributes}
+        if tag.damaged:
+            return given
+        missing = [name for name in _NEEDED[role] if name not in given]
+        for name, attribute in given.items():
+            if name not in info.attributes:
+                self._unknown(attribute, role, given, missing)
+            elif name != "name":
+                self._check_value(attribute, role)
+        if missing:
+            self.findings += _missing(element, role, missing)
+        return given
+
+    def _unknown(self, attribute: Attribute, role: str, given: dict[str, Attribute], missing: list[str]) -> None:
+        if ":" in attribute.name or attribute.name == "xmlns":
+            return
+        known = ELEMENTS[role].attributes
+        meant = nearest(attribute.name, [name for name in known if name not in given])
+        span, fix = attribute.name_span, replace(attribute.name_span, meant) if meant else None
+        message = f"`<{role}>` has no attribute {quoted(attribute.name)}"
+        if meant in missing:
+            missing.remove(meant)
+            if known[meant].needed_by == "loader":
+                self.findings.append(error("missing-attribute", span, message + did_you_mean(meant), fix=fix))
+                return
+        if meant or not any(known[name].needed_by == "loader" for name in missing):
+            message += did_you_mean(meant) or ", so syslog-ng ignores it"
+            self.findings.append(warning("unknown-attribute", span, message, fix=fix))
+
+    def _check_value(self, attribute: Attribute, role: str) -> None:
+        name, value, info = attribute.name, attribute.value, ELEMENTS[role].attributes[attribute.name]
+        if info.since > self.newest[0]:
+            self.newest = (info.since, f"the attribute `{name}`", attribute.name_span)
+        if name in _ACCEPTED and not re.fullmatch(_ACCEPTED[name], value):
+            if name == "type" and self.options.release < TYPED:
+                return
+            span, meant = attribute.text.span, nearest(value, info.values)
+            tail = did_you_mean(meant) or f"; it is one of {listed(map(quoted, info.values))}"
+            fix = replace(span, meant, safe=meant == value.lower()) if meant else None
+            self.findings.append(error("invalid-attribute", span, f"`{name}` cannot be {quoted(value)}{tail}", fix=fix))
+        elif name in _EXPECTED and not re.fullmatch(_EXPECTED[name][0], value):
+            message = f"`{name}` should be {_EXPECTED[name][1]}, not {quoted(value)}"
+            self.findings.append(warning("odd-attribute", attribute.text.span, message))
+        elif name == "id" and not value:
+            self.findings.append(warning("odd-attribute", attribute.name_span, f"the id of this {role} is empty"))
+
+    def texts(self, element: Element, role: str) -> list[Text] | None:
+        """The runs of text that the loader gets from an element, or None if it has an error.
+
+        `<a/>` has no run and `<a></a>` an empty one. A comment or CDATA is dropped, and starts a new run.
+        """
+        shape = element.shape
+        if shape.damaged:
+            return None
+        if len(shape.children) == 1 and isinstance(only := shape.children[0][1], Text):
+            return [only.shift(element.start + shape.children[0][0])]
+        runs = [] if element.empty else [Text("", element.body.start, element.body.start)]
+        asides = []
+        for child in element.content():
+            if isinstance(child, Element):
+                message = f"{_tag(role)} holds only text, so {_tag(child.name)} cannot stand in it"
+                advice = "if this is meant as text, write `&lt;` for the `<`"
+                self.findings.append(error("unexpected-element", child.name_span, message, help=advice))
+                return None
+            if isinstance(child, Aside):
+                asides.append(child)
+                runs.append(Text("", child.span.end, child.span.end))
+            else:
+                runs[-1] = child
+        if asides and role not in ("description", "url"):
+            self.findings.append(_cut(asides[0], role))
+        return None if asides and role == "test_value" else runs
+
+
+def _tag(name: str) -> str:
+    return quoted(f"<{name}>")
+
+
+def _misplaced(element: Element, role: str, meant: str | None) -> Finding:
+    name, allowed = element.name, ELEMENTS[role].children
+    if meant:
+        end = element.span.end - 1 - len(name)
+        ends = [Edit(Span(end, end + len(name)), meant)] if element.body.end + 2 == end else []
+        fix = Fix(f"Change to `<{meant}>`", (Edit(element.name_span, meant), *ends), safe=meant == name.lower())
+        message = f"there is no element {_tag(name)}; did you mean {_tag(meant)}?"
+        return error("unexpected-element", element.name_span, message, fix=fix)
+    between = next((each for each in allowed if name in ELEMENTS[each].children), None)
+    if between:
+        message = f"{_tag(name)} has to be inside {_tag(between)}"
+    elif name == "test_tags":
+        message = "syslog-ng refuses `<test_tags>`, although some of its schemas have it"
+    else:
+        where = f"in {_tag(role)}" if role else "at the top of the file"
+        message = f"{_tag(name)} cannot stand {where}; expected {listed(map(_tag, allowed))}"
+    return error("unexpected-element", element.name_span, message)
+
+
+def _missing(element: Element, role: str, missing: list[str]) -> Iterator[Finding]:
+    fatal = [name for name in missing if ELEMENTS[role].attributes[name].needed_by == "loader"]
+    if fatal:
+        yield error("missing-attribute", element.name_span, f"`<{role}>` needs the attribute `{fatal[0]}`")
+    else:
+        message = f"`<{role}>` has no {listed(map(quoted, missing))}; it loads, but fails `pdbtool test --validate`"
+        yield warning("missing-schema-attribute", element.name_span, message)
+
+
+def _cut(aside: Aside, role: str) -> Finding:
+    if aside.kind == "cdata":
+        message = "syslog-ng throws CDATA away, with all that it holds"
+        fix = replace(aside.span, xml.escape(aside.text.value), title="Write it as plain text")
+    else:
+        counts = "only the last part counts" if role != "pattern" and role != "tag" else f"each part is a whole {role}"
+        message, fix = f"this {aside.kind} cuts the text in two, and {counts}", replace(aside.span, "")
+    if role == "test_value":
+        message = "`pdbtool test` crashes on a comment or CDATA in `<test_value>`"
+        return error("split-test-value", aside.span, message, fix=fix)
+    return warning("split-text", aside.span, message, fix=fix)
