@@ -1,0 +1,220 @@
+"""The errors of a REL text beyond its syntax: the order of its parts, its `;`, its definitions and its calls."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rulels.core.diagnostics import Finding, Related, Severity, error, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import counted, did_you_mean, listed, nearest, quoted
+from rulels.dialects.rel import nodes, pitfalls, slips
+from rulels.dialects.rel.catalog import Catalog
+from rulels.dialects.rel.model import Model, Part, Script, Semicolon
+from rulels.dialects.rel.nodes import Blank, Call, Definition, Statement, Terminator
+from rulels.dialects.rel.origins import Stitched
+from rulels.dialects.rel.values import BLANKS
+
+_MOST_SUGGESTIONS = 50
+
+
+class Survey(NamedTuple):
+    """What one piece tells by itself, given a catalog. It is kept with the piece."""
+
+    catalog: Catalog
+    calls: list[Call]
+    placeholders: list[Span]
+    warnings: list[Finding]
+
+
+def survey(part: Part) -> Survey:
+    known: Survey | None = part.piece.memo
+    catalog = part.script.catalog
+    if known is None or known.catalog != catalog:
+        everything = list(part.item.walk())
+        known = part.piece.memo = Survey(
+            catalog,
+            [node for node in everything if isinstance(node, Call)],
+            [node.span for node in everything if isinstance(node, nodes.Inserted)],
+            list(pitfalls.find(everything, catalog, part.item.roots[0] if isinstance(part.item, Statement) else None)),
+        )
+    return known
+
+
+def check(model: Model) -> list[Finding]:
+    """All findings, at their places in the file."""
+    line = model.source.line_number
+    # What REL makes of a line whose XML is faulty is a consequence of that.
+    faulty = {line(each.span.start) for each in model.findings if each.code == "syntax-error"}
+    unknown = {line(each.span.start) for each in model.findings if each.code == "unknown-argument"}
+    findings = list(model.findings)
+    for script in model.scripts():
+        for finding in () if script.garbled else map(script.origin.finding, check_script(script)):
+            at = line(finding.span.start) if faulty or unknown else 0
+            if at not in faulty and not (at in unknown and finding.code == "missing-operator"):
+                findings.append(finding)
+    return findings
+
+
+def check_script(script: Script) -> list[Finding]:
+    """With offsets into the script's text."""
+    findings = [*script.pieces.findings(), *_order(script), *_duplicates(script), *_unused(script)]
+    calls = _Calls(script)
+    for part in script.parts:
+        found = survey(part)
+        local = [*found.warnings, *filter(None, map(calls.check, found.calls))]
+        local += (slips.stray_character(nodes.PLACEHOLDER, span) for span in found.placeholders if _typed(part, span))
+        findings += (each.shift(part.start) for each in local)
+    return findings
+
+
+def _typed(part: Part, span: Span) -> bool:
+    """Whether a placeholder is a character of the file, and not ours."""
+    return not part.locate(span).text.startswith("<")
+
+
+def _span(part: Part) -> Span:
+    return part.item.span.shift(part.start)
+
+
+def _order(script: Script) -> Iterator[Finding]:
+    parts = [part for part in script.parts if not isinstance(part.item, Blank)]
+    if script.result is None:
+        yield from _no_result(script, parts)
+        return
+    statement: Part | None = None
+    for previous, part, following in zip([None, *parts], parts, [*parts[1:], None], strict=False):
+        if isinstance(part.item, Terminator):
+            yield from _terminator(part, previous, following)
+        elif isinstance(part.item, Statement):
+            statement = part
+        elif isinstance(part.item, Definition) and statement:
+            yield from _late_definition(part, part.item, statement)
+            statement = None
+    yield from _missing_semicolon(script.result, parts[-1])
+
+
+def _no_result(script: Script, parts: list[Part]) -> Iterator[Finding]:
+    if not parts:
+        # A blank part of a rule in XML is the rule's matter.
+        if script.text.strip(BLANKS) or not isinstance(script.origin, Stitched):
+            yield error("missing-expression", Span(0, 0), "there is no expression here; REL needs one")
+    # A definition that is not closed, or not read, may have swallowed it.
+    elif all(
+        isinstance(item := part.item, Terminator) or (isinstance(item, Definition) and item.closed) for part in parts
+    ):
+        end = _span(parts[-1]).end
+        message = "expected an expression before `;`"
+        if isinstance(parts[-1].item, Definition):
+            message = "the definitions must be followed by the expression to evaluate"
+        yield error("missing-expression", Span(end - 1, end), message)
+
+
+def _late_definition(part: Part, definition: Definition, statement: Part) -> Iterator[Finding]:
+    if statement == part.script.result:
+        message = "a definition must come before the final expression"
+        yield error("misplaced-definition", definition.head.shift(part.start), message)
+    # Broken text between definitions is most likely a piece of one, and has its error already.
+    elif not statement.piece.failed:
+        message = "an expression can stand only at the end, after all definitions"
+        yield error("misplaced-definition", _span(statement), message)
+
+
+def _terminator(part: Part, previous: Part | None, following: Part | None) -> Iterator[Finding]:
+    span, result = _span(part), part.script.result
+    if previous and previous == result:
+        if part.script.semicolon is Semicolon.FORBIDDEN:
+            fix = replace(span, "", safe=True)
+            yield error("semicolon-in-filter", span, "a filter must not end with `;`", fix=fix)
+    elif previous is None or not isinstance(previous.item, Statement):
+        yield slips.misplaced_semicolon(span)
+    elif following and not isinstance(following.item, Definition) and not _cut_short(previous):
+        yield slips.misplaced_semicolon(span, removable=False)
+
+
+def _cut_short(part: Part) -> bool:
+    return any(each.code in ("unclosed-string", "unclosed-bracket") for each in part.piece.findings)
+
+
+def _missing_semicolon(result: Part, last: Part) -> Iterator[Finding]:
+    if result.script.semicolon is not Semicolon.REQUIRED or last != result or _cut_short(result):
+        return
+    # A comment is an error already, and may hold the `;`.
+    if not any(";" in result.text(each) for each in result.item.comments):
+        end = _span(result).end
+        fix = replace(Span(end, end), ";", safe=True)
+        yield error("missing-semicolon", Span(end - 1, end), "the body of a rule must end with `;`", fix=fix)
+
+
+def _duplicates(script: Script) -> Iterator[Finding]:
+    for part, definition in script.definitions():
+        name, span = definition.name.text, definition.name.span.shift(part.start)
+        first = script.functions.get(name)
+        if first is None and name:
+            yield error("duplicate-function", span, f"`{name}` is a built-in function, and cannot be defined again")
+        elif first and first.part != part:
+            related = [Related(first.definition.name.span.shift(first.part.start), "the first definition")]
+            yield error("duplicate-function", span, f"{quoted(name)} is already defined", related=related)
+
+
+def _unused(script: Script) -> Iterator[Finding]:
+    if script.result is None or any(part.piece.failed for part in script.parts):
+        return
+    called = {call.name.text for part in script.parts for call in survey(part).calls}
+    for name, (part, definition) in script.functions.items():
+        if name not in called:
+            span = definition.name.span.shift(part.start)
+            yield Finding(Severity.HINT, "unused-function", span, f"{quoted(name)} is never called", faded=True)
+
+
+class _Calls:
+    def __init__(self, script: Script) -> None:
+        self._script = script
+        self._suggestions: dict[str, str | None] = {}
+
+    def check(self, call: Call) -> Finding | None:
+        name = call.name.text
+        if defined := self._script.functions.get(name):
+            definition = defined.definition
+            if not definition.head_is_sound or definition.required <= len(call.children) <= len(definition.parameters):
+                return None
+            return _count(call, [each.name.text for each in definition.parameters], definition.required)
+        function = self._script.catalog.functions.get(name)
+        if function is None:
+            return self._unknown(call)
+        if function.standing == "believed" or (function.open_ended and len(call.children) >= function.required):
+            return None
+        finding = _count(call, [slot.name for slot in function.slots], function.required, function.open_ended)
+        if finding and function.standing == "declared":
+            hint = "this is how `rulels.toml` declares it"
+            return warning("declared-argument-count", finding.span, finding.message, help=hint)
+        return finding
+
+    def _unknown(self, call: Call) -> Finding:
+        name, span = call.name
+        if name not in self._suggestions and len(self._suggestions) < _MOST_SUGGESTIONS:
+            known = [*self._script.functions, *self._script.catalog.functions, "not"]
+            self._suggestions[name] = nearest(name, known)
+        meant = self._suggestions.get(name)
+        return warning(
+            "unknown-function",
+            span,
+            f"{quoted(name)} is not a function that we know{did_you_mean(meant)}",
+            help="if your InTrust has it, declare it under `[rel.functions]` in `rulels.toml`",
+            fix=replace(span, meant) if meant else None,
+        )
+
+
+def _count(call: Call, names: list[str], required: int, open_ended: bool = False) -> Finding | None:
+    given = len(call.children)
+    if required <= given <= len(names) or not call.sound:
+        return None
+    takes = counted(len(names), "argument") if names else "no arguments"
+    if open_ended:
+        takes = f"at least {counted(required, 'argument')}"
+    elif required < len(names):
+        takes = f"{required} to {len(names):,} arguments"
+    message = f"{quoted(call.name.text)} takes {takes}, not {given:,}"
+    if given > len(names):
+        return error("argument-count", call.children[len(names)].span.to(call.children[-1].span), message)
+    absent = names[given:required][:5]
+    message += f": {listed(map(quoted, absent), 'and')} {'is' if len(absent) == 1 else 'are'} missing"
+    return error("argument-count", call.name.span, message)

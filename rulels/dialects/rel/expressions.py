@@ -1,0 +1,374 @@
+"""Builds expression trees from the grammar's matches, reporting each slip once."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from parsimonious.nodes import Node
+
+from rulels.core import limits
+from rulels.core.diagnostics import Finding
+from rulels.core.pieces import Builder
+from rulels.core.precedence import group
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rel import literals, nodes, slips
+from rulels.dialects.rel.nodes import KEYWORDS, LEVELS, Broken, Chain, Conditional, Expr, Literal, Role, Word
+from rulels.dialects.rel.values import BLANKS
+
+_WORD = re.compile(r"\w+")
+_STRAYS = ("stray_link", "stray_brace_link")
+
+
+class TooDeepError(Exception):
+    def __init__(self, span: Span) -> None:
+        self.span = span
+
+
+class Listed(NamedTuple):
+    """Expressions, and the offsets of the commas between them."""
+
+    items: list[Expr]
+    commas: list[int]
+
+
+def _level(operator: Word) -> int:
+    return LEVELS.get(operator.text, LEVELS["and"])
+
+
+class _Run:
+    """The flat operands and operators of one expression, on their way to a tree."""
+
+    def __init__(self, operand: Expr, in_call: bool) -> None:
+        self.in_call = in_call
+        self.operands = [operand]
+        self.operators: list[Word] = []
+        # The parts so far of the innermost conditional, and of each outer one with the `?` that waits for its `:`.
+        self.parts: list[Expr] = []
+        self.waiting: list[tuple[list[Expr], Word]] = []
+
+    def question(self, mark: Word) -> None:
+        self.waiting.append((self._extended(), mark))
+        self.parts = []
+
+    def _extended(self) -> list[Expr]:
+        self.parts.append(group(self.operands, self.operators, _level, Chain))
+        self.operands, self.operators = [], []
+        return self.parts
+
+    def colon(self) -> None:
+        value = self.finish()
+        self.parts, _ = self.waiting.pop()
+        self.parts.append(value)
+
+    def finish(self) -> Expr:
+        parts = self._extended()
+        return Conditional(parts) if len(parts) > 1 else parts[0]
+
+
+class Expressions:
+    """The builder of the expressions in one piece."""
+
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+        self.span = builder.span
+        self.comments: list[Span] = []
+        self.parameters: set[str] = set()
+        # The last token, to hang "something is missing after this" on, and where the next one starts.
+        self.last = Span(0, 0)
+        self.next = 0
+        self._depth = 0
+        self._in_test = False
+        # A slip at or before this offset is only a consequence of the one already reported.
+        self._explained = -1
+        # An unclosed string may have swallowed brackets, so their balance says nothing any more.
+        self.torn = False
+
+    def report(self, finding: Finding) -> None:
+        self.builder.findings.append(finding)
+
+    def recover(self, finding: Finding) -> None:
+        """Report a slip at the next token, unless another was found there."""
+        if self.next > self._explained:
+            self.report(finding)
+        self.explain()
+
+    def explain(self) -> None:
+        self._explained = self.next
+
+    def text(self, span: Span) -> str:
+        return span.shift(self.builder.start).of(self.builder.text)
+
+    def advance(self, token: Node, gap: Node) -> Span:
+        """Pass over a token, which may be absent, and the blanks after it."""
+        start = self.builder.start
+        span = Span(token.start - start, token.end - start)
+        if token.end > token.start:
+            self.last = span
+        self.next = gap.end - start
+        if gap.end > gap.start and (noise := gap.text.strip(BLANKS)):
+            at = gap.start - start + gap.text.index(noise)
+            where = Span(at, at + len(noise))
+            self.report(slips.noise(noise, where))
+            if slips.is_comment(noise):
+                self.comments.append(where)
+        return span
+
+    def expected(self, what: str) -> None:
+        after = self.text(self.last)
+        if after:
+            self.recover(slips.syntax(self.last, f"expected {what} after {quoted(after)}"))
+        else:
+            found = self._next_token()
+            self.recover(slips.syntax(found, f"expected {what} before {quoted(self.text(found))}"))
+
+    def _next_token(self) -> Span:
+        ahead = self.text(Span(self.next, self.next + 3))
+        length = next((len(word) for word in ("and", "or", "==", "!=", "<=", ">=") if ahead.startswith(word)), 1)
+        return Span(self.next, self.next + min(length, len(ahead)))
+
+    def single(self, node: Node) -> Expr:
+        """For a place that takes one expression."""
+        items, commas = self.listed(node, commas_allowed=False)
+        return Broken(items[0].span.to(items[-1].span), items) if commas else items[0]
+
+    def listed(self, node: Node, *, commas_allowed: bool = True, tests_first: bool = False) -> Listed:
+        head, links = node.children
+        found, outer = Listed([], []), self._in_test
+        self._in_test = outer or tests_first
+        run = _Run(self._operand(head), commas_allowed)
+        for each in links.children:
+            link = each if each.expr_name else each.children[0]
+            if link.expr_name == "link":
+                self._link(link, run)
+            elif link.expr_name in _STRAYS:
+                self._stray(link)
+            else:
+                comma, gap, operand = link.children
+                found.items.append(self._finish(run))
+                self._in_test = outer
+                if not commas_allowed and not found.commas:
+                    message = "a comma can stand only between the arguments of a call"
+                    self.recover(slips.syntax(self.span(comma), message, help="join tests with `and` or `or`"))
+                found.commas.append(self.advance(comma, gap).start)
+                run = _Run(self._operand(operand), commas_allowed)
+        found.items.append(self._finish(run))
+        self._in_test = outer
+        return found
+
+    def _link(self, link: Node, run: _Run) -> None:
+        choice, gap, operand = link.children
+        token = choice.children[0]
+        text = token.text
+        if token.expr_name != "operator":
+            operator = self._slipped_operator(token, gap, operand, run.in_call)
+        elif text == ":" and not run.waiting:
+            self.recover(slips.syntax(self.span(token), "this `:` belongs to no `?`"))
+            operator = Word("", self.advance(token, gap))
+            self.explain()
+        else:
+            operator = Word(text, self.advance(token, gap))
+        if operator.text == "?":
+            run.question(operator)
+            self._depth += 1
+        elif operator.text == ":":
+            run.colon()
+            self._depth -= 1
+        else:
+            run.operators.append(operator)
+        run.operands.append(self._operand(operand))
+
+    def _slipped_operator(self, token: Node, gap: Node, operand: Node, in_call: bool) -> Word:
+        span, written = self.span(token), token.text
+        if not written:
+            atom = operand.children[1].children[0]
+            # A string that lost its opening quote is reported as a string.
+            if not (atom.expr_name == "slip" and atom.children[0].expr_name == "open_string"):
+                self.recover(self._missing_operator(atom, in_call))
+            return Word("", span)
+        finding = slips.wrong_operator(written, span, *self._neighbours(span))
+        meant = slips.meant_operator(written)
+        (self.report if meant else self.recover)(finding)
+        self.advance(token, gap)
+        if not meant:
+            self.explain()
+        return Word(meant or "", span)
+
+    def _missing_operator(self, atom: Node, in_call: bool) -> Finding:
+        word = _WORD.match(self.builder.text, self.builder.start + self.next)
+        where = (
+            self.span(atom)
+            if atom.expr_name == "string"
+            else Span(self.next, self.next + len(word[0] if word else " "))
+        )
+        if atom.expr_name == "group" and self.text(Span(max(0, self.last.start - 1), self.last.start)) == ".":
+            return slips.syntax(where, "REL has no methods: a function is called as `name(value, ...)`")
+        return slips.missing_operator(self.text(where), where, in_call=in_call)
+
+    def _neighbours(self, span: Span) -> tuple[str, str]:
+        return self.text(Span(max(0, span.start - 1), span.start)), self.text(Span(span.end, span.end + 1))
+
+    def _stray(self, link: Node) -> None:
+        token, gap, suffixes = link.children
+        if not self.torn:
+            self.recover(slips.stray(token.text, self.span(token)))
+        self._suffixes(Broken(self.advance(token, gap)), suffixes)
+        self.explain()
+
+    def _finish(self, run: _Run) -> Expr:
+        while run.waiting:
+            self.recover(slips.syntax(run.waiting[-1][1].span, "this `?` has no `:` with the value for false"))
+            run.colon()
+            run.operands.append(self._nothing())
+            self._depth -= 1
+        return run.finish()
+
+    def _nothing(self) -> Expr:
+        return Broken(Span(self.last.end, self.last.end))
+
+    def _operand(self, node: Node) -> Expr:
+        prefixes, choice, gap, suffixes = node.children
+        if self._depth > limits.NESTING:
+            raise TooDeepError(self.last)
+        operators = [self._prefix(each, len(prefixes.children)) for each in prefixes.children]
+        result = self._atom(choice.children[0], gap)
+        if suffixes.children:
+            result = self._suffixes(result, suffixes)
+        if not operators:
+            return result
+        if len(operators) > 1 and operators[0].text and operators[1].text:
+            self.report(slips.second_prefix(operators[0].text, operators[1].span.to(result.span)))
+        return nodes.Prefix(operators[0], result)
+
+    def _prefix(self, node: Node, count: int) -> Word:
+        token, gap = node.children
+        written, span = token.text, self.span(token)
+        if written in ("-", "not"):
+            return Word(written, self.advance(token, gap))
+        self.recover(slips.wrong_prefix(written, span, *self._neighbours(span), alone=count == 1))
+        self.advance(token, gap)
+        self.explain()
+        return Word("not" if count == 1 and written not in "+~" else "", span)
+
+    def _atom(self, atom: Node, gap: Node) -> Expr:
+        kind = atom.expr_name
+        if kind == "call":
+            return self._call(atom, gap)
+        if kind == "group":
+            inner = self._bracketed([*atom.children, gap])
+            return nodes.Group(Span(self.span(atom).start, self.last.end), (inner,))
+        if kind == "slip":
+            return self._slip(atom.children[0], gap)
+        text, span = atom.text, self.advance(atom, gap)
+        if kind == "string":
+            if "\\" in text and (escapes := literals.unknown_escapes(text)):
+                self.report(slips.unknown_escapes(escapes, span.start))
+            return Literal(span, literals.string_value(text))
+        if kind != "number":
+            return self._name(text, span)
+        if (number := literals.number_value(text)) is not None:
+            return Literal(span, number)
+        self.report(slips.bad_number(text, span))
+        return Broken(span)
+
+    def _name(self, text: str, span: Span) -> Expr:
+        if text in ("true", "false"):
+            return Literal(span, text == "true")
+        if not self.check_name(text, span, "a field"):
+            return Broken(span)
+        if self._in_test and text == nodes.CANDIDATE:
+            return nodes.Name(span, text, Role.CANDIDATE)
+        return nodes.Name(span, text, Role.PARAMETER if text in self.parameters else Role.FIELD)
+
+    def check_name(self, text: str, span: Span, use: str) -> bool:
+        if text in KEYWORDS:
+            self.report(slips.reserved(text, span, use))
+        elif not text.isascii():
+            self.report(slips.stray_character(text, span))
+        elif text[0].isdigit():
+            self.report(slips.syntax(span, f"expected the name of {use}, which cannot start with a digit"))
+        else:
+            return True
+        return False
+
+    def _call(self, node: Node, gap: Node) -> Expr:
+        token, name_gap, opener, opener_gap, arguments, closer = node.children
+        name = Word(token.text, self.advance(token, name_gap))
+        sound = self.check_name(name.text, name.span, "a function")
+        opened = self.advance(opener, opener_gap)
+        self._depth += 1
+        if arguments.end > arguments.start:
+            items, commas = self.listed(arguments, tests_first=name.text in nodes.SEARCHES)
+        else:
+            items, commas = [], []
+        inside = Span(opened.end, self.next)
+        self._close(opener, closer, gap)
+        call = nodes.Call(name, items, inside, commas, self.last.end)
+        call.sound = self._explained < opened.end and bool(closer.children)
+        return call if sound else Broken(call.span, items)
+
+    def _bracketed(self, parts: Sequence[Node]) -> Expr:
+        opener, opener_gap, inside, closer, gap = parts
+        self.advance(opener, opener_gap)
+        self._depth += 1
+        inner = self.single(inside)
+        self._close(opener, closer, gap)
+        return inner
+
+    def _close(self, opener: Node, closer: Node, gap: Node) -> None:
+        self._depth -= 1
+        if not closer.children and not self.torn:
+            self.recover(slips.unclosed(opener.text, self.span(opener)))
+        self.advance(closer, gap)
+
+    def _slip(self, node: Node, gap: Node) -> Expr:
+        kind, span = node.expr_name, self.span(node)
+        if kind == "nothing":
+            self.expected("a value")
+            return self._nothing()
+        if kind in ("array", "braces"):
+            return self._wrong_brackets(node, gap)
+        if kind == "curly_string":
+            self.report(slips.curly_quotes(node.text, span))
+        elif kind == "open_string":
+            self.report(slips.open_string(node.text, span))
+            self.torn = True
+        elif kind == "junk":
+            self.recover(slips.stray_character(node.text, span))
+        self.advance(node, gap)
+        if kind in ("open_string", "junk"):
+            self.explain()
+        return nodes.Inserted(span) if kind == "inserted" else Broken(span)
+
+    def _wrong_brackets(self, node: Node, gap: Node) -> Expr:
+        opener, opener_gap, inside, closer = node.children
+        if node.expr_name == "array":
+            self.recover(slips.array_literal(self.span(node), closed=bool(closer.children)))
+        else:
+            self.recover(slips.syntax(self.span(opener), "braces hold only the body of a `def`; group with `( )`"))
+        opened = self.advance(opener, opener_gap)
+        self._depth += 1
+        items = self.listed(inside).items if inside.end > inside.start else []
+        self._depth -= 1
+        self.advance(closer, gap)
+        return Broken(opened.to(self.last), items)
+
+    def _suffixes(self, base: Expr, suffixes: Node) -> Expr:
+        steps = [base]
+        for suffix in suffixes.children:
+            node = suffix.children[1].children[0]
+            if node.expr_name == "member":
+                steps.append(self._member(*node.children))
+            else:
+                inner = self._bracketed(node.children)
+                steps.append(nodes.Index(Span(self.span(node).start, self.last.end), (inner,)))
+        return nodes.Access(base.span.to(steps[-1].span), steps)
+
+    def _member(self, dot: Node, dot_gap: Node, name: Node, gap: Node) -> Expr:
+        after = self.advance(dot, dot_gap).end
+        if not name.children:
+            self.expected("the name of a field")
+            return nodes.Member(Span(after, after), "")
+        span = self.advance(name, gap)
+        self.check_name(name.text, span, "a field")
+        return nodes.Member(span, name.text)
