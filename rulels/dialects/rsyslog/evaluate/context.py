@@ -8,12 +8,14 @@ from rulels.core.evaluation import Site
 from rulels.core.host import Host
 from rulels.core.text import Location
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.catalog import DEFAULT_RULESET
 from rulels.dialects.rsyslog.evaluate.lookups import Table, TableError, load_table
 from rulels.dialects.rsyslog.evaluate.message import Behaviour, Message
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
 from rulels.dialects.rsyslog.evaluate.templates import Templates
 from rulels.dialects.rsyslog.evaluate.values import encoded
 from rulels.dialects.rsyslog.model import Model, Ruleset
+from rulels.dialects.rsyslog.names import first_word
 from rulels.dialects.rsyslog.nodes import Directive
 from rulels.dialects.rsyslog.statements import Statement
 
@@ -64,13 +66,23 @@ class Context:
         statement = self.model.modules.get(module)
         return self.expander.parameters(statement.node if statement else None)
 
+    def directive_values(self, ruleset: Ruleset, key: str) -> list[str]:
+        """The values of the `$` directives of one name that were read while `$RuleSet` had chosen this ruleset."""
+        values, current = [], DEFAULT_RULESET
+        for node in (each.node for each in self.model.statements if key in self.model.directives):
+            if isinstance(node, Directive) and node.key == "ruleset":
+                current = first_word(node.value).text
+            elif isinstance(node, Directive) and node.key == key and current.lower() == ruleset.name.lower():
+                values.append(first_word(node.value).text)
+        return values
+
     def has_queue(self, ruleset: Ruleset) -> bool:
         if ruleset.name not in self._has_queue:
             given = self.expander.parameters(ruleset.statement.node if ruleset.statement else None)
             declared = (
                 any(key.startswith("queue.") for key in given) and given.get("queue.type", "").lower() != "direct"
             )
-            self._has_queue[ruleset.name] = declared or "on" in directive_values(ruleset, "rulesetcreatemainqueue")
+            self._has_queue[ruleset.name] = declared or "on" in self.directive_values(ruleset, "rulesetcreatemainqueue")
         return self._has_queue[ruleset.name]
 
     def table(self, name: str) -> Table | str:
@@ -87,12 +99,6 @@ class Context:
             return load_table(self.model, self.host, self.expander.parameters(statement.node).get("file", ""))
         except TableError as failure:
             return str(failure)
-
-
-def directive_values(ruleset: Ruleset, key: str) -> list[str]:
-    """The values of the `$` directives of one name that stand inside a ruleset."""
-    found = (each.node for each in ruleset.body)
-    return [node.value.text for node in found if isinstance(node, Directive) and node.key == key]
 
 
 def place(location: Location) -> str:

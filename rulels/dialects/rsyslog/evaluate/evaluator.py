@@ -12,6 +12,7 @@ from rulels.dialects.rsyslog.evaluate.outcomes import outcomes
 from rulels.dialects.rsyslog.evaluate.values import shown
 from rulels.dialects.rsyslog.evaluate.variables import listing
 
+_NO_VARIABLES = [None, None, None]
 _REPEATED = "`$RepeatedMsgReduction` is on and this repeats the message before; the daemon would count it instead"
 
 
@@ -37,14 +38,15 @@ class RulesEvaluator(Engine):
 
     def run(self, event: Event, *, trace: bool = False) -> Result:
         message, ruleset = self.receive(event)
-        run, data = message.run, {"actions": [], "writes": {}, "variables": {}}
+        run = message.run
+        data: dict[str, Any] = {"actions": [], "writes": {}, "variables": {}}
         if self.context.model.directives.get("repeatedmsgreduction") == "on":
             _note_repetition(message)
         attempt(run, self.process, message, (self._traced if trace else self._plain).ruleset(ruleset))
         if run.deliveries:
             self._add_deliveries(data, run.deliveries)
-        if message.roots != [None, None, None]:
-            attempt(run, lambda: data.update(variables=listing(message.roots, spaced=run.behaviour.spaced_json)))
+        if message.roots != _NO_VARIABLES:
+            attempt(run, _add_variables, data, message)
         data["properties"] = _texts(message)
         return Result(
             bool(run.deliveries),
@@ -78,6 +80,10 @@ class RulesEvaluator(Engine):
 
     def describe(self, result: Result) -> list[Outcome]:
         return outcomes(self.context, result)
+
+
+def _add_variables(data: dict[str, Any], message: Message) -> None:
+    data["variables"] = listing(message.roots, spaced=message.run.behaviour.spaced_json)
 
 
 def _texts(message: Message) -> dict[str, str]:

@@ -15,7 +15,8 @@ _SYMBOLS = {"isequal": "==", "isempty": "=="}
 
 def selector_test(terms: Sequence[SelectorTerm], *, old: bool) -> Test:
     by_facility = masks(terms, old=old)
-    return lambda message: by_facility[message.priority >> 3] >> (message.priority & 7) & 1
+    taken = bytes([mask >> severity & 1 for mask in by_facility for severity in range(8)])
+    return lambda message: taken[message.priority]
 
 
 def property_test(node: PropertyFilter, read: Text, where: str) -> Test:

@@ -21,9 +21,11 @@ from rulels.dialects.rsyslog.evaluate.variables import Variable
 from rulels.dialects.rsyslog.model import Ruleset
 from rulels.dialects.rsyslog.statements import Statement
 
+CONDITIONS = (nodes.If, nodes.Selector, nodes.PropertyFilter)
 # Where the daemon gives up on calls within calls.
 _DEEPEST_CALL = 1024
 _LONGEST_LABEL = 70
+_LOST_VARIABLE = "it fails to unset a loop variable that is null or already unset"
 _IGNORED = "ignored: `set` does not replace an object, and only an object can have members"
 
 
@@ -92,35 +94,38 @@ class Flow:
         return run
 
     def _block(self, statements: Sequence[Statement]) -> Effect:
-        effects = list(self._effects(statements))
-        if len(effects) == 1:
-            return effects[0]
+        rules = list(self._rules(statements))
+        if len(rules) == 1 and rules[0][0] is None:
+            return rules[0][1]
 
         def run(message: Message) -> bool:
-            for effect in effects:  # noqa: SIM110  (a generator would double the time that a message takes)
-                if effect(message):
+            for test, effect in rules:  # noqa: SIM110  (a generator would double the time that a message takes)
+                if (test is None or test(message)) and effect(message):
                     return True
             return False
 
         return run
 
-    def _effects(self, statements: Sequence[Statement]) -> Iterator[Effect]:
+    def _rules(self, statements: Sequence[Statement]) -> Iterator[tuple[Test | None, Effect]]:
+        """Each statement as a condition and an effect, which saves a call for every rule that does not apply."""
         for statement in statements:
             self._size += 1 + len(statement.branches)
             if statement is self._pause:
-                yield _arrive
-            elif self._loads(statement):
-                yield from self._effects(self._model.included(statement))
-                if effect := self._statement(statement):
-                    yield effect
+                yield None, _arrive
+            elif not self._loads(statement):
+                continue
+            elif isinstance(statement.node, CONDITIONS):
+                yield (None, self._ladder(statement)) if statement.branches else self._branch(statement)
+            elif effect := self._statement(statement):
+                yield None, effect
+            else:
+                yield from self._rules(self._model.included(statement))
 
     def _loads(self, statement: Statement) -> bool:
         return not statement.disabled and self._model.failure(statement) is None
 
     def _statement(self, statement: Statement) -> Effect | None:
         match node := statement.node:
-            case nodes.If() | nodes.Selector() | nodes.PropertyFilter():
-                return self._conditional(statement)
             case nodes.LegacyAction() | nodes.Object(kind="action"):
                 return self._action(statement)
             case nodes.Assignment(variable=nodes.Variable(is_json=True) as variable):
@@ -141,11 +146,8 @@ class Flow:
                 return noting("`reload_lookup_table` is taken to find the table's file unchanged", None)
         return None
 
-    def _conditional(self, statement: Statement) -> Effect:
+    def _ladder(self, statement: Statement) -> Effect:
         branches = [self._branch(each) for each in (statement, *statement.branches)]
-        if len(branches) == 1:
-            ((only_test, only_body),) = branches
-            return lambda message: only_test(message) and only_body(message)
 
         def choose(message: Message) -> object:
             for test, body in branches:
@@ -239,9 +241,11 @@ class Flow:
                     message.run.record(Step(StepKind.ASSIGNMENT, location, *presented(item)))
                 if body(message):
                     return True
-            if items:
-                variable.unset(message.roots)
-            return False
+            if not items or variable.unset(message.roots):
+                return False
+            message.run.note(f"the daemon abandons the message after the loop at {place(location)}: {_LOST_VARIABLE}")
+            message.run.stops.append(location)
+            return True
 
         return loop
 

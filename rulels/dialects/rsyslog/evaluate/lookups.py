@@ -46,8 +46,14 @@ def load_table(model: Model, host: Host, file: str) -> Table:
     if kind == b"sparseArray":
         starts = sorted(by_number)
         values = [nomatch, *(by_number[each] for each in starts)]
-        return lambda key: values[bisect_right(starts, to_number(key) % 2**32)]
+        count_below = _old_bisect if model.options.old else bisect_right
+        return lambda key: values[count_below(starts, to_number(key) % 2**32)]
     raise TableError("its type is not `string`, `array`, `sparseArray` or `regex`")
+
+
+def _old_bisect(starts: list[int], key: int) -> int:
+    """In 8.2302 the difference overflows, so an index that is 2**31 or more below the key seems to be above it."""
+    return bisect_right(starts, False, key=lambda start: not 0 <= key - start < 2**31)
 
 
 def _pairs(rows: list[Node], key: bytes, value: bytes) -> list[tuple[bytes, bytes]]:

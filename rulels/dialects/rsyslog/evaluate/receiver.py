@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from rulels.core.evaluation import EventError
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.evaluate.context import Context, directive_values
+from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.message import Message, Run
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
 from rulels.dialects.rsyslog.evaluate.parsers import (
@@ -107,7 +107,11 @@ class Receiver:
 
     def _chain(self, ruleset: Ruleset) -> list[Parser]:
         listed = self._context.expander.parameters(ruleset.statement.node if ruleset.statement else None).get("parser")
-        names = listed.split(",") if listed else directive_values(ruleset, "rulesetparser") or _DEFAULT_PARSERS
+        names = (
+            listed.split(",")
+            if listed
+            else self._context.directive_values(ruleset, "rulesetparser") or _DEFAULT_PARSERS
+        )
         return self._chains.setdefault(ruleset.name, [self._parser(name) for name in names])
 
     def _parser(self, name: str) -> Parser:
@@ -126,7 +130,10 @@ class Receiver:
         return declines
 
     def _rfc3164(self, given: Parameters) -> Parser:
-        return rfc3164_parser(Rfc3164Options(*map(given.flag, _RFC3164_FLAGS)), host_and_tag=self.options.host_and_tag)
+        # 8.2302 looks at `parser.parseHostnameAndTag` only when it reads a `parser()`.
+        overlooked = self._context.old and not self._context.model.defined["parser"]
+        options = Rfc3164Options(*map(given.flag, _RFC3164_FLAGS))
+        return rfc3164_parser(options, host_and_tag=self.options.host_and_tag or overlooked)
 
 
 def _reception(settings: Parameters, directives: Mapping[str, str]) -> Reception:

@@ -12,7 +12,7 @@ from rulels.dialects.rsyslog import nodes
 from rulels.dialects.rsyslog.evaluate.code import Compute, presented
 from rulels.dialects.rsyslog.evaluate.engine import Engine, attempt
 from rulels.dialects.rsyslog.evaluate.expressions import Expressions
-from rulels.dialects.rsyslog.evaluate.flow import ArrivedError, Flow
+from rulels.dialects.rsyslog.evaluate.flow import CONDITIONS, ArrivedError, Flow
 from rulels.dialects.rsyslog.evaluate.message import Message
 from rulels.dialects.rsyslog.evaluate.values import Value, to_number
 from rulels.dialects.rsyslog.loader import load
@@ -21,7 +21,6 @@ from rulels.dialects.rsyslog.statements import Statement
 from rulels.dialects.rsyslog.syntax import parse_expression
 
 _NOT_REACHED = "the message does not get as far as the selection, so variables are as the rules leave them"
-_CONDITIONS = (nodes.If, nodes.Selector, nodes.PropertyFilter)
 
 
 class ExpressionEvaluator(Engine):
@@ -99,7 +98,7 @@ def selection_evaluator(model: Model, host: Host, source: Source, span: Span, no
             return Location(source, Span(file.original(start + inner.start), file.original(start + inner.end)))
 
         return evaluator.choose_expression(node, locate, statement)
-    if statement and isinstance(statement.node, _CONDITIONS) and not model.failure(statement):
+    if statement and isinstance(statement.node, CONDITIONS) and not model.failure(statement):
         head = model.location(statement).span
         if Span(file.original(start), span.end).covers(head):
             return evaluator.choose_condition(statement)

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Callable
 from datetime import date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 _MONTHS = b"Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
@@ -118,7 +119,9 @@ def rfc3164(t: Time) -> bytes:
     return b"%s %2d %02d:%02d:%02d" % (_MONTHS[t[1] - 1], t[2], t[3], t[4], t[5])
 
 
+@lru_cache(maxsize=8)
 def rfc3339(t: Time) -> bytes:
+    """Cached, since most actions of one message ask for it."""
     fraction = b"." + t.fraction[:6] if t.fraction else b""
     zone = b"Z" if t.sign == b"Z" else b"%s%02d:%02d" % (t.sign, t.offset // 60, t.offset % 60)
     return b"%04d-%02d-%02dT%02d:%02d:%02d" % t[:6] + fraction + zone

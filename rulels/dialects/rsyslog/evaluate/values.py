@@ -32,7 +32,7 @@ def encoded(text: str) -> bytes:
     try:
         return text.encode("utf-8", "surrogateescape")
     except UnicodeEncodeError:
-        return text.encode("utf-8", "surrogatepass")
+        return encoded(re.sub("[\ud800-\udc7f\udd00-\udfff]", "\ufffd", text))
 
 
 def shown(data: bytes) -> str:
@@ -87,7 +87,7 @@ def to_text(value: Value) -> bytes:
 
 def to_c_text(value: Value) -> bytes:
     """The text as the functions that work on C strings see it."""
-    return to_text(value).replace(b"\0", b"#000")
+    return (value if type(value) is bytes else to_text(value)).replace(b"\0", b"#000")
 
 
 def literal_number(value: Value) -> int:

@@ -1,7 +1,6 @@
 """Reading, setting and unsetting `$!a!b`, `$.a` and `$/a`."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from rulels.dialects.rsyslog.evaluate.trees import Integer, Node, Object, node_text
@@ -63,13 +62,17 @@ class Variable:
         parent.put(leaf.key, leaf.spelling, value)
         return True
 
-    def unset(self, roots: Roots) -> None:
-        if not self.keys:
+    def unset(self, roots: Roots) -> bool:
+        """False if its tree exists but has no such variable, or has null there."""
+        if not self.keys or roots[self.scope] is None:
             roots[self.scope] = None
-        elif self.get(roots) is not None:
-            parent = self._make_parent(roots[self.scope])
-            assert isinstance(parent, Object)
-            parent.remove(self.keys[-1].key)
+            return True
+        if self.get(roots) is None:
+            return False
+        parent = self._make_parent(roots[self.scope])
+        assert isinstance(parent, Object)
+        parent.remove(self.keys[-1].key)
+        return True
 
     def _make_parent(self, node: Node) -> Node:
         for key in self.keys[:-1]:
@@ -89,28 +92,28 @@ def is_variable(name: bytes) -> bool:
 def stored(value: Value) -> Node:
     """The node that a value becomes in a tree."""
     if isinstance(value, bytes):
-        return bytes(value).replace(b"\0", b"")
+        # This also makes plain bytes of a `JsonString`.
+        return value.replace(b"\0", b"")
     return Integer(value) if type(value) is int else value
 
 
 def listing(roots: Roots, *, spaced: bool) -> dict[str, str]:
     """Every variable that is set, with its text; an object comes before its members."""
     found: dict[str, str] = {}
-    for scope, root in zip(SCOPES, roots, strict=True):
-        if isinstance(root, Object):
-            found.update(
-                (shown(name), shown(node_text(node, spaced=spaced))) for name, node in _named(b"$" + scope, root)
-            )
+    for prefix, root in zip(("$!", "$.", "$/"), roots, strict=True):
+        if type(root) is Object:
+            _list_members(found, prefix, root, spaced)
         elif root is not None:
-            found[f"${scope.decode()}"] = shown(node_text(root, spaced=spaced))
+            found[prefix] = shown(node_text(root, spaced=spaced))
     return found
 
 
-def _named(prefix: bytes, parent: Object) -> Iterator[tuple[bytes, Node]]:
+def _list_members(found: dict[str, str], prefix: str, parent: Object, spaced: bool) -> None:
     for spelling, node in parent.members.values():
-        yield prefix + spelling, node
-        if isinstance(node, Object):
-            yield from _named(prefix + spelling + b"!", node)
+        name = prefix + shown(spelling)
+        found[name] = shown(node if type(node) is bytes else node_text(node, spaced=spaced))
+        if type(node) is Object:
+            _list_members(found, f"{name}!", node, spaced)
 
 
 def _key(spelling: bytes, keep_case: bool) -> _Key:
