@@ -12,45 +12,68 @@ export interface Label {
 
 const LONGEST_VALUE = 60;
 const LONGEST_OPERAND = 32;
-const MOST_ON_A_LINE = 4;
+const MOST_ON_A_LINE = 6;
+const MOST_STEPS_OF_A_LINE = 200;
 
-/** `sourceOf` gives the text that a step covers. Verdicts come before values, since a long line cuts off the rest. */
-export function labels(steps: Step[], sourceOf: (step: Step) => string): Label[] {
-  const lines = new Map<number, Label[]>();
+type SourceOf = (step: Step) => string;
+
+/** `sourceOf` gives the text that a step covers. */
+export function labels(steps: Step[], sourceOf: SourceOf): Label[] {
+  const lines = new Map<number, Step[]>();
   for (const step of steps) {
-    const label = describe(step, sourceOf);
-    if (!label) {
-      continue;
-    }
-    const known = lines.get(label.line) ?? [];
-    lines.set(label.line, known);
-    const repeats = step.kind === "operand" && known.some((other) => other.text === label.text);
-    if (!repeats) {
-      known.push(label);
-    }
+    const known = lines.get(step.end_line) ?? [];
+    lines.set(step.end_line, known);
+    known.push(step);
   }
-  return [...lines.values()].flatMap(arrange);
+  return [...lines].flatMap(([line, its]) => ofLine(line - 1, its.slice(-MOST_STEPS_OF_A_LINE), sourceOf));
 }
 
-function arrange(line: Label[]): Label[] {
-  const ordered = line.toSorted((a, b) => Number(a.tone === "value") - Number(b.tone === "value"));
-  return ordered
+/** Verdicts come before values, since a long line cuts off the rest. */
+function ofLine(line: number, steps: Step[], sourceOf: SourceOf): Label[] {
+  const tests = steps.filter(isTest);
+  const verdicts = tests.filter((step) => !tests.some((other) => encloses(other, step))).map(verdict);
+  const texts = new Set(steps.filter((step) => !isTest(step)).map((step) => valueText(step, sourceOf(step))));
+  const values = [...texts].filter(Boolean).map((text) => ({ tone: "value" as const, text }));
+  return [...verdicts, ...values]
     .slice(0, MOST_ON_A_LINE + 1)
-    .map((label, index) => (index < MOST_ON_A_LINE ? label : { ...label, tone: "value", text: "…" }));
+    .map((label, index) => (index < MOST_ON_A_LINE ? { line, ...label } : { line, tone: "value", text: "…" }));
 }
 
-function describe(step: Step, sourceOf: (step: Step) => string): Label | undefined {
-  const line = step.end_line - 1;
-  if (typeof step.value === "boolean" && (step.kind === "condition" || step.kind === "pattern")) {
-    return step.value ? { line, tone: "true", text: "✓ true" } : { line, tone: "false", text: "✗ false" };
+function isTest(step: Step): boolean {
+  return typeof step.value === "boolean" && step.kind !== "assignment" && step.kind !== "action";
+}
+
+/** For two steps that end on one line. A step of a loop does not enclose its own repeats. */
+function encloses(outer: Step, inner: Step): boolean {
+  const before = inner.line - outer.line || inner.column - outer.column;
+  const after = outer.end_column - inner.end_column;
+  const decides = outer.kind === "condition" && inner.kind !== "condition";
+  return before >= 0 && after >= 0 && (before > 0 || after > 0 || decides);
+}
+
+/** A part of a condition that goes on in the next line is shown as a plain value. */
+function verdict(step: Step): Omit<Label, "line"> {
+  if (step.kind === "operand") {
+    return { tone: "value", text: String(step.value) };
   }
+  return step.value ? { tone: "true", text: "✓ true" } : { tone: "false", text: "✗ false" };
+}
+
+/** Empty for a step that would say nothing new, such as a constant. */
+function valueText(step: Step, source: string): string {
   const value = shorten(JSON.stringify(step.value ?? null));
-  if (step.kind !== "operand") {
-    return { line, tone: "value", text: `${step.kind === "assignment" ? "=" : "→"} ${value}` };
+  switch (step.kind) {
+    case "assignment":
+      return `= ${value}`;
+    case "action":
+      return step.value ? `→ ${value.replace(/^"|"$/g, "")}` : "";
+    case "pattern":
+      return step.type === "literal" ? "" : /^\S+$/.test(step.note ?? "") ? `${step.note} = ${value}` : value;
+    default: {
+      const isPlain = step.line === step.end_line && source.length <= LONGEST_OPERAND;
+      return isPlain && source !== value && !/^["'\d]/.test(source) ? `${source} = ${value}` : "";
+    }
   }
-  const source = sourceOf(step);
-  const saysNothing = source === value || /^["'\d]/.test(source) || source.length > LONGEST_OPERAND;
-  return saysNothing || source.includes("\n") ? undefined : { line, tone: "value", text: `${source} = ${value}` };
 }
 
 function shorten(text: string): string {

@@ -1,13 +1,9 @@
 --- Drawing a result in the rule files: values at the ends of lines, and branches not taken dimmed.
-local events = require('rulels.events')
 local files = require('rulels.files')
+local labels = require('rulels.labels')
 local line_of = require('rulels.selection').line
 
 local M = {}
-
-local LONGEST_VALUE = 60
-local LONGEST_OPERAND = 32
-local MOST_ON_A_LINE = 4
 
 local namespace = vim.api.nvim_create_namespace('rulels.inline')
 
@@ -21,46 +17,6 @@ local function extent(buf, at)
     M.byte_column(buf, at.line, at.column),
     at.end_line - 1,
     M.byte_column(buf, at.end_line, at.end_column)
-end
-
-local function shorten(text)
-  return vim.fn.strchars(text) > LONGEST_VALUE and vim.fn.strcharpart(text, 0, LONGEST_VALUE - 1) .. '…' or text
-end
-
---- The text and highlight for a step, or nothing if it would say nothing new.
-local function describe(buf, step)
-  if type(step.value) == 'boolean' and (step.kind == 'condition' or step.kind == 'pattern') then
-    return step.value and { 'true', 'RulelsTrue' } or { 'false', 'RulelsFalse' }
-  end
-  local value = shorten(events.json(step.value))
-  if step.kind ~= 'operand' then
-    return { (step.kind == 'assignment' and '= ' or '→ ') .. value, 'RulelsValue' }
-  end
-  local row, col, end_row, end_col = extent(buf, step)
-  local source = line_of(buf, row):sub(col + 1, end_col)
-  if row == end_row and source ~= value and not source:find('^["\'%d]') and #source <= LONGEST_OPERAND then
-    return { source .. ' = ' .. value, 'RulelsValue' }
-  end
-end
-
---- Verdicts come before values, since a long line cuts off the rest.
-local function chunks(buf, steps)
-  local verdicts, values, seen = {}, {}, {}
-  for _, step in ipairs(steps) do
-    local label = describe(buf, step)
-    if label and not (step.kind == 'operand' and seen[label[1]]) then
-      seen[label[1]] = true
-      table.insert(label[2] == 'RulelsValue' and values or verdicts, label)
-    end
-  end
-  local shown = {}
-  for index, label in ipairs(vim.list_slice(vim.list_extend(verdicts, values), 1, MOST_ON_A_LINE + 1)) do
-    vim.list_extend(
-      shown,
-      { { index == 1 and ' ' or '  ' }, index > MOST_ON_A_LINE and { '…', 'RulelsValue' } or label }
-    )
-  end
-  return shown
 end
 
 local function within(buf, extents)
@@ -85,7 +41,7 @@ local function draw(buf, result)
       namespace,
       line - 1,
       0,
-      { virt_text = chunks(buf, steps), hl_mode = 'combine', priority = 1, strict = false }
+      { virt_text = labels.of_line(steps, line_of(buf, line - 1)), hl_mode = 'combine', priority = 1, strict = false }
     )
   end
   for _, at in ipairs(within(buf, result.skipped)) do

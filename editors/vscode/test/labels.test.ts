@@ -1,0 +1,49 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { characterAt, labels } from "../src/labels";
+import type { Step } from "../src/protocol";
+
+/** The labels for one line of text, whose steps are given by the part that they cover. */
+function shown(line: string, ...steps: [Step["kind"], string, unknown, Partial<Step>?][]): string[] {
+  const trace = steps.map(([kind, part, value, more]) => {
+    const column = line.indexOf(part) + 1;
+    return { kind, value, type: "", path: "", line: 1, end_line: 1, column, end_column: column + part.length, ...more };
+  });
+  return labels(trace, (step) => line.slice(step.column - 1, step.end_column - 1)).map((label) => label.text);
+}
+
+test("a condition shows one verdict, then each name once and no constant", () => {
+  const line = "a > 1 and a < 3";
+  const found = shown(
+    line,
+    ["operand", "a", 5],
+    ["operand", "1", 1],
+    ["operand", "a > 1", true],
+    ["operand", "a", 5],
+    ["condition", "a < 3", false],
+    ["condition", line, false],
+  );
+  assert.deepEqual(found, ["✗ false", "a = 5"]);
+});
+
+test("a pattern shows its captures, not its literal text", () => {
+  const literal = { type: "literal" };
+  const found = shown("port @N:n@", ["pattern", "port ", "port ", literal], ["pattern", "@N:n@", "22", { note: "n" }]);
+  assert.deepEqual(found, ['n = "22"']);
+});
+
+test("a loop shows each turn, up to a limit", () => {
+  const turns = Array.from({ length: 9 }, (_, turn): ["condition", string, boolean] => ["condition", "x", turn > 0]);
+  assert.deepEqual(shown("x", ...turns), ["✗ false", ...Array(5).fill("✓ true"), "…"]);
+});
+
+test("a long value is cut between characters", () => {
+  assert.deepEqual(shown("set", ["assignment", "set", "😀".repeat(99)]), [`= "${"😀".repeat(58)}…`]);
+});
+
+test("columns in code points become UTF-16 indexes", () => {
+  assert.deepEqual(
+    [1, 2, 3, 4, 99].map((column) => characterAt("Ж😀x", column)),
+    [0, 1, 3, 4, 4],
+  );
+});
