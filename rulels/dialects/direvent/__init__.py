@@ -46,6 +46,7 @@ class Direvent(Dialect):
         return {
             "path": "The file that the event happens to, such as `/srv/upload/a.txt`.",
             "event": "A generic event such as `create`, or a system event in capitals such as `CLOSE_WRITE`.",
+            "new_folder": "`true` if the file's subfolder was made after direvent started; it matters up to 5.2.",
         }
 
     def analyse(self, source: Source, host: Host) -> Analysis:

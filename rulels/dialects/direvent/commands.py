@@ -1,0 +1,159 @@
+"""Warnings about the text of a `command`, and about the macros in it and in `environ`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from rulels.core.diagnostics import Edit, Finding, Fix, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.dialects.direvent import catalog, strings, words
+from rulels.dialects.direvent.nodes import Value
+from rulels.dialects.direvent.options import Release
+from rulels.dialects.direvent.tree import Node
+from rulels.dialects.direvent.words import Reference, SplitError, Word
+
+_SAFE_NAME = r"\"\$DIREVENT_FILE\""
+_OPERATOR = re.compile(r"\A(?:\|\|?|&&?|;|[0-9&]?>>?(?:&[0-9])?|<)(?=/|\Z)|(?<!\\)(?:;\Z|&&|\$\(|`)|\A~(?=/|\Z)")
+_MOST_FINDINGS = 20
+
+
+def assigned_names(environs: Iterable[Node]) -> Iterator[str]:
+    """The variables that `environ` statements and blocks give a value."""
+    for node in environs:
+        for each in (node, *node.children):
+            for value in each.values if each.name != "unset" else ():
+                yield value.text.partition("=")[0].removesuffix("+")
+                yield from re.findall(r"\$\{(\w++):?=", value.text)
+
+
+@lru_cache(maxsize=8192)
+def command_pitfalls(value: Value, shell: bool, known: frozenset[str], release: Release) -> tuple[Finding, ...]:
+    """`known` are the variables that the configuration sets."""
+    try:
+        parts = words.scan(value.text, whole=shell)
+        words.Expander({}).split(value.text)
+    except SplitError as failure:
+        span = value.span if failure.at is None else value.written(failure.at, failure.at + 1)
+        return (warning("unbalanced-quote", span, f"the command never starts: {failure}"),)
+    if not value.text.strip():
+        return (warning("empty-command", value.span, "this command is empty, so the watcher does nothing"),)
+    references = list(words.references(parts))
+    findings = list(_macros(value, references, known, release, shell=shell))
+    findings += _with_shell(value, parts[0], references) if shell else _without_shell(value, parts, references)
+    return tuple(findings[:_MOST_FINDINGS])
+
+
+def expansion_pitfalls(value: Value, known: frozenset[str], release: Release) -> list[Finding]:
+    """For a string of `environ`."""
+    try:
+        references = list(words.references(words.scan(value.text, whole=True)))
+    except SplitError as failure:
+        span = value.written(failure.at or 0, (failure.at or 0) + 1)
+        return [warning("unbalanced-quote", span, f"the handler never starts: {failure}")]
+    # Variables of the environment are what `environ` is for, unless 5.2 is named.
+    references = [each for each in references if release.old or not each.name.isupper()]
+    return list(_macros(value, references, known, release, shell=False))
+
+
+def _macros(
+    value: Value, references: list[Reference], known: frozenset[str], release: Release, *, shell: bool
+) -> Iterator[Finding]:
+    own = {each.name for each in references if each.operator.endswith("=")}
+    for each in [each for each in references if each.name not in catalog.MACROS and each.name not in own][
+        :_MOST_FINDINGS
+    ]:
+        span, shown = value.written(*each.span), quoted(f"${each.name}")
+        guess = _nearest_macro(each.name) if each.name not in known else None
+        if each.glued:
+            message = f"direvent removes quotes before it reads a name, so this is {shown}"
+            yield warning("unknown-macro", span, message, help="put the name in braces, as in `${file}`")
+        elif guess:
+            name = value.written(at := value.text.index(each.name, each.span.start), at + len(each.name))
+            fix = replace(name, guess) if value.origins else None
+            yield warning("unknown-macro", span, f"there is no macro {shown}{did_you_mean(f'${guess}')}", fix=fix)
+        elif each.operator.endswith("-") or (each.name in known and not release.old):
+            continue
+        elif not shell and not each.name.isupper():
+            advice = "the folder is the handler's working directory" if re.search("dir|path", each.name) else ""
+            yield warning("unknown-macro", span, f"there is no macro {shown}", help=advice)
+        elif not release.new:
+            yield _emptied(value, each, shell=shell)
+
+
+def _nearest_macro(name: str) -> str | None:
+    if name.isupper() and name.lower() not in catalog.MACROS:
+        return None
+    return "file" if name.startswith("file") else nearest(name, catalog.MACROS)
+
+
+def _emptied(value: Value, reference: Reference, *, shell: bool) -> Finding:
+    message = f"{quoted('$' + reference.name)} is no macro, so direvent 5.2 replaces it by nothing"
+    span = value.written(*reference.span)
+    if not shell:
+        return warning("variable-becomes-empty", span, message, help="5.3 and later take it from the environment")
+    dollar = value.written(reference.span.start, reference.span.start + 1)
+    escaped = strings.spell("\\$", value)
+    fix = replace(dollar, escaped) if value.origins else None
+    return warning(
+        "variable-becomes-empty", span, message, help=f"write {quoted(escaped)} to leave it to the shell", fix=fix
+    )
+
+
+def _with_shell(value: Value, word: Word, references: list[Reference]) -> Iterator[Finding]:
+    names = [each for each in references if each.name == "file" and not each.operator.endswith("+")]
+    for each in names[:_MOST_FINDINGS]:
+        start, end = each.span
+        message = "a file's name becomes part of the shell's script here: a file named `a;cmd` runs `cmd`"
+        safe = strings.spell(_SAFE_NAME, value)
+        fixable = value.origins and not each.operator and "\\" not in value.text
+        fix = replace(value.written(start, end), safe) if fixable else None
+        advice = f"write {quoted(safe)}, which the shell expands itself, or drop the option `shell`"
+        yield warning("file-name-in-shell", value.written(start, end), message, help=advice, fix=fix)
+    for part in word.parts:
+        quote = value.text[part.start - 1 : part.start]
+        if (
+            quote in ("'", '"')
+            and value.text[part.end : part.end + 1] == quote
+            and re.search(r"[\s;&|<>*?()#]", part.of(value.text))
+        ):
+            message = "direvent removes these quotes before the shell sees the command"
+            advice = f"write {quoted(strings.spell(chr(92) + quote, value))} for a quote that reaches the shell"
+            yield warning("quotes-removed", value.written(part.start - 1, part.end + 1), message, help=advice)
+            return
+
+
+def _without_shell(value: Value, parts: list[Word], references: list[Reference]) -> Iterator[Finding]:
+    program = parts[0] if parts else None
+    if program and "/" not in program.text and "$" not in program.text:
+        message = f"direvent does not search `PATH`, so it looks for {quoted(program.text)} in the folder of the event"
+        span = value.written(program.parts[0].start, program.parts[-1].end)
+        yield warning("program-without-path", span, message, help="give the program's full path")
+    for each in [each for each in references if each.name == "file" and not each.quoted][:_MOST_FINDINGS]:
+        if not each.operator.endswith("+"):
+            message = (
+                "without quotes, a name with a blank splits into several arguments, and one with `'` starts nothing"
+            )
+            yield warning("unquoted-file", value.written(*each.span), message, fix=_quote_word(value, parts, each))
+    for word in parts:
+        # `find -exec` is handed a `;` of its own.
+        if (
+            not word.quoted
+            and (operator := _OPERATOR.search(word.text))
+            and (word.text != ";" or "-exec" not in value.text)
+        ):
+            span = value.written(*Span(*operator.span()).shift(word.parts[0].start))
+            message = f"no shell runs this command, so {quoted(operator[0])} reaches the program as plain text"
+            yield warning(
+                "shell-syntax-without-shell", span, message, help="add `option (shell);`, or move this into a script"
+            )
+            return
+
+
+def _quote_word(value: Value, parts: list[Word], reference: Reference) -> Fix | None:
+    word = next(each.parts[0] for each in parts if each.parts[-1].end >= reference.span.end)
+    if not value.origins or "'" in word.of(value.text) or '"' in word.of(value.text):
+        return None
+    start, end = value.written(*word)
+    quote = strings.spell('"', value)
+    return Fix("Put the word in quotes", (Edit(Span(start, start), quote), Edit(Span(end, end), quote)))

@@ -1,0 +1,185 @@
+"""The configuration as direvent holds it after loading: its watchers, and the errors that only a whole block shows."""
+
+from collections.abc import Iterator
+from os.path import normpath
+from pathlib import Path
+from typing import NamedTuple
+
+from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, warning
+from rulels.core.text import Location
+from rulels.core.wording import listed, quoted
+from rulels.dialects.direvent import catalog, checks, numbers
+from rulels.dialects.direvent.nodes import Form, Value
+from rulels.dialects.direvent.options import Release
+from rulels.dialects.direvent.stream import Stream
+from rulels.dialects.direvent.syntax import missing_semicolon
+from rulels.dialects.direvent.tree import UNKNOWN, Node, Tree
+
+_REQUIRED = ("path", "command")
+
+
+class Setting(NamedTuple):
+    """A string that takes effect, with its statement."""
+
+    node: Node
+    value: Value
+
+    @property
+    def text(self) -> str:
+        return self.value.text
+
+    @property
+    def location(self) -> Location:
+        return self.node.at(self.value.span)
+
+
+class Watched(NamedTuple):
+    """A `path` statement. `absolute` is its name without detours; a `depth` of None has no limit."""
+
+    setting: Setting
+    absolute: str
+    depth: int | None
+
+    def reaches(self, levels: int) -> bool:
+        return self.depth is None or levels <= self.depth
+
+    @property
+    def extent(self) -> str:
+        return "`recursive`" if self.depth is None else f"`recursive {self.depth}`" if self.depth else "no `recursive`"
+
+
+def absolute(name: str, home: Path) -> str:
+    return "/" + normpath(name if name.startswith("/") else f"{home}/{name}").lstrip("/")
+
+
+def folders_above(path: str) -> Iterator[tuple[int, str]]:
+    """An absolute path itself at 0, the folder that holds it at 1, and so on. No system has paths that are too long."""
+    path, levels = path[:4096], 0
+    while path:
+        yield levels, path
+        path, levels = path.rpartition("/")[0] or ("/" if path != "/" else ""), levels + 1
+
+
+class Watcher:
+    """A `watcher` block. One that lacks a path or a command does not load."""
+
+    __slots__ = ("by_name", "node", "paths")
+
+    def __init__(self, node: Node, home: Path) -> None:
+        self.node = node
+        self.by_name: dict[str, list[Setting]] = {}
+        self.paths: list[Watched] = []
+        for child in node.children:
+            if child.values:
+                settings = self.by_name.setdefault(child.name, [])
+                settings += [Setting(child, value) for value in child.values]
+                if child.name == "path":
+                    self.paths.append(_watched(child, home))
+
+    def all(self, name: str) -> list[Setting]:
+        """The values of the statements that add up."""
+        return self.by_name.get(name, [])
+
+    def last(self, name: str) -> Setting | None:
+        """The last value of the statement that wins."""
+        return self.by_name[name][-1] if name in self.by_name else None
+
+    @property
+    def shell(self) -> bool:
+        return any(each.text == "shell" for each in self.all("option"))
+
+    @property
+    def loads(self) -> bool:
+        return self.node.entry is not None and all(name in self.by_name for name in _REQUIRED)
+
+    @property
+    def label(self) -> str:
+        tag = next((each.text for each in self.node.statement.strings() if each.text.strip()), "")
+        paths = ", ".join(each.setting.text for each in self.paths[:3])
+        return " ".join(f"watcher {tag or paths}"[:120].split())
+
+
+def _watched(node: Node, home: Path) -> Watched:
+    name, *rest = node.values
+    depth = numbers.value_of(rest[1].text, "depth") if len(rest) > 1 else -len(rest)
+    return Watched(Setting(node, name), absolute(name.text, home), None if depth < 0 else depth)
+
+
+class Model:
+    def __init__(self, stream: Stream) -> None:
+        self.release: Release = stream.release
+        self.home = stream.home
+        self.tree = Tree(stream)
+        self.findings = [*stream.findings, *stream.includes.findings, *self.tree.findings]
+        for node in self.tree.nodes:
+            self._read(node)
+        self.watchers = [Watcher(node, self.home) for node in self.tree.top if node.inner == "watcher"]
+        for node in self.tree.nodes:
+            if node.inner != UNKNOWN and node.entry is not None:
+                self.findings += self._check_block(node)
+        self.findings += _depth_conflicts(self.watchers)
+
+    def _read(self, node: Node) -> None:
+        if node.block == UNKNOWN:
+            return
+        readings = node.statement.readings
+        if (reading := readings.get(node.block)) is None:
+            reading = readings[node.block] = checks.read(node.statement, node.block, node.entry, self.release)
+        node.values = reading.values
+        if reading.findings:
+            self.findings += map(node.report, reading.findings)
+
+    def _check_block(self, node: Node) -> Iterator[Diagnostic]:
+        lacking = []
+        # A statement that is not understood may be the very one that seems to lack.
+        if not node.incomplete and not node.statement.broken and all(map(_is_understood, node.children)):
+            names = {each.name for each in node.children}
+            lacking = [name for name in _REQUIRED if name not in names] if node.inner == "watcher" else []
+            if not node.children and not lacking:
+                message = "direvent 5.2 refuses a block with nothing in it"
+                yield node.report(self.release.refuses("empty-block", node.statement.keyword.span, message))
+        for child in node.children:
+            if child.entry is not None and child.entry.kind in catalog.OPEN_ENDED and len(child.statement.values) > 2:
+                yield from map(child.report, _swallowed(child, lacking))
+        if lacking:
+            message = f"this watcher has no {listed(map(quoted, lacking), 'and no')}, so it does not load"
+            yield node.report(error("incomplete-watcher", node.statement.keyword.span, message))
+
+    def top_level(self, name: str) -> list[Node]:
+        return [node for node in self.tree.top if node.name == name]
+
+    def errors(self) -> list[tuple[Location, str]]:
+        found = dict.fromkeys(each for each in self.findings if each.finding.severity is Severity.ERROR)
+        return [(each.location, each.finding.message) for each in found]
+
+
+def _is_understood(node: Node) -> bool:
+    return (node.entry is not None and not node.statement.broken) or node.name in ("timeout", "option", "event")
+
+
+def _swallowed(node: Node, lacking: list[str]) -> Iterator[Finding]:
+    """Statements that a missing `;` has made values of one that takes any words. They are taken out of `lacking`."""
+    values = node.statement.values
+    for before, value, _ in zip(values, values[1:], values[2:], strict=False):
+        between = node.source.text[node.start + before.span.end : node.start + value.span.start]
+        if value.form is Form.WORD and "\n" in between and catalog.lookup(node.block, value.text, opens=False):
+            found = missing_semicolon(
+                node.statement.keyword, before.span, f", so {quoted(value.text)} is one of its values"
+            )
+            if value.text in lacking:
+                lacking.remove(value.text)
+                yield found
+            else:
+                yield warning(found.code, found.span, found.message, fix=found.fix and found.fix._replace(safe=False))
+
+
+def _depth_conflicts(watchers: list[Watcher]) -> Iterator[Diagnostic]:
+    first: dict[str, Watched] = {}
+    for path in (path for watcher in watchers for path in watcher.paths):
+        earlier = first.setdefault(path.setting.text, path)
+        if earlier.depth != path.depth:
+            message = f"{quoted(path.setting.text)} has {path.extent} here, but {earlier.extent} before"
+            where, other = path.setting.location, earlier.setting.location
+            related = [Related(other.span, "the earlier `path`", other.source)]
+            advice = "all watchers of one path must have the same depth"
+            yield Diagnostic(where.source, error("depth-conflict", where.span, message, help=advice, related=related))

@@ -1,0 +1,282 @@
+"""Follows the includes, giving the statements of all files in the order in which direvent reads them.
+
+An include is textual, so a block may open in one file and close in another, and a file may supply part of a statement.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from os.path import realpath
+from pathlib import Path
+from typing import NamedTuple
+
+from rulels.core import limits
+from rulels.core.diagnostics import Diagnostic, Finding, Severity, error, refuse_encoding, warning
+from rulels.core.host import Host
+from rulels.core.includes import Includes, is_glob, locate
+from rulels.core.pieces import Piece, Pieces, parse
+from rulels.core.text import Location, Source, Span
+from rulels.core.wording import quoted
+from rulels.dialects.direvent import DROP_IN
+from rulels.dialects.direvent.directives import DeclaredLines
+from rulels.dialects.direvent.nodes import Chunk, Include, Mark, Statement, Value
+from rulels.dialects.direvent.options import Release
+from rulels.dialects.direvent.syntax import DireventReader, pieces_of
+
+_STANDARD_FOLDERS = (
+    "/usr/share/direvent/{version}/include",
+    "/usr/share/direvent/{version}",
+    "/usr/share/direvent/include",
+)
+
+
+class Placed(NamedTuple):
+    """An item whose spans count from `start` in `source`. Without an item, the place where a file is entered."""
+
+    source: Source
+    start: int
+    item: Statement | Mark | None
+
+
+class Stream:
+    """`items` of the main file and all that it includes. `gaps` are the indexes at which an unread file belongs."""
+
+    def __init__(self, main: Source, host: Host, release: Release) -> None:
+        self.host = host
+        self.release = release
+        self.home = next((each.parent for each in main.path.parents if each.name == DROP_IN), main.path.parent)
+        self.includes = Includes(host, main)
+        self.pieces: dict[Source, Pieces[Chunk]] = {}
+        self.items: list[Placed] = []
+        self.gaps: set[int] = set()
+        self.findings: list[Diagnostic] = []
+        # Where something unclosed takes the rest of a file, if that is only a warning so far.
+        self.cut_off: Location | None = None
+        # The files read so far, each with whether an `#include_once` did it.
+        self._seen = {realpath(main.path): False}
+        self._globbed: list[deque[Path]] = []
+        self._spliced = 0
+        self._file(main)
+
+    def pieces_of(self, source: Source) -> Pieces[Chunk]:
+        if source not in self.pieces:
+            self.pieces[source] = pieces_of(source, self.host, self.release)
+        return self.pieces[source]
+
+    def with_declared_lines(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+        """Diagnostics stay on the physical line, and mention the one that a `#line` declares."""
+        tables = {
+            source: DeclaredLines(source, self.pieces_of(source)) for source in {each.source for each in diagnostics}
+        }
+        return [Diagnostic(source, tables[source].mention(finding)) for source, finding in diagnostics]
+
+    def _report(self, source: Source, finding: Finding) -> None:
+        self.findings.append(Diagnostic(source, finding))
+
+    def _file(self, source: Source) -> None:
+        self.items.append(Placed(source, 0, None))
+        for finding in refuse_encoding(source, "direvent"):
+            self._report(source, finding)
+        carriage_return = None
+        for start, piece in self.pieces_of(source):
+            chunk = piece.value
+            if carriage_return is None and chunk.carriage_return is not None:
+                carriage_return = start + chunk.carriage_return
+            if chunk.includes and chunk.items:
+                self._splice(source, start, piece)
+                continue
+            for item in chunk.items:
+                self.items.append(Placed(source, start, item))
+            for finding in piece.findings:
+                self._report(source, finding.shift(start))
+            for include in chunk.includes:
+                self._include(source, start, include, commented=chunk.comments[0].start != include.span.start)
+            if chunk.cut_off:
+                self.gaps.add(len(self.items))
+                self.cut_off = Location(source, Span(start, start + piece.length))
+        if carriage_return is not None and not source.encoding.startswith(("utf-16", "utf-32")):
+            self._report(source, _carriage_return(source, carriage_return))
+
+    def _include(self, source: Source, start: int, include: Include, *, commented: bool) -> None:
+        where = Location(source, include.name_span.shift(start))
+        if commented:
+            self._in_comment(Location(source, include.span.shift(start)), where, include)
+            return
+        if self._globbed and self._globbed[-1] and not self.release.new:
+            message = "this file is reached by a glob, so direvent 5.2 reads the glob's other files at this `#include`"
+            advice = "move this line to the main file"
+            self._report(source, warning("include-inside-glob", include.span.shift(start), message, help=advice))
+        paths = deque(self._resolve(where, include))
+        globbed = is_glob(include.name or "")
+        if self.release.old and self._globbed:
+            # 5.2 has one list of globbed files: any include goes on with it, and another glob replaces it.
+            paths += () if globbed else self._globbed[-1]
+            self._globbed[-1].clear()
+            globbed = True
+        self._globbed += [paths] if globbed else []
+        while paths:
+            with self._enter(where, paths.popleft(), include) as included:
+                if included is not None:
+                    self._file(included)
+        if globbed:
+            self._globbed.pop()
+
+    def _in_comment(self, line: Location, where: Location, include: Include) -> None:
+        message = "direvent reads this file although the line is inside a `/* */` comment"
+        advice = "write `##include` to disable the line"
+        before = len(self.includes.findings)
+        closes = False
+        for path in self._resolve(where, include):
+            with self._enter(where, path, include) as included:
+                closes = closes or (included is not None and "*/" in included.text)
+        if closes:
+            message += ", and the `*/` in it ends the comment early"
+        if include.name is not None and before == len(self.includes.findings):
+            self._report(
+                line.source, (error if closes else warning)("include-in-comment", line.span, message, help=advice)
+            )
+
+    def _resolve(self, where: Location, include: Include) -> list[Path]:
+        """The files that an include names. Without any, the reason is reported."""
+        name = include.name
+        if name is None:
+            self.gaps.add(len(self.items))
+            return []
+        path = locate(self.host, self.home, name, DROP_IN)
+        if path is None:
+            self.includes.unseen(where, name)
+        elif is_glob(name):
+            found = [each for each in self.host.glob(path) if not self.host.is_dir(each)]
+            if not found:
+                self._report(
+                    where.source, warning("include-matches-nothing", where.span, f"no file matches {quoted(name)}")
+                )
+            return found
+        elif path := path if name.startswith("/") else self._search(where, name, include.searched):
+            if not self.host.is_dir(path):
+                return [path]
+            message = f"{quoted(name)} is a folder, so nothing is included"
+            self._report(where.source, warning("include-matches-nothing", where.span, message))
+            return []
+        self.gaps.add(len(self.items))
+        return []
+
+    def search_folders(self, *, searched: bool) -> list[Path]:
+        """Where a relative name is looked for, in order."""
+        version = ".".join(map(str, self.release.number[:2])) or "*"
+        root = self.host.root or Path("/")
+        standard = [root / each.format(version=version).lstrip("/") for each in _STANDARD_FOLDERS]
+        return [
+            *self.host.search_path,
+            *([] if searched else [self.home]),
+            *(p for each in standard for p in self.host.glob(each)),
+        ]
+
+    def _search(self, where: Location, name: str, searched: bool) -> Path | None:
+        for folder in self.search_folders(searched=searched) if name or not searched else ():
+            if (path := locate(self.host, folder, name)) and self.host.exists(path):
+                return path
+        if not searched and not self.host.exists(where.source.path.parent / name):
+            return locate(self.host, self.home, name)
+        if searched:
+            reason, advice = (
+                "`<name>` is looked for only in the `-I` and standard folders",
+                'pass `-I DIR`, or write `"name"`',
+            )
+        else:
+            reason, advice = "a name counts from the main file's folder, not from this file's", ""
+        finding = error("missing-include", where.span, f"cannot include {quoted(name, 200)}: {reason}", help=advice)
+        self.includes.findings.append(Diagnostic(where.source, finding))
+        return None
+
+    @contextmanager
+    def _enter(self, where: Location, path: Path, include: Include) -> Iterator[Source | None]:
+        real = realpath(path)
+        if include.once and real in self._seen:
+            if not self._seen[real] and not self.release.new:
+                message = "direvent 5.2 reads this file again: `#include_once` remembers only its own files"
+                self._report(where.source, warning("include-once-repeats", where.span, message))
+            if self._seen[real] or not self.release.old:
+                yield None
+                return
+        self._seen[real] = include.once or self._seen.get(real, False)
+        with self.includes.enter(
+            where, path, (path.name if is_glob(include.name or "") else include.name) or ""
+        ) as included:
+            if included is None:
+                self.gaps.add(len(self.items))
+            yield included
+
+    def _splice(self, source: Source, start: int, piece: Piece[Chunk]) -> None:
+        """Parse a statement again with the text that it includes, which is then placed on the `#include`."""
+        text, inserted = self._expanded(source, Span(start, start + piece.length), [(start, piece)])
+        unread = len(self.items) in self.gaps
+        for finding in piece.findings:
+            if finding.code == "malformed-directive":
+                self._report(source, finding.shift(start))
+        for at, part in parse(DireventReader(self.release), text):
+            place = _placer(at, inserted)
+            for item in part.value.items:
+                self.items.append(Placed(source, start, _moved(item, place, broken=unread)))
+            for finding in part.findings:
+                if not (unread and finding.severity is Severity.ERROR):
+                    self._report(source, finding._replace(span=place(finding.span), fix=None).shift(start))
+
+    def _expanded(
+        self, source: Source, span: Span, pieces: list[tuple[int, Piece[Chunk]]]
+    ) -> tuple[str, list[tuple[Span, int]]]:
+        """The text at `span` with its includes filled in; and for each, its line and the length of its text."""
+        parts, inserted, done = [], [], span.start
+        for start, piece in pieces:
+            for include in piece.value.includes:
+                line = include.span.shift(start)
+                text = "".join(self._texts(Location(source, include.name_span.shift(start)), include))
+                parts += [source.text[done : line.start], text.removesuffix("\n")]
+                inserted.append((line.shift(-span.start), len(parts[-1])))
+                done = line.end
+        return "".join([*parts, source.text[done : span.end]]), inserted
+
+    def _texts(self, where: Location, include: Include) -> Iterator[str]:
+        for path in self._resolve(where, include):
+            with self._enter(where, path, include) as included:
+                if included is None:
+                    continue
+                self._spliced += len(included.text)
+                if self._spliced > limits.FILE_BYTES:
+                    self._report(
+                        where.source, error("include-limit", where.span, "statements include more text than we follow")
+                    )
+                    return
+                yield self._expanded(included, Span(0, len(included.text)), list(self.pieces_of(included)))[0]
+
+
+def _carriage_return(source: Source, at: int) -> Finding:
+    crlf = source.text.startswith("\r\n", at)
+    message = "direvent refuses Windows (CRLF) line ends" if crlf else "direvent refuses a carriage return (CR)"
+    span = Span(at - 1, at) if at and source.text[at - 1] != "\n" else Span(at, at + 1)
+    return error("carriage-return", span, message, help="save the file with LF line ends")
+
+
+def _placer(start: int, inserted: list[tuple[Span, int]]) -> Callable[[Span], Span]:
+    """Maps a span that counts from `start` in an expanded text back to the text as it is written."""
+
+    def back(at: int, *, end: bool) -> int:
+        for line, length in inserted:
+            if at <= line.start:
+                break
+            if at < line.start + length + end:
+                return line.end if end else line.start
+            at += line.end - line.start - length
+        return at
+
+    return lambda span: Span(back(start + span.start, end=False), back(start + span.end, end=True))
+
+
+def _moved(item: Statement | Mark, place: Callable[[Span], Span], *, broken: bool) -> Statement | Mark:
+    def move(value: Value) -> Value:
+        return Value(value.form, place(value.span), value.text, members=tuple(map(move, value.members)))
+
+    if isinstance(item, Mark):
+        return item._replace(span=place(item.span))
+    values = tuple(map(move, item.values))
+    return Statement(move(item.keyword), values, place(item.span), opens=item.opens, broken=item.broken or broken)
