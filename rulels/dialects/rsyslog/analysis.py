@@ -81,7 +81,7 @@ class RsyslogAnalysis(Analysis):
     def folds(self, source: Source) -> Iterable[Span]:
         from rulels.dialects.rsyslog.navigation import folds
 
-        return folds(self.model, source)
+        return folds(self.model, self.host, source)
 
     def links(self, source: Source) -> "Iterable[Link]":
         from rulels.dialects.rsyslog.navigation import links

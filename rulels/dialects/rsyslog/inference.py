@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from rulels.dialects.rsyslog import catalog, descriptions, nodes
@@ -23,11 +23,10 @@ _FILLED = {"container": "object", "path": "object", "jsonroot": "object", "outpu
 
 
 class Write(NamedTuple):
-    """Something that sets `variable`: to `value`, or, where there is no expression for that, to a value of `type`."""
+    """Something that sets `variable`. `given` is the type of the value, or the other variable that it copies."""
 
     variable: Variable
-    value: Expression | None = None
-    type: str = "any"
+    given: str | Variable
 
 
 def type_name(found: Type) -> str:
@@ -59,24 +58,24 @@ def writes(node: Node) -> Iterator[Write]:
     if isinstance(node, nodes.Object):
         yield from _module_writes(node)
         return
-    if isinstance(node, nodes.Assignment) and node.variable and node.keyword != "unset":
-        yield Write(node.variable, node.value)
+    if isinstance(node, nodes.Assignment) and node.variable and node.value:
+        yield Write(node.variable, _own_type(node.value))
     elif isinstance(node, nodes.Foreach) and node.variable:
         source = nodes.ungrouped(node.collection)
         is_split = isinstance(source, nodes.FunctionCall) and source.name.text == "split"
-        yield Write(node.variable, type="string" if is_split else "any")
+        yield Write(node.variable, "string" if is_split else "any")
     for each in nodes.walk(*nodes.expressions(node)):
         if type(each) is nodes.FunctionCall and each.name.text == "parse_json" and len(each.arguments) > 1:
             target = each.arguments[1]
             if isinstance(target, String) and (variable := named_variable(target)):
-                yield Write(variable, type="json")
+                yield Write(variable, "json")
 
 
 def _module_writes(node: nodes.Object) -> Iterator[Write]:
     if node.kind == "action" and node.text("type").lower().startswith("mm"):
         for key, filled in _FILLED.items():
             if (variable := named_variable(node.string(key))) and variable.name[0] != "/":
-                yield Write(variable, type=filled)
+                yield Write(variable, filled)
 
 
 def _writes_within(statement: Statement) -> list[tuple[Statement, Write]]:
@@ -105,9 +104,10 @@ class Types:
     @cached_property
     def _writes(self) -> dict[str, list[tuple[Statement, Write]]]:
         by_name: dict[str, list[tuple[Statement, Write]]] = {}
+        key = cache(self.key)
         for file in self.model.files.values():
             for found in gathered(file.statements, _writes_within):
-                by_name.setdefault(self.key(found[1].variable.name), []).append(found)
+                by_name.setdefault(key(found[1].variable.name), []).append(found)
         return by_name
 
     @cached_property
@@ -148,8 +148,7 @@ class Types:
                 found.add("object")
             elif key not in self._writes:
                 found.add("any")
-            for _, write in self._writes.get(key, ()):
-                given = _own_type(write.value) if write.value else write.type
+            for given in {write.given for _, write in self._writes.get(key, ())}:
                 if not isinstance(given, Variable):
                     found.add(given)
                 elif (copied := self.key(given.name)) not in seen:

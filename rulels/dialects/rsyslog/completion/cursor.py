@@ -37,17 +37,24 @@ class Cursor:
         self.before: Piece[nodes.Node] | None = cut.items[-2] if len(cut.items) > 1 else None
         self.node, self.start = cut.items[-1].value, start + cut.starts[-1]
         self.text = cut.text[cut.starts[-1] :]
-        if index >= 0 and _in_long_string(
-            piece := file.pieces.items[index], file.text_of(piece), joined - file.pieces.starts[index]
-        ):
-            self.node, self.start, self.text = piece.value, file.pieces.starts[index], file.text_of(piece)
+        if index >= 0:
+            piece, first = file.pieces.items[index], file.pieces.starts[index]
+            text = file.text[first : first + piece.length]
+            if _in_long_string(piece, text, joined - first):
+                self.node, self.start, self.text = piece.value, first, text
         self.at = joined - self.start
 
     @property
     def in_comment(self) -> bool:
-        """A comment where an operand is due is known as one only once the operand follows, so look for that too."""
+        """Inside an expression the grammar knows a comment only by what follows it, which the cut text lacks."""
         if any(map(self.on, comments(self.text, 0, len(self.text)))):
             return True
+        pieces, index = self.file.pieces, self.file.pieces.index_at(self.joined)
+        if index >= 0:
+            first = pieces.starts[index]
+            around = comments(pieces.text, first, first + pieces.items[index].length)
+            if any(start < self.joined - first < end for start, end in around):
+                return True
         ends = [each.span.end for each in nodes.walk(*nodes.expressions(self.node)) if not nodes.children(each)]
         return bool(ends) and _OPEN_COMMENT.search(self.text, max(ends), self.at) is not None
 

@@ -20,14 +20,19 @@ _KEYWORD_OR_COMMENT = re.compile(r"/\*.*?(?:\*/|$)|#.*?(?:\n|$)|([A-Za-z_]+|=)",
 _NAMES = {"template": TokenType.TYPE, "ruleset": TokenType.FUNCTION, "module": TokenType.NAMESPACE}
 
 
-def tokens(model: Model, host: Host, source: Source) -> list[Token]:
-    file = model.file(source)
+def tokens_by_piece(file: File, host: Host) -> _ByPiece:
+    """In the order of the pieces, with spans relative to each."""
 
     def update(before: _ByPiece | None) -> _ByPiece:
         known = before or {}
-        return {piece: known.get(piece) or _piece_tokens(file, piece) for piece in file.pieces.items}
+        return {piece: known[piece] if piece in known else _piece_tokens(file, piece) for piece in file.pieces.items}
 
-    by_piece = host.carry(source, "tokens", update)
+    return host.carry(file.source, "tokens", update)
+
+
+def tokens(model: Model, host: Host, source: Source) -> list[Token]:
+    file = model.file(source)
+    by_piece = tokens_by_piece(file, host)
     if len(file.text) != len(source.text):
         return [Token(file.span(piece, span), kind) for piece, found in by_piece.items() for span, kind in found]
     return [

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from rulels.core.assist import Kind, Link, Symbol
+from rulels.core.assist import Kind, Link, Symbol, TokenType
 from rulels.core.host import Host
 from rulels.core.includes import locate
 from rulels.core.text import Source, Span
@@ -10,6 +10,7 @@ from rulels.dialects.rsyslog import DROP_IN, nodes
 from rulels.dialects.rsyslog.files import File
 from rulels.dialects.rsyslog.inference import gathered
 from rulels.dialects.rsyslog.model import Model
+from rulels.dialects.rsyslog.navigation.colours import tokens_by_piece
 from rulels.dialects.rsyslog.statements import Statement
 
 _LONGEST_NAME = 80
@@ -79,15 +80,17 @@ def _entry(model: Model, statement: Statement) -> tuple[Kind, Span, str] | None:
     return None
 
 
-def folds(model: Model, source: Source) -> Iterator[Span]:
+def folds(model: Model, host: Host, source: Source) -> Iterator[Span]:
     file = model.file(source)
     opened: list[Span] = []
-    for piece in file.pieces.items:
+    for start, (piece, tokens) in zip(file.pieces.starts, tokens_by_piece(file, host).items(), strict=True):
         node = piece.value
-        if comments := file.comments(piece):
-            yield from (file.span(piece, run) for run in _comment_runs(file.text_of(piece), comments))
+        if comments := [span for span, kind in tokens if kind is TokenType.COMMENT]:
+            yield from (
+                file.span(piece, run) for run in _comment_runs(file.text_of(piece), comments, is_first=not start)
+            )
         if not isinstance(node, nodes.Keyword):
-            if "\n" in node.span.of(file.text_of(piece)):
+            if file.text.find("\n", start + node.span.start, start + node.span.end) >= 0:
                 yield file.span(piece, node.span)
         elif node.text == "{":
             opened.append(file.span(piece, node.span))
@@ -95,12 +98,12 @@ def folds(model: Model, source: Source) -> Iterator[Span]:
             yield opened.pop().to(file.span(piece, node.span))
 
 
-def _comment_runs(text: str, comments: Iterable[Span]) -> list[Span]:
+def _comment_runs(text: str, comments: Iterable[Span], *, is_first: bool) -> list[Span]:
     """Comments on lines that follow one another fold together, unless the first trails a statement."""
     runs: list[Span] = []
     for comment in comments:
         gap = text[runs[-1].end : comment.start] if runs else ""
-        if gap.isspace() and gap.count("\n") == 1 and text[: runs[-1].start].rstrip(" \t")[-1:] in ("\n", ""):
+        if gap.isspace() and gap.count("\n") == 1 and (runs[-1].start > text.find("\n") or is_first):
             runs[-1] = runs[-1].to(comment)
         else:
             runs.append(comment)
@@ -131,12 +134,12 @@ def statement_at(model: Model, source: Source, offset: int) -> Span | None:
     file = model.file(source)
     items = file.pieces.items
     for index in range(max(0, file.pieces.index_at(file.joined(offset))), len(items)):
-        statement = statement_of(file, index)
+        statement = _statement_of(file, index)
         if statement and (span := model.extent(statement).span).start >= offset and span.end > span.start:
             return span
     return None
 
 
-def statement_of(file: File, index: int) -> Statement | None:
+def _statement_of(file: File, index: int) -> Statement | None:
     piece = file.pieces.items[index]
     return next((each for each in file.path_to(piece)[-1:] if each.piece is piece), None)
