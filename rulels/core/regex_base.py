@@ -7,6 +7,8 @@ from rulels.core.text import Span
 
 # The matcher writes out a repeat's least count in memory, so `(a{999}){999}` is a million items.
 MOST_ITEMS = 100_000
+# Compiling a run of groups takes quadratic time, so each counts for more.
+_GROUP_ITEMS = 25
 
 
 class Remark(NamedTuple):
@@ -52,7 +54,7 @@ class Nesting:
     def open(self, span: Span) -> None:
         self._open.append((self._size, self._deepest))
         self._deepest = self._last_size = self._last_depth = 0
-        self._grow(span, 1)
+        self._grow(span, _GROUP_ITEMS)
 
     def close(self) -> None:
         if self._open:
@@ -74,5 +76,5 @@ class Nesting:
             message = f"this regular expression is nested more than {limits.NESTING} levels deep, the most we read"
             raise RegexError(Remark("limit", span, message))
         if self._size > MOST_ITEMS:
-            message = f"with its repeats written out this has more than {MOST_ITEMS:,} items, the most we match"
+            message = "with its repeats written out, this regular expression is larger than we can match"
             raise RegexError(Remark("limit", span, message))

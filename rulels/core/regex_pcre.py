@@ -25,6 +25,7 @@ _IN_SET = {
     "V": r"\x00-\t\x0e-\x84\x86-\xff",
 }
 _OUTSIDE = {"z": r"\Z", "Z": r"(?=\n?\Z)", "N": r"[^\n]", "C": r"(?s:.)", "R": rf"(?>\r\n|[{_VERTICAL}])"}
+_UNREPEATABLE = ("", "|", "^", "$", r"\A", r"\z", r"\Z", r"\b", r"\B", r"\G", r"\K")
 # Letters that mean the same to both; PCRE reads the rest, such as `\m`, as themselves.
 _SHARED = frozenset("abdfnrstwpABDGKPSWX")
 
@@ -32,15 +33,19 @@ _SHARED = frozenset("abdfnrstwpABDGKPSWX")
 def translate(pattern: str) -> str:
     """`pattern` has one character for each byte. Raises `RegexError` for the faults that it can place."""
     nesting = Nesting()
-    opened: list[Span] = []
+    # For each open group: its `(`, and whether what it holds must have a fixed length.
+    opened: list[tuple[Span, bool]] = []
     out = []
-    groups = 0
+    groups, previous = 0, ""
     for token in re.finditer(_TOKEN, pattern):
         text, span = token[0], Span(*token.span())
+        behind = bool(opened) and opened[-1][1]
         if token["open"]:
             nesting.open(span)
-            opened.append(Span(span.start, span.start + 1))
-            groups += text == "(" or bool(re.match(r"\(\?(?:P?<\w|')", pattern[span.start : span.start + 5]))
+            head = pattern[span.start : span.start + 5]
+            behind = head.startswith(("(?<=", "(?<!")) or (behind and not head.startswith(("(?=", "(?!")))
+            opened.append((Span(span.start, span.start + 1), behind))
+            groups += text == "(" or bool(re.match(r"\(\?(?:P?<\w|')", head))
             out.append(f"(?P<{text[3:-1]}>" if text.endswith("'") else text)
         elif text == ")":
             if not opened:
@@ -49,14 +54,23 @@ def translate(pattern: str) -> str:
             nesting.close()
             out.append(text)
         elif token["repeat"]:
+            _check_repeat(token, span, previous, behind)
             nesting.repeat(span, _least(token, span))
             out.append(text)
         else:
             nesting.atom(span, len(text) if token["set"] or text.startswith("\\Q") else 1)
             out.append(_atom(token, span, groups))
+        previous = text
     if opened:
-        raise RegexError(Remark("unclosed-group", opened[-1], "this `(` is never closed by a `)`"))
+        raise RegexError(Remark("unclosed-group", opened[-1][0], "this `(` is never closed by a `)`"))
     return "".join(out)
+
+
+def _check_repeat(token: re.Match[str], span: Span, previous: str, behind: bool) -> None:
+    if previous in _UNREPEATABLE:
+        raise RegexError(Remark("nothing-to-repeat", span, f"{quoted(token[0])} has nothing before it to repeat"))
+    if behind and not (token["least"] and token["most"] in (None, token["least"])):
+        raise RegexError(Remark("syntax", span, "what a look-behind matches must have a fixed length"))
 
 
 def _least(token: re.Match[str], span: Span) -> int:
@@ -76,7 +90,11 @@ def _atom(token: re.Match[str], span: Span, groups: int) -> str:
         name = text[2:].strip("{}<>'")
         if text[1] == "g" and text[2] in "<'":
             return f"(?{name})" if name.lstrip("+-").isdigit() else f"(?&{name})"
-        return f"\\g<{groups + 1 + int(name) if re.fullmatch('-[0-9]{1,5}', name) else name}>"
+        if re.fullmatch("-[0-9]{1,5}", name):
+            name = str(groups + 1 + int(name))
+        if name == "0" or name.startswith("-"):
+            raise RegexError(Remark("back-reference", span, f"{quoted(text)} refers to no group"))
+        return f"\\g<{name}>"
     if token["escape"]:
         return _escape(text, span, in_set=False)
     if token["set"]:
