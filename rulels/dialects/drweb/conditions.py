@@ -49,7 +49,10 @@ class Words:
 
     def word(self, role: Role, node: Node) -> Word:
         text = node.text
-        word = Word(role, self.builder.span(node), re.sub(_CONTINUATION, "", text).strip() if "\\" in text else text)
+        if "\\" in text:
+            # A backslash at the end of a line joins lines in `[Icapd]`, and is a blank in a rule.
+            text = re.sub(_CONTINUATION, " " if node.expr_name == "assigned_value" else "", text).strip()
+        word = Word(role, self.builder.span(node), text)
         self.words.append(word)
         return word
 

@@ -15,6 +15,7 @@ from rulels.dialects.drweb.values import read_network, show_address, show_time
 
 # The parts of a condition looked at for one sample, so that a file of functions that all call each other stays cheap.
 _MOST_PARTS = 60
+_ATOM = r"(?P<atom>\\.|\[\^?\]?(?:\[:\w+:\]|[^\]])*+\]|.)(?P<repeat>[*+?]|\{(?P<least>[0-9]{1,2}),?[0-9]*\})?"
 
 
 def samples(model: Model, lists: Lists) -> list[Sample]:
@@ -91,17 +92,20 @@ class _Maker:
         return {name: _text_like(text, url=name == "request_url")} if comparator == "~" else {}
 
 
+def _spell(found: re.Match[str]) -> str:
+    """Text for one atom of a regular expression and its repeat."""
+    atom, repeat = found["atom"], found["repeat"] or ""
+    if atom[0] == "[" and len(atom) > 2:
+        char = "x" if atom[1] == "^" else "1" if "digit" in atom else "a" if atom[1] == "[" else atom[1]
+    else:
+        char = "" if atom in "^$()" else atom[-1]
+    return char * (0 if repeat in ("*", "?") else int(found["least"] or 1))
+
+
 def _text_like(pattern: str, *, url: bool) -> str:
     """A guess at a text that a simple regular expression matches."""
-
-    def spell(found: re.Match[str]) -> str:
-        token = found[0]
-        if token[0] == "[":
-            return "x" if token[1] == "^" else "1" if "digit" in token else "a" if token[1] == "[" else token[1]
-        return token[1:] if token[0] == "\\" else ""
-
-    first = re.sub(r"(?<!\\)\|[^()]*", "", pattern[:200])
-    text = re.sub(r"\\.|\[\^?\]?(?:\[:\w+:\]|[^\]])*+\]|\.\*|\{[0-9,]*\}|[\^$()*+?]", spell, first)
+    first_choices = re.sub(r"(?<!\\)\|[^()]*", "", pattern[:200])
+    text = re.sub(_ATOM, _spell, first_choices)
     if not url or pattern.startswith("^") or "://" in text:
         return text
     return f"http://example.com/file{text}" if text[:1] in "./" and pattern.endswith("$") else f"http://{text}"

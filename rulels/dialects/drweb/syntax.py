@@ -53,7 +53,7 @@ class _Statements(Conditions):
         if self.section not in (home, Section.MIXED):
             self.report(error("wrong-section", span, message))
             if self.section is not Section.MATCH:
-                self.builder.next_rule = Section.MIXED
+                self.builder.next_rule = Section.ICAPD if home is Section.ICAPD else Section.MIXED
 
     def read_header(self, node: Node) -> Header:
         found, span = node.match, self.builder.span(node)  # type: ignore[attr-defined]
@@ -126,10 +126,10 @@ class _Statements(Conditions):
     def read_definition(self, node: Node) -> Definition:
         parts = self.named(node)
         name = self.word(Role.DEFINITION, parts["name"]) if "name" in parts else None
-        where = name.span if name else Span(0, 1)
+        where = name.span if name else Span(0, len(parts["odd_name"].text) if "odd_name" in parts else 1)
         self.require(Section.DEF, where, "a definition belongs in a `[def]` section")
         if name is None:
-            self._give_up(where, "a definition starts with a name made of letters, digits and `_`")
+            self._give_up(where, "a definition starts with a name: a letter or `_`, then letters, digits and `_`")
         elif "parameters" in parts:
             span = self.builder.span(parts["parameters"])
             fix = replace(span, "", safe=parts["parameters"].text == "()")
@@ -168,7 +168,8 @@ class _Statements(Conditions):
 
     def read_headless_rule(self, node: Node) -> Head:
         parts = self.named(node)
-        otherwise, span = None, Span(0, 1)
+        first = re.match(r"\w+|.", node.text)
+        otherwise, span = None, Span(0, first.end() if first else 0)
         if "other_if" in parts:
             word = self.word(Role.KEYWORD, parts["other_if"])
             span = word.span
