@@ -109,4 +109,4 @@ def lone_expression(source: Source, host: Host, now: "datetime | None") -> "tupl
 
     everything = Location(source, Span(0, len(source.text)))
     findings, evaluator = compile_fragment(everything, Model(parse(READER, "")), Lists(host, source.path.parent), now)
-    return [Diagnostic(source, finding) for finding in findings], evaluator
+    return [Diagnostic(source, finding) for finding in sorted(findings, key=lambda each: each.span)], evaluator

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rulels.core.diagnostics import Finding, Severity
 from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Site, StepKind, skipped_notes
 from rulels.core.text import Location, Source
+from rulels.core.wording import quoted
 from rulels.dialects.drweb.catalog import OVERRIDABLE, VARIABLES
 from rulels.dialects.drweb.events import read_event
 from rulels.dialects.drweb.lists import Lists
@@ -150,7 +151,7 @@ def _outcome(arm: _Arm, winners: dict[str, _Override]) -> Outcome:
         if isinstance(each, _Override):
             winner = winners[each.name]
             rows.append((each.name, each.value if winner is each else f"{each.value} ({_beaten(winner)})"))
-    return Outcome(f"the rule on line {arm.line} applies", arm.head, rows)
+    return Outcome(f"{quoted(arm.site.label, 80)} applies", arm.head, rows)
 
 
 class ValueEvaluator(Evaluator):
