@@ -24,8 +24,8 @@ class Setting(NamedTuple):
     """A parameter of an object, or a `$` directive.
 
     `type` is binary, int, nonneg_int, positive_int, size, mode, word, char, string, array, queue_type, facility,
-    severity, user, group, gone (no longer supported) or custom. Only with `closed` is a value outside `choices` known to
-    be refused. A directive belongs to `modules`, where `core` is always there.
+    severity, user, group, gone (no longer supported) or custom. Only with `closed` is a value outside `choices` known
+    to be refused. A directive belongs to `modules`, where `core` is always there.
     """
 
     type: str
@@ -130,6 +130,8 @@ def modules() -> Mapping[str, Module]:
 
 def module_name(written: str) -> str:
     """The catalog's name for what `load=`, `type=` or `$ModLoad` says: no folder, `.so` or `builtin:`."""
+    if written == "MySQL":
+        return "ommysql"
     return written.rpartition("/")[2].removesuffix(".so").lower().removeprefix("builtin:")
 
 

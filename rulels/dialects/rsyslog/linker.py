@@ -1,28 +1,22 @@
 """Ties names to their definitions, in the order of loading, and reports what is undefined or defined twice."""
 
-from collections.abc import Iterable
+import re
+from functools import cached_property
 
-from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, warning
+from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.model import Model
 from rulels.dialects.rsyslog.names import Name, first_word
-from rulels.dialects.rsyslog.nodes import Directive, LegacyAction, Object, Word
+from rulels.dialects.rsyslog.nodes import Directive, LegacyAction, LegacyTemplate, Object, Unparsed, Word
 from rulels.dialects.rsyslog.spelling import unknown
 from rulels.dialects.rsyslog.statements import Statement
 
 _STATEFUL_OBJECTS = ("action", "input", "global", "main_queue", "ruleset")
-_STARTS_INPUT = ("serverrun", "runfilemonitor", "addunixlistensocket", "listenport")
+_STARTS_INPUT = ("serverrun", "runfilemonitor", "addunixlistensocket")
 _OUTLIVE_RESET = ("modload", "defaultruleset", "ruleset", "workdirectory", "maxmessagesize")
-_UNDEFINED = {
-    "template": "undefined-template",
-    "ruleset": "undefined-ruleset",
-    "lookup table": "undefined-name",
-    "parser": "undefined-name",
-    "channel": "undefined-name",
-    "counter": "undefined-name",
-}
+_UNDEFINED = {"template": "undefined-template", "ruleset": "undefined-ruleset"}
 # Searching for the nearest name is slow, so thousands of unknown names among thousands of known ones get no advice.
 _SUGGESTIONS = 20_000
 
@@ -32,7 +26,7 @@ def linked(statement: Statement) -> bool:
     node = statement.node
     if isinstance(node, Object) and node.kind in _STATEFUL_OBJECTS:
         return True
-    return bool(statement.names) or isinstance(node, Directive | LegacyAction)
+    return bool(statement.names or statement.error) or isinstance(node, Directive | LegacyAction)
 
 
 class Linker:
@@ -40,17 +34,18 @@ class Linker:
         self.model = model
         self.diagnostics: list[Diagnostic] = []
         builtin = {name: about for name, about in catalog.modules().items() if about.builtin}
-        self._builtin = {
-            "module": set(builtin),
-            "template": set(catalog.templates()),
-            "ruleset": {catalog.DEFAULT_RULESET.lower()},
-            "parser": {about.parser_name for about in builtin.values()},
-        }
+        # What exists without a definition.
+        self._builtin: dict[str, set[str]] = {kind: set() for kind in model.defined}
+        self._builtin["module"] |= builtin.keys()
+        self._builtin["template"] |= catalog.templates().keys()
+        self._builtin["ruleset"].add(catalog.DEFAULT_RULESET.lower())
+        self._builtin["parser"] |= {about.parser_name for about in builtin.values()}
         # Uses of what was not defined at the time.
         self._early: list[tuple[Statement, Name]] = []
-        # A default template has to exist only once an action falls back on it: by output module, until then.
-        self._defaults: dict[str, tuple[Statement, Name]] = {}
+        # A module's default template or ruleset has to exist only once an action or a listener falls back on it.
+        self._defaults: dict[tuple[str, str], tuple[Statement, Name]] = {}
         self._given: dict[tuple[str, ...], tuple[Statement, Span]] = {}
+        self._broken: list[Statement] = []
         self._compared = 0
 
     def refuse(self, statement: Statement, finding: Finding) -> None:
@@ -60,56 +55,76 @@ class Linker:
 
     def link(self, statement: Statement) -> None:
         node, defined = statement.node, self.model.defined
-        if isinstance(node, Directive):
-            self._directive(statement, node)
-            return
+        if statement.error:
+            self._broken.append(statement)
         for name in statement.names:
             if name.defines:
                 self._define(statement, name)
-            elif name.key not in defined[name.kind] and name.key not in self._builtin.get(name.kind, ()):
-                self._early.append((statement, name))
-        if isinstance(node, Object):
+            elif name.key not in defined[name.kind] and name.key not in self._builtin[name.kind]:
+                self._use_unknown(statement, name)
+        if type(node) is Object:
             if node.kind in _STATEFUL_OBJECTS:
                 self._object(statement, node)
-        elif isinstance(node, LegacyAction):
+        elif type(node) is LegacyAction:
             self._action(statement, node.module, node.template is not None)
+        elif type(node) is Directive and not statement.error and node.key in catalog.directives():
+            self._directive(statement, node, catalog.directives()[node.key])
 
-    def _use(self, statement: Statement, name: Name) -> None:
-        if name.key not in self.model.defined[name.kind] and name.key not in self._builtin.get(name.kind, ()):
+    def _use_unknown(self, statement: Statement, name: Name) -> None:
+        node = statement.node
+        if isinstance(node, Directive) and node.key.endswith(("defaulttemplate", "bindruleset")):
+            if setting := catalog.directives().get(node.key):
+                self._defaults[setting.modules[0], name.kind] = (statement, name)
+        elif isinstance(node, Object) and node.kind == "module" and name.kind == "template":
+            self._defaults[catalog.module_name(node.text("load")), name.kind] = (statement, name)
+        else:
             self._early.append((statement, name))
 
+    def _fall_back(self, module: str, kind: str) -> None:
+        default = self._defaults.pop((module, kind), None)
+        if default and default[1].key not in self.model.defined[kind]:
+            self._early.append(default)
+
     def _define(self, statement: Statement, name: Name) -> None:
-        table = self.model.defined[name.kind]
-        first = table.get(name.key)
-        if first is None:
-            table[name.key] = statement
-            if name.kind == "module" and (about := catalog.modules().get(name.key)):
-                self._builtin["parser"].add(about.parser_name)
-        elif name.kind == "module" and name.key not in self._builtin["module"]:
-            self._twice(
-                statement, name.span, f"the module {quoted(name.key)} is already loaded", first, first.names[-1].span
+        first = self.model.defined[name.kind].setdefault(name.key, statement)
+        about = catalog.modules().get(name.key) if name.kind == "module" else None
+        if about:
+            self._builtin["parser"].add(about.parser_name)
+        if name.kind in ("template", "channel", "counter"):
+            return
+        is_object = isinstance(statement.node, Object)
+        if name.kind == "module":
+            if not (about and about.builtin) or (is_object and name.key in ("omfile", "omfwd", "ompipe")):
+                self._once(("module", name.key), statement, name.span, "the module {} is already loaded")
+        elif is_object and name.key in self._builtin[name.kind]:
+            self.refuse(
+                statement, error("duplicate-definition", name.span, f"this is the name of a built-in {name.kind}")
             )
-        elif name.kind in ("ruleset", "lookup table") and isinstance(statement.node, Object):
-            self._twice(
-                statement, name.span, f"there is already a {name.kind} {quoted(name.key)}", first, first.names[-1].span
+        elif is_object or first is statement:
+            self._once(
+                (name.kind, name.key), statement, name.span, f"there is already a {name.kind} {{}}", strict=is_object
             )
 
-    def _twice(self, statement: Statement, span: Span, message: str, first: Statement, first_span: Span) -> None:
-        source, where = self.model.location(first, first_span)
-        advice = "this file is included more than once" if first is statement else ""
-        related = [Related(where, "the first one", source)]
-        self.refuse(statement, error("duplicate-definition", span, message, help=advice, related=related))
-
-    def _once(self, key: tuple[str, ...], statement: Statement, span: Span, message: str) -> None:
-        if key in self._given:
-            self._twice(statement, span, message, *self._given[key])
-        else:
+    def _once(
+        self, key: tuple[str, ...], statement: Statement, span: Span, message: str, *, strict: bool = True
+    ) -> None:
+        """Refuse the second statement with this key. `message` may have `{}` for the text at `span`."""
+        if key not in self._given:
             self._given[key] = (statement, span)
+        elif strict:
+            source, where = self.model.location(*self._given[key])
+            advice = "this file is included more than once" if self._given[key][0] is statement else ""
+            message = message.replace("{}", quoted(self._text(statement, span)))
+            related = [Related(where, "the first one", source)]
+            self.refuse(statement, error("duplicate-definition", span, message, help=advice, related=related))
+
+    def _text(self, statement: Statement, span: Span | None = None) -> str:
+        return (span or statement.node.span).of(self.model.files[statement.origin].text_of(statement.piece))
 
     def _object(self, statement: Statement, node: Object) -> None:
         model = self.model
         if node.kind == "action":
-            self._action(statement, node.text("type") if self._defaults else "", "template" in node.by_key)
+            self._action(statement, node.text("type").lower() if self._defaults else "", "template" in node.by_key)
         elif node.kind == "input":
             model.inputs.append(statement)
             model.directives_at[statement] = model.directives
@@ -119,63 +134,89 @@ class Linker:
             for key, parameter in node.by_key.items():
                 model.globals.setdefault(key, parameter)
                 if key in catalog.own_parameters("global"):
-                    message = f"{quoted(parameter.name.text)} is already set by an earlier `global()`"
-                    self._once(("global", key), statement, parameter.name.span, message)
+                    self._once(
+                        ("global", key), statement, parameter.name.span, "{} is already set by an earlier `global()`"
+                    )
         if "queue.filename" in node.by_key and (name := node.string("queue.filename")) and name.quote != "`":
-            key = ("queue", node.text("queue.spooldirectory"), name.value)
-            self._once(
-                key, statement, name.inner(), f"another queue already keeps its files under {quoted(name.value)}"
-            )
+            files = ("queue", node.text("queue.spooldirectory"), name.value)
+            self._once(files, statement, name.inner(), "another queue already keeps its files under {}")
 
     def _action(self, statement: Statement, module: str, has_template: bool) -> None:
         self.model.directives_at[statement] = self.model.directives
-        if not has_template and (default := self._defaults.pop(module, None)):
-            self._use(*default)
+        if self._defaults and not has_template:
+            self._fall_back(module, "template")
 
-    def _directive(self, statement: Statement, node: Directive) -> None:
-        model, setting = self.model, catalog.directives().get(node.key)
-        for name in statement.names:
-            if name.defines:
-                self._define(statement, name)
-            elif name.kind == "template" and setting:
-                self._defaults[setting.modules[0]] = (statement, name)
-            else:
-                self._use(statement, name)
-        if setting is None or statement.error:
-            return
+    def _directive(self, statement: Statement, node: Directive, setting: catalog.Setting) -> None:
+        model = self.model
         self._check_owner(statement, node, setting)
+        for name in statement.names:
+            # This one replaces an earlier default that nothing used.
+            if self._defaults.get((setting.modules[0], name.kind), (statement,))[0] is not statement:
+                del self._defaults[setting.modules[0], name.kind]
         if node.key == "resetconfigvariables":
             model.directives = {key: value for key, value in model.directives.items() if key in _OUTLIVE_RESET}
-            self._defaults.clear()
+            self._defaults = {key: use for key, use in self._defaults.items() if isinstance(use[0].node, Object)}
         else:
             model.directives = {**model.directives, node.key: first_word(node.value).text}
         if node.key.endswith(_STARTS_INPUT):
-            model.inputs.append(statement)
-            model.directives_at[statement] = model.directives
+            self._start_input(statement, node, setting.modules[0])
         elif node.key == "defaultruleset" and statement.names:
             model.default_ruleset = model.rulesets.get(statement.names[0].key, model.default_ruleset)
 
+    def _start_input(self, statement: Statement, node: Directive, module: str) -> None:
+        model = self.model
+        model.inputs.append(statement)
+        model.directives_at[statement] = model.directives
+        self._fall_back(module, "ruleset")
+        if module == "imfile" and not model.incomplete and not self._broken:
+            missing = [
+                f"`${each}`" for each in ("InputFileName", "InputFileTag") if each.lower() not in model.directives
+            ]
+            if missing:
+                self.refuse(
+                    statement, error("missing-parameter", node.span, f"{listed(missing, 'and')} must come before this")
+                )
+
     def _check_owner(self, statement: Statement, node: Directive, setting: catalog.Setting) -> None:
-        loaded = [self.model.modules[each] for each in setting.modules if each in self.model.modules]
+        loaded = [self.model.modules[each].node for each in setting.modules if each in self.model.modules]
         if not loaded and "core" not in setting.modules and self._builtin["module"].isdisjoint(setting.modules):
             self._early.append((statement, Name("module", setting.modules[0], node.name.span)))
-        elif setting.legacy_load_only and loaded and all(isinstance(each.node, Object) for each in loaded):
-            message = f"{quoted('$' + node.name.text)} is refused once `module()` has loaded {listed(setting.modules)}"
-            advice = "give the setting as a parameter of that `module()`"
-            self.refuse(statement, error("directive-after-module", node.name.span, message, help=advice))
+        elif loaded and isinstance(module := loaded[0], Object):
+            has_template = node.key == "actionfiledefaulttemplate" and "template" in module.by_key
+            if setting.legacy_load_only or has_template:
+                message = f"{quoted('$' + node.name.text)} is refused after this `module()` for {setting.modules[0]}"
+                advice = "give the setting as a parameter of that `module()`"
+                self.refuse(statement, error("directive-after-module", node.name.span, message, help=advice))
 
     def finish(self) -> None:
         """Judge the uses that came before any definition, now that all definitions are known."""
+        if self.model.incomplete:
+            return
         for statement, name in self._early:
             later = self.model.defined[name.kind].get(name.key)
             if later and name.kind == "ruleset" and not _sets_default(statement):
                 continue
             if statement.piece.failed or (statement.error and name.kind == "module"):
                 continue
-            if later and not self.model.incomplete:
+            if later:
                 self.refuse(statement, self._too_early(statement, name, later))
-            elif not self.model.incomplete:
+            elif name.key.lower() in self._meant:
+                continue
+            elif name.kind == "module":
+                self._not_loaded(statement, name)
+            else:
                 self.refuse(statement, self._undefined(statement, name))
+
+    @cached_property
+    def _meant(self) -> set[str]:
+        """The names that broken declarations may have been meant to define: their uses are no further mistakes."""
+        words: list[str] = []
+        for statement in self._broken:
+            node, fix = statement.node, statement.error and statement.error.fix
+            declares = isinstance(node, Object) and node.kind not in ("action", "input", "property", "constant")
+            if declares or isinstance(node, Directive | LegacyTemplate | Unparsed):
+                words += (self._text(statement), fix.edits[0].text if fix else "")
+        return set(re.findall(r"[\w.-]+", " ".join(words).lower()))
 
     def _too_early(self, statement: Statement, name: Name, later: Statement) -> Finding:
         source, span = self.model.location(later, later.names[-1].span)
@@ -184,30 +225,32 @@ class Linker:
         report = warning if _sets_default(statement) else error
         return report("used-before-definition", name.span, message, related=[Related(span, f"{verb} here", source)])
 
+    def _not_loaded(self, statement: Statement, name: Name) -> None:
+        line = f'module(load="{name.key}")'
+        message = f"the module {quoted(name.key)} is not loaded"
+        self.refuse(statement, error("module-not-loaded", name.span, message, help=f"put {quoted(line)} before this"))
+        source, finding = self.diagnostics[-1]
+        if name.key in catalog.modules():
+            fix = replace(Span(0, 0), line + "\n", title=f"Load {name.key}")
+            self.diagnostics[-1] = Diagnostic(source, finding._replace(fix=fix))
+
     def _undefined(self, statement: Statement, name: Name) -> Finding:
-        if name.kind == "module":
-            advice = f'put `module(load="{name.key}")` before this'
-            return error("module-not-loaded", name.span, f"the module {quoted(name.key)} is not loaded", help=advice)
-        written = Word(name.span, self._spelling(statement, name))
+        written = self._text(statement, name.span)
+        word = Word(name.span, written if written.lower() == name.key.lower() else name.key)
         advice = ""
         if name.kind == "template" and ("%" in name.key or "/" in name.key):
             advice = "this takes the name of a template; define one with this text, and name it here"
-        finding = unknown(
-            _UNDEFINED[name.kind], written, f"there is no {name.kind} {{}}", list(self._known(name.kind)), help=advice
-        )
+        code = _UNDEFINED.get(name.kind, "undefined-name")
+        finding = unknown(code, word, f"there is no {name.kind} {{}}", self._known(name.kind), help=advice)
         return finding._replace(severity=Severity.WARNING) if _sets_default(statement) else finding
 
-    def _spelling(self, statement: Statement, name: Name) -> str:
-        written = name.span.of(self.model.files[statement.origin].text_of(statement.piece))
-        return written if written.lower() == name.key.lower() else name.key
-
-    def _known(self, kind: str) -> Iterable[str]:
+    def _known(self, kind: str) -> list[str]:
         self._compared += len(self.model.defined[kind]) + 20
         if self._compared > _SUGGESTIONS:
-            return ()
+            return []
         if kind == "ruleset":
-            return (each.name for each in self.model.rulesets.values())
-        return (*self.model.defined[kind], *sorted(each for each in self._builtin.get(kind, ()) if each[:1].strip()))
+            return [each.name for each in self.model.rulesets.values()]
+        return [*self.model.defined[kind], *sorted(each for each in self._builtin[kind] if each[:1].strip())]
 
 
 def _sets_default(statement: Statement) -> bool:

@@ -16,7 +16,7 @@ from rulels.dialects.rsyslog.files import File
 from rulels.dialects.rsyslog.linker import Linker, linked
 from rulels.dialects.rsyslog.model import Model, Ruleset
 from rulels.dialects.rsyslog.names import first_word
-from rulels.dialects.rsyslog.nodes import Directive, Object, String
+from rulels.dialects.rsyslog.nodes import Call, Directive, Object, String
 from rulels.dialects.rsyslog.options import read_options
 from rulels.dialects.rsyslog.statements import Statement
 
@@ -26,7 +26,7 @@ def load(main: Source, host: Host) -> Model:
 
 
 def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
-    """How a top-level statement joins the model, and those in it that involve others, with whether each is an include."""
+    """How a top-level statement joins the model; and those in it that involve others, marked if they include."""
     node = top.node
     if isinstance(node, Object) and node.kind != "action":
         role = "include" if node.kind == "include" else "ruleset" if node.kind == "ruleset" else "declaration"
@@ -34,8 +34,13 @@ def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
         role = {"includeconfig": "include", "ruleset": "switch"}.get(node.key, "declaration")
     else:
         role = "script"
-    steps = [(each, is_include(each.node)) for each in top.walk() if not each.disabled]
+    steps = [(each, is_include(each.node)) for each in top.walk() if not _is_off(each, top)]
     return role, [(each, include) for each, include in steps if include or linked(each)]
+
+
+def _is_off(statement: Statement, top: Statement) -> bool:
+    """The actions of a ruleset that is switched off are still set up, but its calls are never resolved."""
+    return statement.disabled or (top.disabled and isinstance(statement.node, Call))
 
 
 class _Loader:
@@ -124,6 +129,8 @@ class _Loader:
         if path is None:
             self.includes.unseen(where, name)
             return ()
+        if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):
+            return (path.parent,)
         if is_glob(pattern):
             return [each for each in self.host.glob(path) if not self.host.is_dir(each)]
         return () if self.host.is_dir(path) else (path,)

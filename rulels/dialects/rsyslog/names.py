@@ -23,7 +23,7 @@ from rulels.dialects.rsyslog.nodes import (
 
 
 class Name(NamedTuple):
-    """`key` is in lower case for a ruleset, module or parser. `span` is just the name.
+    """`key` is in lower case for a ruleset or a module. `span` is just the name.
 
     A function of a module is a use of that module.
     """
@@ -53,6 +53,11 @@ _PARAMETERS = {
     ("action", "template"): "template",
     ("action", "dynafile"): "template",
     ("action", "subject.template"): "template",
+    ("action", "sourcetemplate"): "template",
+    ("action", "routing_key_template"): "template",
+    ("action", "retryruleset"): "ruleset",
+    ("action", "retry.ruleset"): "ruleset",
+    ("ratelimit", "persourcekeytpl"): "template",
     ("module", "template"): "template",
     ("input", "ruleset"): "ruleset",
     ("module", "ruleset"): "ruleset",
@@ -62,7 +67,7 @@ _PARAMETERS = {
     ("parser", "type"): "module",
 }
 # Parameters that name a template only when a switch beside them is on.
-_SWITCHED = {
+SWITCHED_TEMPLATES = {
     "dynsearchindex": "searchindex",
     "dynsearchtype": "searchtype",
     "dynparent": "parent",
@@ -82,7 +87,7 @@ def parameter_kind(object_kind: str, key: str) -> str:
 
 def directive_kind(key: str) -> str:
     """The kind of name that a directive's value refers to, if any."""
-    if key.endswith("defaulttemplate"):
+    if key.endswith(("defaulttemplate", "sourcenametemplate")) or key == "actionmailsubject":
         return "template"
     if key == "defaultruleset" or key.endswith(("bindruleset", "rulesetname")):
         return "ruleset"
@@ -91,8 +96,8 @@ def directive_kind(key: str) -> str:
 
 def _name(kind: str, text: str, span: Span, defines: bool = False) -> Name:
     if kind == "module":
-        text = "ommysql" if text == "MySQL" else catalog.module_name(text) if defines else text.lower()
-    return Name(kind, text.lower() if kind in ("ruleset", "parser") else text, span, defines)
+        text = catalog.module_name(text) if defines else text.lower()
+    return Name(kind, text.lower() if kind == "ruleset" else text, span, defines)
 
 
 def _of_string(kind: str, text: object, defines: bool = False) -> Iterator[Name]:
@@ -128,10 +133,10 @@ def _of_object(node: Object) -> Iterator[Name]:
         return
     for key in node.by_key:
         if kind := _PARAMETERS.get((node.kind, key)):
-            for text in node.strings(key):
+            for text in node.strings(key) if kind == "parser" else (node.string(key),):
                 yield from _of_string(kind, text)
-        elif key in _SWITCHED and node.text(key) == "on":
-            yield from _of_string("template", node.string(_SWITCHED[key]))
+        elif key in SWITCHED_TEMPLATES and node.text(key) == "on":
+            yield from _of_string("template", node.string(SWITCHED_TEMPLATES[key]))
     if node.kind in _DEFINES:
         kind, key = _DEFINES[node.kind]
         yield from _of_string(kind, node.string(key), defines=True)

@@ -335,7 +335,7 @@ class LegacyTemplate(NamedTuple):
 
 
 class Unparsed(NamedTuple):
-    """Text that is no statement, with an error to say so. The blanks and comments that end a file have an empty span."""
+    """Text that is no statement. The span is empty for a stray mark, and for the blanks and comments ending a file."""
 
     span: Span
 

@@ -1,4 +1,4 @@
-"""The statement tree. It holds no offsets, so an edit leaves the top-level statements that it did not touch as they are."""
+"""The statement tree. It holds no offsets, so an edit leaves the statements that it did not touch as they are."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar

@@ -10,6 +10,7 @@ from rulels.core.diagnostics import Finding, Severity, error, replace
 from rulels.core.pieces import Piece, Pieces, too_deep
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.checks import check, is_disabled
+from rulels.dialects.rsyslog.checks.expressions import check_else
 from rulels.dialects.rsyslog.checks.placement import check_body, check_place, is_action, is_include, is_invisible
 from rulels.dialects.rsyslog.names import Name, names_of
 from rulels.dialects.rsyslog.nodes import Foreach, If, Keyword, Node, Object, PropertyFilter, Selector, Unparsed
@@ -89,8 +90,9 @@ class TreeReader:
         self._read_afresh(into, parent, depth)
         self._seen = seen = max(self._seen, self._at)
         memo = items[start].memo
-        # What was read up to the end of the file may go on once there is more.
-        if memo and seen <= len(items) and (not self._irregular or self._regular(start, seen)):
+        # What was read up to the end of the file, or lacks its braces, depends on more than the pieces seen.
+        unopened = first < len(into) and into[first].error and not into[first].braced
+        if memo and seen <= len(items) and not unopened and (not self._irregular or self._regular(start, seen)):
             memo.run = _Run(items[start:seen], (parent, depth), self._at - start, into[first:], self.remarks[remarks:])
 
     def _regular(self, start: int, end: int) -> bool:
@@ -231,6 +233,8 @@ class TreeReader:
         branches: list[Statement] = []
         current = statement
         while isinstance(current.node, If) and (ahead := self._peek())[1] == "else":
+            if not current.error and (finding := check_else(current.node.condition, self._options)):
+                self.remarks.append((current.piece, finding))
             current.body = between = list(current.body)
             self._pass_to(ahead[0], between)
             current = self._take("block")
@@ -244,15 +248,30 @@ class TreeReader:
 
     def _object_body(self, statement: Statement, depth: int) -> None:
         node = statement.node
-        kind = node.kind if isinstance(node, Object) else ""
-        if kind in ("ruleset", "template") or statement.error:
-            at, word = self._peek()
-            if word == "{" and depth < limits.NESTING:
-                statement.body = body = []
-                self._pass_to(at, body)
-                self._block(statement, body, kind if kind in ("ruleset", "template") else "lost", depth)
-            if not statement.error and (finding := check_body(statement)):
-                self._refuse(statement, finding)
+        kind = node.kind if isinstance(node, Object) and node.kind in ("ruleset", "template") else "lost"
+        if kind == "lost" and not statement.error:
+            return
+        at, word = self._peek()
+        body: list[Statement] = []
+        if word == "{" and depth < limits.NESTING:
+            statement.body = body
+            self._pass_to(at, body)
+            self._block(statement, body, kind, depth)
+        if not statement.error and (finding := check_body(statement)):
+            self._refuse(statement, finding)
+            if not statement.braced and not depth:
+                self._unopened_block(statement, body)
+
+    def _unopened_block(self, owner: Statement, body: list[Statement]) -> None:
+        """If a `}` is left over before the next declaration, it ends the block whose `{` is missing."""
+        following = bisect_left(self._irregular, self._at)
+        end = self._irregular[following] if following < len(self._irregular) else 0
+        if not end or self._unpaired[end] > end or any(map(self._declares, range(self._at, end))):
+            return
+        while self._at < end:
+            self._read(body, "lost", 1)
+        owner.body, owner.last = body, self._items[self._at - 1]
+        self.brace_findings = [each for each in self.brace_findings if self._pieces.index_at(each.span.start) != end]
 
     def _stray(self, node: Keyword, into: list[Statement], parent: str, depth: int) -> None:
         """A `{`, `}`, `else` or `&` that nothing before it accounts for."""
@@ -261,7 +280,8 @@ class TreeReader:
             self.remarks.append((piece, error("misplaced-statement", node.span, _STRAY[node.text])))
         if node.text == "{" and depth < limits.NESTING:
             holder = self._holder(into)
-            holder.body = body = []
+            body: list[Statement] = []
+            holder.body = body
             self._block(holder, body, "lost", depth)
         elif node.text == "else":
             self._stray_else(into, depth)

@@ -28,7 +28,7 @@ from rulels.dialects.rsyslog.nodes import (
 from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.spelling import unknown
 from rulels.dialects.rsyslog.syntax.expressions import COMPARISONS
-from rulels.dialects.rsyslog.syntax.selectors import parse_selector
+from rulels.dialects.rsyslog.syntax.selectors import EVERY_SEVERITY, masks, parse_selector
 
 # The daemon rewrites a comparison of these, spelt just so, with a constant into a selector.
 _HIGHEST = {"$syslogseverity": 7, "$syslogfacility": 24}
@@ -62,14 +62,19 @@ def check_statement(node: Node, options: Options) -> Iterator[Finding]:
 
 
 def check_expression(root: Expression, options: Options) -> Iterator[Finding]:
+    # The daemon does not rewrite what is inside a function's arguments.
+    calls_end = 0
     for each in walk(root):
         if type(each) is Variable:
             if not each.is_json and (finding := check_property(Word(each.span, each.name[1:]), options, "$")):
                 yield finding
         elif type(each) is Chain:
-            if each.operators[0].text in COMPARISONS:
-                yield from _comparison(each, options)
+            if options.old:
+                yield from (too_new(op.span, "`endswith`", options) for op in each.operators if op.text == "endswith")
+            if each.operators[0].text in COMPARISONS and each.span.start >= calls_end:
+                yield from _comparison(each)
         elif type(each) is FunctionCall:
+            calls_end = max(calls_end, each.span.end)
             yield from _call(each, options)
         elif type(each) is Array and options.abnf:
             yield too_new(each.span, "an array", options)
@@ -107,9 +112,7 @@ def _constant_argument(name: str, argument: Expression) -> Iterator[Finding]:
         yield finding
 
 
-def _comparison(chain: Chain, options: Options) -> Iterator[Finding]:
-    if options.old:
-        yield from (too_new(each.span, "`endswith`", options) for each in chain.operators if each.text == "endswith")
+def _comparison(chain: Chain) -> Iterator[Finding]:
     left, operator = ungrouped(chain.operands[0]), chain.operators[0].text
     if not isinstance(left, Variable) or operator[0].isalpha():
         return
@@ -127,6 +130,19 @@ def _comparison(chain: Chain, options: Options) -> Iterator[Finding]:
         if text.lower() not in known and not text[:1].isdigit() and (text, what) != ("*", "severity"):
             span = right.inner() if isinstance(right, String) and text else right.span
             yield unknown("impossible-priority", Word(span, text), f"{{}} is not a {what}", known)
+
+
+def check_else(condition: Expression, options: Options) -> Finding | None:
+    """The daemon refuses an `else` after a test of the priority that every message passes."""
+    test, always = ungrouped(condition), False
+    if isinstance(test, FunctionCall) and test.name.text == "prifilt" and len(test.arguments) == 1:
+        terms = parse_selector(text)[0] if isinstance(text := test.arguments[0], String) else ()
+        always = set(masks(terms, old=options.old)) == {EVERY_SEVERITY}
+    elif isinstance(test, Chain) and len(test.operators) == 1 and isinstance(left := test.operands[0], Variable):
+        bound = test.operators[0].text, _constant(test.operands[1])
+        always = left.name == "$syslogseverity" and bound in (("<=", 7), (">=", 0))
+    message = "every message passes this test, so rsyslog refuses the `else` after it"
+    return error("impossible-priority", condition.span, message) if always else None
 
 
 def _constant(expression: Expression) -> int | str | None:

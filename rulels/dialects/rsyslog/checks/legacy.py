@@ -15,6 +15,7 @@ from rulels.dialects.rsyslog.nodes import Directive, PropertyFilter, Word
 from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.spelling import unknown
 
+_NEED_A_VALUE = {"includeconfig": "a file's name", "modload": "a module's name", "workdirectory": "a folder"}
 _OTHER_OPERATIONS = {"equals": "isequal", "==": "isequal", "=": "isequal", "matches": "ereregex"}
 
 
@@ -38,54 +39,52 @@ def check_filter(node: PropertyFilter, options: Options) -> Iterator[Finding]:
 
 def check_directive(node: Directive, options: Options) -> Iterator[Finding]:
     setting = catalog.directives().get(node.key)
-    name = "$" + node.name.text
-    if node.key == "includeconfig":
-        yield from _one_word(node, "a file's name")
+    name = quoted("$" + node.name.text)
+    if node.key in _NEED_A_VALUE and not node.value.text:
+        yield error("invalid-value", node.span, f"{name} needs {_NEED_A_VALUE[node.key]}")
     elif setting is None:
-        if node.key not in options.directives:
+        if node.key not in options.directives and node.key != "includeconfig":
             yield _unknown_directive(node)
     elif setting.new and options.old:
-        yield too_new(node.name.span, quoted(name), options)
+        yield too_new(node.name.span, name, options)
     elif setting.type == "gone":
-        yield warning("deprecated", node.name.span, f"{quoted(name)} is no longer supported, and does nothing")
+        yield warning("deprecated", node.name.span, f"{name} is no longer supported, and does nothing")
+    elif node.key == "allowedsender":
+        if not re.match(r"(?i)(?:udp|tcp|gss)[ \t]*(?:,|$)", node.value.text):
+            yield error(
+                "invalid-value", first_word(node.value).span, f"{name} takes `UDP`, `TCP` or `GSS`, then a comma"
+            )
     elif node.key == "modload":
-        yield from _one_word(node, "a module's name")
-        if node.value.text:
-            yield from check_load(first_word(node.value), options)
-    elif node.key in _CUSTOM:
-        pattern, form = _CUSTOM[node.key]
-        if not re.match(pattern, node.value.text, re.IGNORECASE):
-            yield error("invalid-value", node.value.span if node.value.text else node.span, f"write `{form}`")
-    elif setting.type != "custom":
-        word = first_word(node.value)
-        value = Word(
-            word.span if word.text else node.span,
-            word.text if setting.type == "word" else word.text.split("#")[0] or word.text,
-        )
-        closed = setting._replace(closed=True)
-        yield from [finding] if (finding := check_value(name, closed, value, options)) else _nothing_after(node, word)
-
-
-_CUSTOM = {
-    "allowedsender": (r"(?:udp|tcp|gss)[ \t]*(?:,|$)", "$AllowedSender UDP, address, ...` with `UDP`, `TCP` or `GSS"),
-    "outchannel": (r"[^,]+,\s*[^,\s]", "$outchannel name,file,size,command"),
-    "template": (r"(?!)", '$template name,"text"'),
-    "resetconfigvariables": (r"$", "$ResetConfigVariables` alone on its line: it takes no `value"),
-}
-
-
-def _one_word(node: Directive, what: str) -> Iterator[Finding]:
-    if not node.value.text:
-        yield error("invalid-value", node.span, f"{quoted('$' + node.name.text)} needs {what}")
-    elif node.key == "modload":
+        yield from check_load(first_word(node.value), options)
         yield from _nothing_after(node, first_word(node.value))
+    elif node.key == "resetconfigvariables":
+        yield from _nothing_after(node, Word(node.value.span, ""))
+    elif setting.type != "custom":
+        yield from _check_word(node, setting, options)
+
+
+def _check_word(node: Directive, setting: catalog.Setting, options: Options) -> Iterator[Finding]:
+    word = first_word(node.value)
+    # A number ends by itself, so a comment may touch it.
+    text = word.text if setting.type in ("word", "binary", "char") else word.text.partition("#")[0]
+    value = Word(word.span if text else node.span, text)
+    if finding := check_value("$" + node.name.text, setting._replace(closed=True), value, options):
+        yield finding
+    elif setting.type == "int" and text.isdigit() and (len(text) > 12 or int(text) > 2**31):
+        yield error("invalid-value", word.span, f"this number is above {2**31:,}, the most that a directive takes")
+    elif node.key == "workdirectory" and len(text) > 2 and text[0] == text[-1] == '"':
+        message = "the quotes would be part of the folder's name: a directive takes none"
+        yield error("invalid-value", word.span, message, fix=replace(word.span, text[1:-1], safe=True))
+    else:
+        yield from _nothing_after(node, word)
 
 
 def _nothing_after(node: Directive, word: Word) -> Iterator[Finding]:
     if extra := node.value.text[len(word.text) :].lstrip():
         span = Span(node.value.span.end - len(extra), node.value.span.end)
+        takes = "one word" if word.text else "no value"
         yield error(
-            "extra-text", span, f"{quoted('$' + node.name.text)} takes one word, and {quoted(extra)} is left over"
+            "extra-text", span, f"{quoted('$' + node.name.text)} takes {takes}, and {quoted(extra)} is left over"
         )
 
 

@@ -8,7 +8,8 @@ from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.catalog import Setting
 from rulels.dialects.rsyslog.checks.common import too_new
-from rulels.dialects.rsyslog.checks.modules import check_load, check_rules, check_type
+from rulels.dialects.rsyslog.checks.modules import check_load, check_type
+from rulels.dialects.rsyslog.checks.rules import check_rules
 from rulels.dialects.rsyslog.checks.templates import check_entry, check_template
 from rulels.dialects.rsyslog.checks.values import check_value
 from rulels.dialects.rsyslog.nodes import Array, Object, Parameter, Word

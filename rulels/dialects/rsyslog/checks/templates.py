@@ -1,5 +1,6 @@
 """Templates: their type, their entries, and the names and options between `%` signs."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from rulels.core.diagnostics import Finding, Severity, error, replace, warning
@@ -20,7 +21,7 @@ def check_parts(parts: Iterable[Part], options: Options) -> Iterator[Finding]:
             continue
         name = part.name.text
         if finding := check_property(part.name, options):
-            if name and not any(mark in name for mark in ' \n"'):
+            if name and re.fullmatch(r"[\w$-]+", name):
                 yield finding
                 continue
             # From here on, text and names have changed places.
@@ -75,8 +76,8 @@ def check_template(node: Object, options: Options) -> Iterator[Finding]:
         message = f"a template can have only one of {listed((quoted(each.text) for each in escapings), 'and')}"
         yield error("conflicting-parameters", max(escapings).span, message)
     subtree = node.string("subtree")
-    if subtree and subtree.quote != "`" and not subtree.value.startswith(("$!", "$.", "$/")):
-        yield error("invalid-value", subtree.span, "`subtree` takes a variable, such as `$!` or `$!name`")
+    if subtree and subtree.quote != "`" and not subtree.value.startswith("$!"):
+        yield error("invalid-value", subtree.span, "`subtree` takes `$!` or a variable under it, such as `$!name`")
     yield from check_parts(node.parts, options)
 
 

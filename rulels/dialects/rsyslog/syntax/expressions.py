@@ -173,11 +173,11 @@ _OPERANDS: dict[str, Callable[[Tree, Context], Expression]] = {
 def _odd_operand(word: Word, context: Context) -> Expression:
     span, text = word
     name = text.strip("%${}")
-    if text[0] in "%$" or name.lower() in catalog.properties():
+    if text[0] in "%$" or (text[0] in "!." and not text[1].isdigit()) or name.lower() in catalog.properties():
         meant = "$" + (text.strip("%") if text[0] == "%" and name[:1] not in "!." else name)
         message = f"in an expression this is written {quoted(meant)}"
         context.slip(error("bare-word", span, message, fix=replace(span, meant, safe=text[0] in "%$")))
-    elif text[0] in "+0123456789" and text.count(".") < 2:
+    elif text[0] in "+.0123456789" and text.count(".") < 2:
         advice = "numbers are whole: decimal, octal after `0`, or hexadecimal after `0x`, with no unit or `+`"
         context.slip(error("invalid-number", span, f"{quoted(text)} is not a number", help=advice))
     elif context.text.startswith(('"', "'"), context.start + span.end):

@@ -41,6 +41,7 @@ _FORMS = {
     "~": ("discard", "omdiscard", False),
     ">": ("module", "ommysql", False),
 }
+_OWN_MARKS = {"omfwd": "write `@host` for UDP, or `@@host` for TCP", "ompipe": "write `|/path`"}
 _TARGET = {"udp": r"[^\s;#]*", "tcp": r"[^\s;#]*", "module": r"\*|[^;]*", "users": r"[^;]*", "discard": ""}
 
 
@@ -62,6 +63,9 @@ def build_directive(tree: Tree, context: Context) -> Directive:
 def build_template(tree: Tree, context: Context) -> LegacyTemplate:
     found = tree.match
     span, name, rest = (_trimmed(found, group, context) for group in (0, "name", "rest"))
+    if found["comma"]:
+        # Blanks before the comma become part of the name.
+        name = context.word(found, "name")
     if rest.text.startswith("="):
         generator = re.split(r"[\s#]", rest.text[1:])[0]
         return LegacyTemplate(
@@ -142,6 +146,8 @@ def build_filter(tree: Tree, context: Context) -> PropertyFilter:
                 context.slip(error("invalid-filter", where, "a property filter cannot hold tabs", fix=fix))
             else:
                 context.expected("`,`", found.start(group), help=form)
+    if (gap := context.span(found.end("negated"), found.start("operation"))).end > gap.start:
+        context.slip(error("invalid-filter", gap, "no space may follow the `!`", fix=replace(gap, "", safe=True)))
     return PropertyFilter(span, name, bool(found["negated"]), operation, _filter_value(found, context))
 
 
@@ -175,13 +181,24 @@ def build_action(tree: Tree, context: Context) -> Node:
     at = len(":omfile:") if text.startswith(":omfile:") else 0
     marks = next((each for each in (text[at : at + 2], text[at : at + 1]) if each in _FORMS), "")
     form, module, kept = _FORMS.get(marks) or ("users", "omusrmsg", False)
-    if (at and module != "omfile") or (not marks and text[0] == "-") or (text == marks and form != "discard"):
+    if (
+        (at and module != "omfile")
+        or (not marks and text[0] == "-")
+        or (text == marks and form not in ("discard", "tcp"))
+    ):
         advice = "a file's name starts with `/`, or with `./`"
         context.fault(error("invalid-action", span, f"{quoted(text)} is not an action", help=advice))
         return Unparsed(span)
     if text[0] == ":" and not at:
         at = text.index(":", 1) + 1
         form, module = "module", text[1 : at - 1]
+        if module in _OWN_MARKS or not module.islower():
+            advice = _OWN_MARKS.get(module, "a module's name is in lower case")
+            context.fault(
+                error(
+                    "invalid-action", Span(0, at).shift(span.start), f"no action starts with `:{module}:`", help=advice
+                )
+            )
     at += len(marks) - kept
     if module == "omfwd" and text.startswith("(", at):
         at = _forward_options(span, text, at, context)

@@ -70,7 +70,7 @@ def _extraction(found: re.Match[str], text: String, findings: list[Finding]) -> 
     if found["mode"] is not None:
         return _pattern(found, text, findings)
     first, last = found["first"], found["last"] or ""
-    if first.startswith("R"):
+    if first.startswith("R") and (last or found["last"] is None):
         where = text.inner(found.start("first"), max(found.end("first"), found.end("last")))
         findings.append(error("invalid-extraction", where, "this regular expression must end with `--end`"))
         return None
@@ -96,7 +96,10 @@ def _pattern(found: re.Match[str], text: String, findings: list[Finding]) -> Pat
     regex = String(text.inner(start, end), found["regex"], "", text.offsets[start : end + 1])
     mode = re.fullmatch(_REGEX_MODE, found["mode"])
     if mode is None:
-        advice = f"write `R,type,group,no-match,occurrence`, as in `R,ERE,1,BLANK,0`; the type is `BRE` or `ERE`, and no-match is {listed(map(quoted, catalog.REGEX_NO_MATCH))}"
+        advice = (
+            "write `R,type,group,no-match,occurrence`, as in `R,ERE,1,BLANK,0`; the type is `BRE` or `ERE`, "
+            f"and no-match is {listed(map(quoted, catalog.REGEX_NO_MATCH))}"
+        )
         message = f"{quoted(found['mode'])} is not a valid way to extract by a regular expression"
         findings.append(error("invalid-extraction", text.inner(*found.span("mode")), message, help=advice))
         return Pattern(regex)

@@ -73,14 +73,17 @@ def _is_number(text: str) -> bool:
 def masks(terms: Iterable[SelectorTerm], *, old: bool = False) -> list[int]:
     """For each facility, the severities taken: bit n for severity n.
 
-    Before 8.2302's successors, which `old` asks for, removing from a facility that had nothing left it with nothing.
+    Removing a severity from a facility that has none yet leaves all the others; in `old` releases it leaves none.
     """
     taken = [0] * FACILITY_COUNT
     for term in terms:
         name = term.severity.text.lower()
         level = int(name) if name and _is_number(name) else catalog.severities().get(name)
         for facility in _facilities(term):
-            if name in ("*", "none"):
+            if name == "*" and term.exact:
+                # `=*` names no severity at all.
+                taken[facility] = taken[facility] or (EVERY_SEVERITY if term.negated and not old else 0)
+            elif name in ("*", "none"):
                 taken[facility] = EVERY_SEVERITY if (name == "*") != term.negated else 0
             elif level is not None:
                 bits = (1 << min(level, 8) if term.exact else (2 << min(level, 7)) - 1) & EVERY_SEVERITY

@@ -1,0 +1,115 @@
+"""The rules that modules and objects have beyond the types of their parameters.
+
+Tables are keyed by the module's name, or for an object without a module by its kind.
+"""
+
+import re
+from collections.abc import Iterator
+
+from rulels.core.diagnostics import Finding, error
+from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog import catalog
+from rulels.dialects.rsyslog.checks.common import check_regex
+from rulels.dialects.rsyslog.names import SWITCHED_TEMPLATES
+from rulels.dialects.rsyslog.nodes import Object, String
+from rulels.dialects.rsyslog.options import Options
+
+# Besides those in the catalog: at least one of each group must be given, in any object but `module()`.
+_ONE_OF: dict[str, list[tuple[str, ...]]] = {
+    "include": [("file", "text")],
+    "imptcp": [("port", "path")],
+    "impcap": [("interface", "file")],
+    "imbatchreport": [("rename", "delete")],
+    "mmnormalize": [("rule", "rulebase")],
+    "pmnormalize": [("rule", "rulebase")],
+    "omrabbitmq": [("host",), ("exchange",), ("routing_key", "routing_key_template")],
+}
+# At most one of each group may be given.
+_EXCLUSIVE: dict[str, list[tuple[str, ...]]] = {
+    "include": [("file", "text")],
+    "imfile": [("startmsg.regex", "endmsg.regex", "readmode")],
+    "impcap": [("interface", "file")],
+    "imudp": [("name", "inputname")],
+    "mmnormalize": [("rule", "rulebase")],
+    "mmutf8fix": [("replacementchar", "replacementsequence")],
+    "omelasticsearch": [("apikey", "uid")],
+    "omfile": [("file", "dynafile")],
+    "omfwd": [("target", "targetsrv")],
+    "ommail": [("subject.template", "subject.text")],
+    "pmnormalize": [("rule", "rulebase")],
+}
+_NAMED_LIMIT = [("ratelimit.name", "ratelimit.interval"), ("ratelimit.name", "ratelimit.burst")]
+# The lowest and highest value of a whole number.
+_RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
+    "global": {"maxmessagesize": (128, None)},
+    "imptcp": {"maxframesize": (None, 200_000_000)},
+    "imtcp": {"streamdriver.tlsverifydepth": (2, None)},
+    "omfwd": {"streamdriver.tlsverifydepth": (2, None), "ziplevel": (0, 9), "tcp_framedelimiter": (None, 255)},
+}
+# The form of a value, and the same in words.
+_FORMS = {
+    "global": {
+        "environment": (r"(?s).*=.*", "`NAME=value`"),
+        "internalmsg.severity": (
+            r"(?i)[0-7]|emerg|panic|alert|crit|err(?:or)?|warn(?:ing)?|notice|info|debug",
+            "a severity, such as `info`",
+        ),
+    },
+    "mmjsonparse": {"container": (r"(?s)\$?[!./].*", "a variable, such as `$!` or `$.json`")},
+    "mmnormalize": {"path": (r"(?s)\$.+", "a variable, such as `$!` or `$.parsed`")},
+    "omfile": {"file": (r"(?s)|.*\S.*", "a file's name")},
+    "timezone": {"offset": (r"[+-](?:0[0-9]|1[0-2]):[0-5][0-9]", "an offset up to 12 hours, such as `-07:00`")},
+}
+_REGEXES = {"imfile": ("startmsg.regex", "endmsg.regex"), "imptcp": ("framing.delimiter.regex",)}
+
+
+def check_rules(node: Object, module: str, options: Options) -> Iterator[Finding]:
+    owner, given = module or node.kind, node.by_key
+    if node.kind != "module":
+        yield from _check_needs(node, module, options)
+    for group in (*_EXCLUSIVE.get(owner, ()), *(_NAMED_LIMIT if module and "ratelimit.name" in given else ())):
+        names = [given[key].name for key in group if key in given and (key != "readmode" or node.text(key) != "0")]
+        if len(names) > 1:
+            message = f"give only one of {listed((quoted(each.text) for each in sorted(names)), 'and')}"
+            yield error("conflicting-parameters", max(names).span, message)
+    for key in given:
+        if key in _RANGES.get(owner, ()) or key in _FORMS.get(owner, ()) or key in _REGEXES.get(owner, ()):
+            for text in node.strings(key):
+                if text.quote != "`" and (finding := _check_text(owner, key, given[key].name.text, text)):
+                    yield finding
+
+
+def _check_needs(node: Object, module: str, options: Options) -> Iterator[Finding]:
+    given = node.by_key
+    groups = _ONE_OF.get(module or node.kind, [])
+    # 8.2302 lets a forwarding action without a target pass.
+    if module and node.kind == "action" and not (module == "omfwd" and options.old):
+        groups = [*groups, catalog.modules()[module].needs_one_of]
+    for group in groups:
+        if group and not any(key in given and (module != "omfile" or node.text(key, "?")) for key in group):
+            message = f"{module or f'`{node.kind}()`'} needs {listed(map(quoted, group))}"
+            yield error("missing-parameter", node.keyword, message)
+    if "queue.type" in given and node.text("queue.type").lower() == "disk" and "queue.filename" not in given:
+        yield error("missing-parameter", given["queue.type"].span, "a disk queue needs `queue.filename`")
+    if module == "omelasticsearch":
+        for switch, key in SWITCHED_TEMPLATES.items():
+            if node.text(switch) == "on" and key not in given:
+                message = f"with this switched on, `{key}` must name a template"
+                yield error("missing-parameter", given[switch].span, message)
+
+
+def _check_text(owner: str, key: str, name: str, text: String) -> Finding | None:
+    if key in _REGEXES.get(owner, ()):
+        return check_regex(text)
+    if key in _FORMS.get(owner, ()):
+        pattern, words = _FORMS[owner][key]
+        if re.fullmatch(pattern, text.value):
+            return None
+    else:
+        least, most = _RANGES[owner][key]
+        if not re.fullmatch("-?[0-9]{1,18}", text.value):
+            return None
+        if (least is None or int(text.value) >= least) and (most is None or int(text.value) <= most):
+            return None
+        words = f"{least} or more" if most is None else f"at most {most}" if least is None else f"{least} to {most}"
+    return error("invalid-value", text.span, f"{quoted(name)} takes {words}")
