@@ -139,22 +139,31 @@ class Types:
         return self.of_variable(found.name) if isinstance(found, Variable) else frozenset([found])
 
     def of_variable(self, name: str) -> Type:
-        """`set $.a = $.b;` is followed with a work list, as such chains can be long and can loop."""
-        found: set[str] = set()
-        pending = [self.key(name)]
-        seen = set(pending)
-        for key in pending:
-            if key in self._members or len(key) == 2:
-                found.add("object")
-            elif key not in self._writes:
-                found.add("any")
-            for given in {write.given for _, write in self._writes.get(key, ())}:
+        key = self.key(name)
+        return frozenset(self._types.get(key) or [self._type_when_unset(key)])
+
+    def _type_when_unset(self, key: str) -> str:
+        return "object" if key in self._members or len(key) == 2 else "any"
+
+    @cached_property
+    def _types(self) -> dict[str, set[str]]:
+        """Types flow along `set $.a = $.b;` through a work list, as such chains can be long and can loop."""
+        pending = [(key, "object") for key in self._members]
+        copies: dict[str, list[str]] = {}
+        for key, same in self._writes.items():
+            for given in {write.given for _, write in same}:
                 if not isinstance(given, Variable):
-                    found.add(given)
-                elif (copied := self.key(given.name)) not in seen:
-                    seen.add(copied)
-                    pending.append(copied)
-        return frozenset(found)
+                    pending.append((key, given))
+                elif (copied := self.key(given.name)) in self._writes:
+                    copies.setdefault(copied, []).append(key)
+                else:
+                    pending.append((key, self._type_when_unset(copied)))
+        found: dict[str, set[str]] = {}
+        for key, given in pending:
+            if given not in found.setdefault(key, set()):
+                found[key].add(given)
+                pending += [(copy, given) for copy in copies.get(key, ())]
+        return found
 
 
 def _own_type(expression: Expression) -> str | Variable:

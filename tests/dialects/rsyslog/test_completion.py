@@ -128,6 +128,12 @@ def test_a_variable_comes_with_its_type_and_does_not_offer_itself():
     assert "$.co" not in found
 
 
+def test_each_of_thousands_of_variables_that_copy_one_another_has_its_type():
+    chain = "".join(f"set $.v{n} = $.v{n + 1};\n" for n in range(2000))
+    found = rsyslog.complete(f"{chain}set $.v2000 = 1;\nif $.‸")
+    assert {each.detail for label, each in found.items() if label.startswith("$.v")} == {"number"}
+
+
 def accepted(text, label, **options):
     """The text after choosing a completion, with each placeholder as its default."""
     document, offset = rsyslog.at_cursor(text, **options)

@@ -35,6 +35,7 @@ def facts(text, **options):
         ("set $.a = wr‸ap($msg, 1);", "wrap(text: string, wrapper: string, [escaped: string]) -> string"),
         ('if $msg == ‸["a", "b"] then stop', '["a", "b"]: array of strings'),
         ('if $msg == ["a", "‸b"] then stop', '"b": string'),
+        ("set $.a = ha‸sh32($msg);", "hash32(text: string, [seed: number]) -> number"),
         ("set $.a = 0x‸10;", "0x10: number"),
         ("if 1 th‸en stop", "if CONDITION then …"),
         ("if 1 then st‸op", "stop"),

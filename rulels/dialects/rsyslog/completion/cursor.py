@@ -17,7 +17,6 @@ from rulels.dialects.rsyslog.model import Model
 from rulels.dialects.rsyslog.syntax import RsyslogReader, comments
 
 _LONGEST_WORD = 300
-_OPEN_COMMENT = re.compile(r"/\*(?!(?s:.*)\*/)|#")
 
 
 class Cursor:
@@ -56,7 +55,8 @@ class Cursor:
             if any(start < self.joined - first < end for start, end in around):
                 return True
         ends = [each.span.end for each in nodes.walk(*nodes.expressions(self.node)) if not nodes.children(each)]
-        return bool(ends) and _OPEN_COMMENT.search(self.text, max(ends), self.at) is not None
+        tail = self.text[max(ends, default=self.at) : self.at].rpartition("*/")[2]
+        return "/*" in tail or "#" in tail.rpartition("\n")[2]
 
     @cached_property
     def line(self) -> str:

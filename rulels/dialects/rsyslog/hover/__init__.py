@@ -25,6 +25,9 @@ def hover(model: Model, source: Source, offset: int) -> Hover | None:
         if any(map(pointer.on, file.comments(piece))):
             return None
         names = [name for statement in file.path_to(piece)[-1:] if statement.piece is piece for name in statement.names]
+        if not isinstance(piece.value, nodes.Object | nodes.Directive | nodes.LegacyAction):
+            # A function counts as a use of its module, but here it is the function that is asked about.
+            names = [name for name in names if name.kind != "module"]
         if found := name_hover(pointer, names) or _node_hover(pointer, piece.value):
             return found._replace(span=file.span(piece, found.span))
     return None

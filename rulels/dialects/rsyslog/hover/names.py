@@ -21,7 +21,7 @@ def name_hover(pointer: Pointer, names: Iterable[Name]) -> Hover | None:
     if name is None:
         return None
     if name.kind == "module":
-        return module_hover(pointer, name.span, name.key)
+        return _module_hover(pointer, name.span, name.key)
     signature = f"{pointer.excerpt(name.span)}: {name.kind}"
     if statement := pointer.model.defined[name.kind].get(name.key):
         return _definition_hover(pointer, name, signature, statement)
@@ -44,7 +44,7 @@ def _definition_hover(pointer: Pointer, name: Name, signature: str, statement: S
     return described(name.span, signature, entry, facts) if entry else Hover(name.span, signature, facts=facts)
 
 
-def module_hover(pointer: Pointer, span: Span, name: str) -> Hover | None:
+def _module_hover(pointer: Pointer, span: Span, name: str) -> Hover | None:
     module = catalog.modules().get(name)
     if module is None:
         return None

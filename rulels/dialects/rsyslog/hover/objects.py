@@ -5,7 +5,7 @@ from rulels.core.text import Span
 from rulels.dialects.rsyslog import catalog, descriptions, nodes
 from rulels.dialects.rsyslog.descriptions import Description
 from rulels.dialects.rsyslog.descriptions.settings import module_of, settings_of, value_type
-from rulels.dialects.rsyslog.hover.names import module_hover, value_hover
+from rulels.dialects.rsyslog.hover.names import value_hover
 from rulels.dialects.rsyslog.hover.pointer import Pointer, described, word_hover
 from rulels.dialects.rsyslog.inference import named_variable
 from rulels.dialects.rsyslog.nodes import Word
@@ -45,8 +45,6 @@ def _value_hover(
     value = parameter.value
     if not isinstance(value, nodes.String) or not pointer.on(value.span):
         return None
-    if parameter.key == catalog.MODULE_KEY.get(node.kind):
-        return module_hover(pointer, value.inner(), module_of(node))
     if (node.kind, parameter.key) == ("property", "name") or (value.value[:1] == "$" and named_variable(value)):
         return value_hover(pointer, value.inner(), value.value)
     return _typed_value_hover(Word(value.inner(), value.value), setting)

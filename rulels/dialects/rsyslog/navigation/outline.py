@@ -25,6 +25,7 @@ _ICONS = {
 # The parameters that best say which input or action an object is.
 _TELLING = ("name", "file", "dynafile", "target", "port", "socket", "binary", "topic", "server", "load", "id")
 _DIRECTIVES = {"ruleset": "ruleset", "modload": "module", "includeconfig": "include"}
+_STARTS_INPUT = ("serverrun", "runfilemonitor", "addunixlistensocket")
 # The parameters that name a file which is kept with the configuration.
 _FILE_KEYS = {
     "include": "file",
@@ -42,7 +43,7 @@ def symbols(model: Model, source: Source) -> list[Symbol]:
 def _symbols(model: Model, statements: Iterable[Statement]) -> list[Symbol]:
     found = []
     for statement in (each for first in statements for each in (first, *first.branches)):
-        if entry := _entry(model, statement):
+        if entry := _entry(statement.node):
             kind, named, detail = entry
             name = model.location(statement, named)
             text = " ".join(name.text[: _LONGEST_NAME * 4].split())[:_LONGEST_NAME]
@@ -57,16 +58,16 @@ def _own_extent(model: Model, statement: Statement) -> Span:
     return Span(span.start, model.location(statement.branches[0]).span.start) if statement.branches else span
 
 
-def _entry(model: Model, statement: Statement) -> tuple[Kind, Span, str] | None:
+def _entry(node: nodes.Node) -> tuple[Kind, Span, str] | None:
     """The icon of a statement, the part that names it, and a word on what it is."""
-    match node := statement.node:
+    match node:
         case nodes.Object(kind=kind):
             value = next((text for key in _TELLING for text in node.strings(key)), None) or node.string("type")
             detail = f"{node.text('type')} {kind}".strip() if kind in ("input", "action") else kind
             return _ICONS.get(kind, Kind.VALUE), value.inner() if value else node.keyword, detail
         case nodes.LegacyTemplate():
             return Kind.STRUCTURE, node.name.span, "template"
-        case nodes.Directive(key=key) if key in _DIRECTIVES or statement in model.inputs:
+        case nodes.Directive(key=key) if key in _DIRECTIVES or key.endswith(_STARTS_INPUT):
             kind = _DIRECTIVES.get(key, "input")
             return _ICONS[kind], node.value.span if node.value.text else node.span, kind
         case nodes.LegacyAction():
