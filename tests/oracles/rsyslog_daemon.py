@@ -4,6 +4,7 @@ import socket
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 OUT = "/out/"
@@ -37,10 +38,9 @@ def _serve(top, messages):
     with (top / "said").open("wb") as said:
         daemon = subprocess.Popen(command, cwd=top, env=environment, stdout=said, stderr=said)
         try:
-            port = int(_wait_for(top / "port", daemon))
-            with socket.create_connection(("127.0.0.1", port), _SECONDS) as connection:
+            with _wait_for(partial(_connect, top), daemon, top) as connection:
                 connection.sendall(b"".join(b"%d %s" % (len(each), each) for each in [*messages, _LAST]))
-            _wait_for(top / "done", daemon)
+            _wait_for((top / "done").exists, daemon, top)
             daemon.terminate()
             daemon.wait(_SECONDS)
         finally:
@@ -50,11 +50,19 @@ def _serve(top, messages):
     assert "error during parsing" not in complaints, complaints
 
 
-def _wait_for(path, daemon):
+def _connect(top):
+    """None until the daemon listens, which is a moment after it has written down its port."""
+    try:
+        return socket.create_connection(("127.0.0.1", int((top / "port").read_text())), _SECONDS)
+    except (FileNotFoundError, ValueError, ConnectionRefusedError):
+        return None
+
+
+def _wait_for(attempt, daemon, top):
     deadline = time.monotonic() + _SECONDS
     while daemon.poll() is None and time.monotonic() < deadline:
-        if path.exists() and (content := path.read_bytes()):
-            return content
+        if found := attempt():
+            return found
         time.sleep(0.01)
-    said = (path.parent / "said").read_text(errors="replace")
-    raise AssertionError(f"rsyslogd wrote no `{path.name}` (exit status {daemon.poll()}): {said}")
+    said = (top / "said").read_text(errors="replace")
+    raise AssertionError(f"rsyslogd did not get through (exit status {daemon.poll()}): {said}")

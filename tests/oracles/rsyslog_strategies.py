@@ -32,6 +32,8 @@ STRINGS = pick(
     "|2017-02-31T01:02:03.5+01:30|Oct 11 22:14:15|Jan  5 2019 01:02:03 x|99999999999999999999",
     "|",
 ).map('"{}"'.format)
+# Searching for empty text makes 8.2302 read past its end.
+_NOT_EMPTY = STRINGS.filter(lambda text: text != '""')
 VARIABLES = pick(
     "$msg $hostname $programname $procid $pri $syslogtag $.n $.zero $.big $.s $.t $.oct $.unset "
     "$!d $!d!t $!d!f $!d!n $!d!x $!d!a $!d!a[1] $!d!a[2] $!d!a[9] $!d!o $!d!o!k $!d!e"
@@ -53,7 +55,7 @@ def _compound(inner):
         spelt("({}({}) & script_error())", pick("parse_time is_time"), inner),
         spelt("{}({}, {})", pick("wrap hash32 hash64mod"), inner, inner),
         spelt("get_property({}, {})", VARIABLES, SMALL | pick('"k" "o" "x" "t" "n" "" "nope"')),
-        spelt("{}({}, {}, {})", pick("replace wrap"), inner, STRINGS, inner),
+        spelt("{}({}, {}, {})", pick("replace wrap"), inner, _NOT_EMPTY, inner),
         spelt("substring({}, {}, {})", inner, SMALL, inner),
         spelt("field({}, {}, {})", inner, STRINGS | pick("32 44 $.n"), SMALL),
         spelt('format_time({}, "date-rfc{}")', inner, pick("3164 3339")),

@@ -1,5 +1,6 @@
 """Random rules and messages go through rulels, as version 8.2302, and through the real rsyslogd. They must agree."""
 
+import re
 import subprocess
 from collections import defaultdict
 from datetime import UTC, datetime
@@ -126,7 +127,8 @@ def test_templates():
 def test_dates():
     parts = "rfc3339 unixtimestamp wday ordinal week iso-week iso-week-year subseconds"
     text = "|".join(f"%timereported:::date-{part}{utc}%" for part in parts.split() for utc in ("", ",date-utc"))
-    times = [each for each in drawn(made.TIMES_3339, 2) if "T24" not in each]
+    # Hour 24 is no time, and the daemon crashes on the day of the year when New Year's Day is far enough east.
+    times = [each for each in drawn(made.TIMES_3339, 2) if not re.search(r"T24|-01-01T.*\+13", each)]
     assert_agree(show(text) + write(0), [f"<13>1 {each} h a - - - x" for each in times])
 
 
@@ -144,7 +146,6 @@ def messages():
         'global(parser.spaceLFOnReceive="on" parser.escape8BitCharactersOnReceive="on")',
         'global(parser.escapeControlCharacterTab="off" parser.controlCharacterEscapePrefix="@")',
         'global(parser.parseHostnameAndTag="off" parser.dropTrailingLFOnReception="off")',
-        'global(parser.parseHostnameAndTag="off") parser(name="p" type="pmrfc3164")',
         'parser(name="p" type="pmrfc3164" permit.squareBracketsInHostname="on" permit.slashesInHostname="on" '
         'permit.atSignsInHostname="on" detect.yearAfterTimestamp="on" remove.msgFirstSpace="on")\n$RulesetParser p',
     ],

@@ -11,7 +11,7 @@ from rulels.dialects.rsyslog.evaluate.message import Delivery, Effect, Message
 from rulels.dialects.rsyslog.evaluate.modifiers import MODIFIERS
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
 from rulels.dialects.rsyslog.evaluate.values import shown
-from rulels.dialects.rsyslog.nodes import Directive, LegacyAction
+from rulels.dialects.rsyslog.nodes import LegacyAction
 from rulels.dialects.rsyslog.statements import Statement
 
 _BACKUP = "execonlywhenpreviousissuspended"
@@ -119,20 +119,9 @@ class Action:
             )
         directives = self._context.model.directives_at.get(self._statement, {})
         found = Parameters({key: directives[f"action{key}"] for key in keys if f"action{key}" in directives})
-        if _EVERY_NTH in found and not self._is_first_after(f"action{_EVERY_NTH}"):
+        if _EVERY_NTH in found and self._statement not in self._context.first_actions_after(f"action{_EVERY_NTH}"):
             del found[_EVERY_NTH]
         return found
-
-    def _is_first_after(self, directive: str) -> bool:
-        fresh = False
-        for statement in self._context.in_load_order:
-            if statement is self._statement:
-                break
-            node = statement.node
-            fresh = (isinstance(node, Directive) and node.key == directive) or (
-                fresh and not isinstance(node, LegacyAction)
-            )
-        return fresh
 
     def _held_back(self, reason: str) -> Effect:
         location, note = self._location, f"the action at {place(self._location)} {reason}"

@@ -41,11 +41,11 @@ def call(context: Context, name: str, arguments: Sequence[Code]) -> Code:
 
 
 def _application(name: str, arguments: Sequence[Callable[[Message], Value]]) -> Callable[[Message], Value]:
-    pure, impure = PURE.get(name), WITH_MESSAGE.get(name)
+    function, takes_message = PURE.get(name) or WITH_MESSAGE[name], name in WITH_MESSAGE
 
     def apply(message: Message) -> Value:
         values = [each(message) for each in arguments]
-        result = impure(message, *values) if impure else pure(*values) if pure else None
+        result = function(message, *values) if takes_message else function(*values)
         if type(result) is bytes:
             message.run.spend_bytes(len(result))
         return result

@@ -16,7 +16,7 @@ from rulels.dialects.rsyslog.evaluate.templates import Templates
 from rulels.dialects.rsyslog.evaluate.values import encoded
 from rulels.dialects.rsyslog.model import Model, Ruleset
 from rulels.dialects.rsyslog.names import first_word
-from rulels.dialects.rsyslog.nodes import Directive
+from rulels.dialects.rsyslog.nodes import Directive, LegacyAction
 from rulels.dialects.rsyslog.statements import Statement
 
 T = TypeVar("T")
@@ -34,6 +34,7 @@ class Context:
         # The traced and the plain form of the rules report the same objects.
         self.sites: dict[Statement, Site] = {}
         self._tables: dict[str, Table | str] = {}
+        self._first_actions: dict[str, set[Statement]] = {}
         self._has_queue: dict[str, bool] = {}
 
     def _behaviour(self) -> Behaviour:
@@ -75,6 +76,19 @@ class Context:
             elif isinstance(node, Directive) and node.key == key and current.lower() == ruleset.name.lower():
                 values.append(first_word(node.value).text)
         return values
+
+    def first_actions_after(self, key: str) -> set[Statement]:
+        """The legacy actions that a `$` directive applies to, if the next one uses it up."""
+        if key not in self._first_actions:
+            found = self._first_actions[key] = set()
+            waiting = False
+            for statement in self.in_load_order:
+                if isinstance(statement.node, Directive) and statement.node.key == key:
+                    waiting = True
+                elif waiting and isinstance(statement.node, LegacyAction):
+                    found.add(statement)
+                    waiting = False
+        return self._first_actions[key]
 
     def has_queue(self, ruleset: Ruleset) -> bool:
         if ruleset.name not in self._has_queue:

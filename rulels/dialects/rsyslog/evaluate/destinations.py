@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.nodes import LegacyAction, Object
+from rulels.dialects.rsyslog.nodes import Directive, LegacyAction, Object
 from rulels.dialects.rsyslog.statements import Statement
 
 _USERS_OF_TEMPLATE = {
@@ -84,8 +84,9 @@ def _of_legacy(context: Context, node: LegacyAction, directives: Mapping[str, st
     target, template = node.target.text, node.template.text if node.template else ""
     if node.form == "channel":
         channel = context.model.defined["channel"].get(target.removeprefix("$"))
-        definition = getattr(channel and channel.node, "value", None)
-        target = [*definition.text.split(","), ""][1].strip() if definition else target
+        if channel and isinstance(channel.node, Directive):
+            # `$outchannel name,file,size,command`
+            target = channel.node.value.text.partition(",")[2].partition(",")[0].strip()
     elif node.module in ("ommysql", "ompgsql"):
         # The rest is the user and the password.
         target = ",".join(target.split(",")[:2])

@@ -34,10 +34,10 @@ class Engine(Evaluator):
         run, current = message.run, message
         try:
             rules(message)
-            for rules, copy, run.depth in run.queued:  # noqa: B020
+            for queued, copy, depth in run.queued:
                 copy.roots[GLOBAL], current = current.roots[GLOBAL], copy
-                run.turn += 1
-                rules(copy)
+                run.depth, run.turn = depth, run.turn + 1
+                queued(copy)
         finally:
             self._memory[GLOBAL] = message.roots[GLOBAL] = current.roots[GLOBAL]
 

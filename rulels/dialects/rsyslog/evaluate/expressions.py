@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from rulels.core.evaluation import Step, StepKind
 from rulels.core.text import Location, Span
-from rulels.dialects.rsyslog import catalog, nodes
+from rulels.dialects.rsyslog import nodes
 from rulels.dialects.rsyslog.evaluate.calls import call
 from rulels.dialects.rsyslog.evaluate.code import Code, constant, presented, yes_or_no
 from rulels.dialects.rsyslog.evaluate.comparisons import operation, priority_comparison, tail
@@ -40,11 +40,11 @@ class Expressions:
             case nodes.Variable():
                 return self._variable(node)
             case nodes.String():
-                return constant(encoded(self._context.expander.text(node)))
+                return constant(self._literal(node))
             case nodes.Number():
                 return constant(node.value)
             case nodes.Array():
-                items = tuple(encoded(self._context.expander.text(each)) for each in node.items) or (b"",)
+                items = tuple(map(self._literal, node.items)) or (b"",)
                 return Code(lambda message: items[0], array=items, is_text=True)
             case nodes.FunctionCall():
                 return self._call(node)
@@ -67,13 +67,13 @@ class Expressions:
 
         return code._replace(value=value, test=value if is_test else None)
 
+    def _literal(self, node: nodes.String) -> bytes:
+        return encoded(self._context.expander.text(node)).partition(b"\0")[0]
+
     def _variable(self, node: nodes.Variable) -> Code:
         name, keep_case = encoded(node.name), self._context.behaviour.keep_case
-        known = catalog.properties()
-        if node.name.lower() in known and node.is_json:
-            return Code(property_reader(name), is_text=True)
         if not node.is_json:
-            return Code(property_reader(name[1:]), is_text=True) if node.name[1:].lower() in known else constant(b"")
+            return Code(property_reader(name[1:]), is_text=True)
         get = Variable(name, keep_case=keep_case).get
 
         def read(message: Message) -> Value:

@@ -114,6 +114,14 @@ class Flow:
                 yield None, _arrive
             elif not self._loads(statement):
                 continue
+            elif _is_lost_parse(statement):
+                where = place(self._model.location(statement))
+                yield (
+                    None,
+                    noting(
+                        f"the daemon removes the `if` at {where}, as it has only `continue`: no JSON is parsed", None
+                    ),
+                )
             elif isinstance(statement.node, CONDITIONS):
                 yield (None, self._ladder(statement)) if statement.branches else self._branch(statement)
             elif effect := self._statement(statement):
@@ -270,6 +278,17 @@ class Flow:
         stopped = self.ruleset(ruleset)(message)
         run.depth -= 1
         return stopped
+
+
+def _is_lost_parse(statement: Statement) -> bool:
+    """An `if` with nothing to do is removed while loading. That shows only if its condition sets a variable."""
+    bodies = (each.node for branch in (statement, *statement.branches) for each in branch.body)
+    if not (isinstance(statement.node, nodes.If) and statement.body):
+        return False
+    return all(isinstance(each, nodes.Keyword) and each.text == "continue" for each in bodies) and any(
+        isinstance(each, nodes.FunctionCall) and each.name.text == "parse_json"
+        for each in nodes.walk(statement.node.condition)
+    )
 
 
 def _arrive(message: Message) -> None:

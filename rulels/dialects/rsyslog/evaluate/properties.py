@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from operator import itemgetter
 
+from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.evaluate.message import Message, Text
 from rulels.dialects.rsyslog.evaluate.times import FORMATS, Time, rfc3164, rfc3339
 from rulels.dialects.rsyslog.evaluate.trees import Node, json_text, node_text, object_of
@@ -70,6 +71,8 @@ def property_reader(name: bytes, *, keep_case: bool = False) -> Text:
     if is_variable(name):
         get = Variable(name, keep_case=keep_case).get
         return lambda message: node_text(get(message.roots), spaced=message.run.behaviour.spaced_json)
+    if known not in catalog.properties():
+        return lambda message: b"**INVALID PROPERTY NAME**"
     return _sender_name if known == "fromhost" else itemgetter(known)
 
 

@@ -93,7 +93,7 @@ class Receiver:
             if parse(message, raw, start):
                 break
         else:
-            run.note("none of the ruleset's parsers takes this line, so the daemon would drop it; here it is RFC 3164")
+            run.note("no simulated parser takes this line, so it is read as RFC 3164; the daemon may drop it")
             self._rfc3164(Parameters())(message, raw, start)
         message["timereported"] = rfc3164(message.reported)
         self.split_tag(message)
@@ -130,10 +130,9 @@ class Receiver:
         return declines
 
     def _rfc3164(self, given: Parameters) -> Parser:
-        # 8.2302 looks at `parser.parseHostnameAndTag` only when it reads a `parser()`.
-        overlooked = self._context.old and not self._context.model.defined["parser"]
+        # 8.2302 takes its copy of `parser.parseHostnameAndTag` before the configuration is in force.
         options = Rfc3164Options(*map(given.flag, _RFC3164_FLAGS))
-        return rfc3164_parser(options, host_and_tag=self.options.host_and_tag or overlooked)
+        return rfc3164_parser(options, host_and_tag=self.options.host_and_tag or self._context.old)
 
 
 def _reception(settings: Parameters, directives: Mapping[str, str]) -> Reception:

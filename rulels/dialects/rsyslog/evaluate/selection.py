@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 
 from rulels.core.diagnostics import Diagnostic, Severity
-from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result
+from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result, skipped_notes
 from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
@@ -55,7 +56,7 @@ class ExpressionEvaluator(Engine):
         values: list[Value] = [b""]
         attempt(run, lambda: values.append(self._compute(self._approach(message, ruleset))))
         value, kind = presented(values[-1])
-        notes = [*(self.load_notes if self._statement else ()), *self.context.expander.notes, *run.notes]
+        notes = [*self.load_notes, *self.context.expander.notes, *run.notes]
         data = {"value": value, "type": kind}
         return Result(to_number(values[-1]) != 0, data, steps=run.steps if trace else (), notes=notes)
 
@@ -70,14 +71,16 @@ class ExpressionEvaluator(Engine):
 
     def describe(self, result: Result) -> list[Outcome]:
         rows = [("value", str(result.data["value"])), ("type", result.data["type"])]
-        return [Outcome(f"counts as {'true' if result.matched else 'false'}", self._location, rows)]
+        return [Outcome(f"as a condition, this is {'true' if result.matched else 'false'}", self._location, rows)]
 
 
 def expression(source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:
     model = load(Source(source.path.with_name("empty.conf"), ""), host)
     node, findings = parse_expression(source.text, model.options)
-    evaluator = ExpressionEvaluator(model, host, now).choose_expression(node, lambda span: Location(source, span), None)
-    return [Diagnostic(source, each) for each in findings], evaluator
+    locate, evaluator = partial(Location, source), ExpressionEvaluator(model, host, now)
+    if errors := [(locate(each.span), each.message) for each in findings if each.severity is Severity.ERROR]:
+        node, evaluator.load_notes = nodes.Missing(node.span), skipped_notes(errors)
+    return [Diagnostic(source, each) for each in findings], evaluator.choose_expression(node, locate, None)
 
 
 def selection_evaluator(model: Model, host: Host, source: Source, span: Span, now: datetime | None) -> Evaluator:

@@ -81,9 +81,10 @@ class Templates:
             return self._from_object(statement)
         if node.generator:
             return _generator(node.generator.text)
-        return (
-            None if node.parts is None else self._from_parts(node.parts, [each.text.lower() for each in node.options])
-        )
+        options = [each.text.lower() for each in node.options]
+        if self._behaviour.old:
+            options = [each for each in options if not each.startswith("jsonf")]
+        return None if node.parts is None else self._from_parts(node.parts, options)
 
     def _from_object(self, statement: Statement) -> Template | None:
         node = statement.node

@@ -91,7 +91,12 @@ def clock(fixed: datetime | None) -> Callable[[], Time]:
 
 def _now() -> Time:
     seconds, nanoseconds = divmod(time.time_ns(), 10**9)
-    return Time._make((*time.gmtime(seconds)[:6], b"%06d" % (nanoseconds // 1000), b"+", 0))
+    return Time._make((*_calendar(seconds), b"%06d" % (nanoseconds // 1000), b"+", 0))
+
+
+@lru_cache(maxsize=1)
+def _calendar(seconds: int) -> tuple[int, ...]:
+    return time.gmtime(seconds)[:6]
 
 
 def read_rfc3339(text: bytes, at: int = 0) -> tuple[Time, int] | None:

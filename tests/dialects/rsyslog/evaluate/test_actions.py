@@ -100,3 +100,8 @@ def test_a_subtree_template_is_empty_in_the_older_version():
     template, before = 'template(name="t" type="subtree" subtree="$!a")', "set $!a!b = 1;"
     assert (rendered(template, before, settings=OLD), rendered(template, before)) == ("", '{ "b": 1 }')
     assert rendered(template, f'global(compactJsonString="on")\n{before}') == '{"b":1}'
+
+
+def test_the_older_version_has_no_jsonf_option_in_the_legacy_form():
+    template = '$template t,"%procid:::jsonf%",jsonf'
+    assert (rendered(template, settings=OLD), rendered(template)) == ('"procid":"7"', '{"procid":"7"}\n')

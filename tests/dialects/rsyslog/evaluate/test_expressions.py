@@ -37,6 +37,8 @@ TREE = """set $.ok = parse_json('{"list":[1,2,3,4,5,6,7,8,9],"a.b":{"c.d":1},"n"
         ("format_time(parse_time('Dec 24 18:00:00'), 'date-rfc3339')", "2025-12-24T18:00:00Z"),
         ("format_time(parse_time_localtz('Nov  1 18:00:00'), 'date-rfc3339')", "2026-11-01T18:00:00Z"),
         ("$$now & ' ' & $$hour & $$qhour & $$wday & ' ' & $timegenerated", "2026-10-12 08031 Oct 12 08:47:05"),
+        ("strlen('a\\000b')", "1"),
+        ("$!all-json", ""),
         ("substring('é', 0, 1)", "\\xc3"),
     ],
 )

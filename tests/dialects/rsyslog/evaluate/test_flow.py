@@ -114,6 +114,12 @@ def test_a_loop_that_cannot_unset_its_variable_ends_the_message():
     assert noted(result, "abandons the message")
 
 
+def test_an_if_with_nothing_to_do_is_removed_with_its_condition():
+    result = evaluate("if parse_json('[1]', '\\$!a') == 0 then continue\n")
+    assert result["variables"] == {}
+    assert noted(result, "removes the `if`")
+
+
 def test_setting_an_object_over_a_variable_depends_on_the_version():
     text = "set $!to!x = 1;\nset $.from!y = 2;\nset $!to = $.from;\n"
     assert "$!to!y" in evaluate(text)["variables"]
@@ -183,3 +189,11 @@ def test_an_expression_on_its_own():
     document = RSYSLOG.open("strlen($msg) + 1")
     diagnostics, alone = RSYSLOG.dialect.expression(document.source, document.analysis.host, None)
     assert (diagnostics, alone.run({"msg": "abc"}).data) == ([], {"value": 4, "type": "number"})
+
+
+def test_an_expression_with_an_error_is_not_guessed_at():
+    document = RSYSLOG.open("strln($msg) + 1")
+    diagnostics, alone = RSYSLOG.dialect.expression(document.source, document.analysis.host, None)
+    result = alone.run({})
+    assert (len(diagnostics), result.data["value"]) == (1, "")
+    assert "does not load" in result.notes[0]
