@@ -77,6 +77,7 @@ CONTEXTS = [
     ('$template s,"%msg:R,ERE,1,‸', "BLANK", "ERE"),
     ('$template s,"%msg%",‸', "sql json", ""),
     ("$‸", "$FileCreateMode $ModLoad $template", "$msg $sleep"),
+    ("$RuleSet Re‸", "RSYSLOG_DefaultRuleset", "Re"),
     ("$ModLoad ‸", "imudp", "omfile builtin:omfile"),
     ("$RepeatedMsgReduction ‸", "on off", ""),
     ("$ActionQueueType ‸", "LinkedList", "segmentedDisk"),

@@ -63,7 +63,7 @@ class Cursor:
         """The end of what stands before the cursor on its line."""
         return re.split(r"[\r\n]", self.source.text[max(0, self.offset - _LONGEST_WORD) : self.offset])[-1]
 
-    @property
+    @cached_property
     def whole_node(self) -> nodes.Node:
         """The same statement as the whole file has it, with what follows the cursor."""
         pieces = self.file.pieces

@@ -20,9 +20,9 @@ _MOST_FILES = 1000
 def defined(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
     """The templates, rulesets or the like of the configuration, then those that are built in."""
     icon = _ICONS.get(kind, Kind.VALUE)
-    for key in cursor.model.defined[kind]:
+    for key, statement in cursor.model.defined[kind].items():
         ruleset = cursor.model.rulesets.get(key) if kind == "ruleset" else None
-        if key:
+        if key and statement.node is not cursor.whole_node:
             yield Completion(ruleset.name if ruleset else key, icon, span, kind)
     if kind == "template":
         for entry in descriptions.table("templates").values():

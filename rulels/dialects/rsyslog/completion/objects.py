@@ -69,7 +69,7 @@ def _parameter_values(cursor: Cursor, node: Object, key: str) -> Iterable[Comple
     span, module = cursor.word(_VALUE), module_of(node)
     if key == catalog.MODULE_KEY.get(node.kind):
         return names.modules(cursor, node.kind, span)
-    if kind := parameter_kind(node.kind, key) or {"retryruleset": "ruleset"}.get(key):
+    if kind := parameter_kind(node.kind, key):
         return names.defined(cursor, kind, span)
     if any(node.text(switch.format(key)) == "on" for switch in _TEMPLATE_SWITCHES):
         return names.defined(cursor, "template", span)
@@ -107,7 +107,7 @@ def in_directive(cursor: Cursor, node: nodes.Directive) -> Iterable[Completion]:
         return names.modules(cursor, "module", span)
     if node.key in ("includeconfig", "mmnormalizerulebase"):
         return names.paths(cursor, include=node.key == "includeconfig")
-    if kind := {"ruleset": "ruleset", "actionmailsubject": "template"}.get(node.key) or directive_kind(node.key):
+    if kind := "ruleset" if node.key == "ruleset" else directive_kind(node.key):
         return names.defined(cursor, kind, span)
     setting = catalog.directives().get(node.key)
     return _values(cursor, setting, descriptions.directives().get(node.key, Description("")), span) if setting else ()
