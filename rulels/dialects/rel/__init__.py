@@ -9,7 +9,7 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.dialect import Analysis, Dialect
 from rulels.core.host import Host
 from rulels.core.tables import Table
-from rulels.core.text import Source
+from rulels.core.text import Source, Span
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -57,10 +57,16 @@ class Rel(Dialect):
         return RelAnalysis(source, host)
 
     def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
+        from rulels.core.evaluation import EventError
         from rulels.dialects.rel.analysis import RelAnalysis
 
         analysis = RelAnalysis(source, host)
-        return list(analysis.diagnostics()), analysis.evaluator(now)
+        try:
+            evaluator = analysis.selection_evaluator(source, Span(0, len(source.text)), now)
+        except EventError:
+            # The diagnostics say why, and this one's notes repeat it.
+            evaluator = analysis.evaluator(now)
+        return list(analysis.diagnostics()), evaluator
 
 
 DIALECT = Rel()

@@ -44,7 +44,7 @@ def _argument(element: xml.Element, name: xml.Attribute) -> Argument:
     default = _first(element, "default") if element.get("usedefault") == "true" else None
     chosen = default or _first(element, "value")
     if chosen is None:
-        return Argument(element, name, None, ())
+        return Argument(element, name, None, None if element.damaged else ())
     return Argument(element, name, chosen, None if chosen.elements() or chosen.damaged else chosen.texts())
 
 

@@ -21,7 +21,6 @@ from rulels.dialects.rel.syntax import READER
 from rulels.dialects.rel.values import Record, Value
 
 History = Sequence[tuple[int, Record]]
-_MOST_EXPORTED = limits.EVENT_BYTES
 # Errors that leave no doubt about what to evaluate.
 _HARMLESS = ("missing-semicolon", "semicolon-in-filter")
 
@@ -85,7 +84,7 @@ class RuleEvaluator(Evaluator):
         except (StoppedError, RecursionError) as reason:
             value, discarded = None, False
             stop = str(reason) if isinstance(reason, StoppedError) else "its calls and brackets are nested too deeply"
-        exporter = Exporter(_MOST_EXPORTED // 4, _MOST_EXPORTED * 4)
+        exporter = Exporter(limits.EVALUATION_STEPS // 2, limits.EVENT_BYTES * 4)
         data = {"value": exporter.export(value), "type": values.type_name(value)}
         notes = [*self._notes, *journal.notes]
         notes += [f"evaluation stopped, and the value is empty: {stop}"] if stop else []

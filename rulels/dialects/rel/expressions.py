@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from parsimonious.nodes import Node
+from parsimonious.nodes import Node, RegexNode
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding
@@ -17,6 +17,8 @@ from rulels.dialects.rel.nodes import KEYWORDS, LEVELS, Broken, Chain, Condition
 from rulels.dialects.rel.values import BLANKS
 
 _WORD = re.compile(r"\w+")
+_PROSE_CODES = ("missing-operator", "wrong-operator", "syntax-error")
+_NOT_PROSE = re.compile(r"[\r\n=\"'(]")
 _STRAYS = ("stray_link", "stray_brace_link")
 
 
@@ -41,6 +43,8 @@ class _Run:
 
     def __init__(self, operand: Expr, in_call: bool) -> None:
         self.in_call = in_call
+        # After a slip among the operators, a `?` or `:` without its partner is no news.
+        self.slipped = False
         self.operands = [operand]
         self.operators: list[Word] = []
         # The parts so far of the innermost conditional, and of each outer one with the `?` that waits for its `:`.
@@ -83,6 +87,8 @@ class Expressions:
         self._explained = -1
         # An unclosed string may have swallowed brackets, so their balance says nothing any more.
         self.torn = False
+        # A comma outside any call suggests a call that lost its `(`, whose `)` is yet to come.
+        self._opener_is_lost = False
 
     def report(self, finding: Finding) -> None:
         self.builder.findings.append(finding)
@@ -115,16 +121,18 @@ class Expressions:
         return span
 
     def expected(self, what: str) -> None:
-        after = self.text(self.last)
+        after, found = self.text(self.last), self._next_token()
         if after:
-            self.recover(slips.syntax(self.last, f"expected {what} after {quoted(after)}"))
+            # With a line break in the gap, either line may be the one at fault.
+            apart = "\n" in self.text(Span(self.last.end, found.start)) and self.text(found) not in ("", "def")
+            where = self.last.to(found) if apart else self.last
+            self.recover(slips.syntax(where, f"expected {what} after {quoted(after)}"))
         else:
-            found = self._next_token()
             self.recover(slips.syntax(found, f"expected {what} before {quoted(self.text(found))}"))
 
     def _next_token(self) -> Span:
         ahead = self.text(Span(self.next, self.next + 3))
-        length = next((len(word) for word in ("and", "or", "==", "!=", "<=", ">=") if ahead.startswith(word)), 1)
+        length = next((len(word) for word in ("and", "or", "def", "==", "!=", "<=", ">=") if ahead.startswith(word)), 1)
         return Span(self.next, self.next + min(length, len(ahead)))
 
     def single(self, node: Node) -> Expr:
@@ -139,22 +147,46 @@ class Expressions:
         run = _Run(self._operand(head), commas_allowed)
         for each in links.children:
             link = each if each.expr_name else each.children[0]
-            if link.expr_name == "link":
+            if isinstance(link, RegexNode) and link.match[1] != ",":
+                run.operators.append(Word(link.match[1], self._group_span(link, 1)))
+                run.operands.append(self._plain_operand(link))
+            elif link.expr_name == "link":
                 self._link(link, run)
             elif link.expr_name in _STRAYS:
                 self._stray(link)
             else:
-                comma, gap, operand = link.children
                 found.items.append(self._finish(run))
                 self._in_test = outer
-                if not commas_allowed and not found.commas:
-                    message = "a comma can stand only between the arguments of a call"
-                    self.recover(slips.syntax(self.span(comma), message, help="join tests with `and` or `or`"))
-                found.commas.append(self.advance(comma, gap).start)
-                run = _Run(self._operand(operand), commas_allowed)
+                found.commas.append(self.next)
+                run = _Run(
+                    self._after_comma(
+                        link, misplaced=not commas_allowed and len(found.commas) == 1, quietly=run.slipped
+                    ),
+                    commas_allowed,
+                )
         found.items.append(self._finish(run))
         self._in_test = outer
         return found
+
+    def _after_comma(self, link: Node, *, misplaced: bool, quietly: bool) -> Expr:
+        self._opener_is_lost |= misplaced
+        if misplaced and not quietly:
+            message = "a comma can stand only between the arguments of a call"
+            self.recover(slips.syntax(Span(self.next, self.next + 1), message, help="join tests with `and` or `or`"))
+        if isinstance(link, RegexNode):
+            return self._plain_operand(link)
+        comma, gap, operand = link.children
+        self.advance(comma, gap)
+        return self._operand(operand)
+
+    def _group_span(self, link: RegexNode, group: int) -> Span:
+        return Span(link.match.start(group) - self.builder.start, link.match.end(group) - self.builder.start)
+
+    def _plain_operand(self, link: RegexNode) -> Expr:
+        _, name, number, string = link.match.groups()
+        self.last = span = self._group_span(link, 2 if name else 3 if number else 4)
+        self.next = link.end - self.builder.start
+        return self._name(name, span) if name else Literal(span, int(number) if number else string[1:-1])
 
     def _link(self, link: Node, run: _Run) -> None:
         choice, gap, operand = link.children
@@ -163,11 +195,13 @@ class Expressions:
         if token.expr_name != "operator":
             operator = self._slipped_operator(token, gap, operand, run.in_call)
         elif text == ":" and not run.waiting:
-            self.recover(slips.syntax(self.span(token), "this `:` belongs to no `?`"))
+            if not run.slipped:
+                self.recover(slips.syntax(self.span(token), "this `:` belongs to no `?`"))
             operator = Word("", self.advance(token, gap))
             self.explain()
         else:
             operator = Word(text, self.advance(token, gap))
+        run.slipped |= not operator.text
         if operator.text == "?":
             run.question(operator)
             self._depth += 1
@@ -210,14 +244,17 @@ class Expressions:
 
     def _stray(self, link: Node) -> None:
         token, gap, suffixes = link.children
-        if not self.torn:
-            self.recover(slips.stray(token.text, self.span(token)))
+        if token.text == ")" and self._opener_is_lost:
+            self._opener_is_lost = False
+        elif not self.torn:
+            self.recover(slips.stray(token.text, self.span(token), self._neighbours(self.span(token))[1]))
         self._suffixes(Broken(self.advance(token, gap)), suffixes)
         self.explain()
 
     def _finish(self, run: _Run) -> Expr:
         while run.waiting:
-            self.recover(slips.syntax(run.waiting[-1][1].span, "this `?` has no `:` with the value for false"))
+            if not run.slipped:
+                self.recover(slips.syntax(run.waiting[-1][1].span, "this `?` has no `:` with the value for false"))
             run.colon()
             run.operands.append(self._nothing())
             self._depth -= 1
@@ -269,6 +306,8 @@ class Expressions:
         if (number := literals.number_value(text)) is not None:
             return Literal(span, number)
         self.report(slips.bad_number(text, span))
+        # It may have swallowed the operator, as in `7and`.
+        self.explain()
         return Broken(span)
 
     def _name(self, text: str, span: Span) -> Expr:
@@ -331,6 +370,8 @@ class Expressions:
         if kind == "curly_string":
             self.report(slips.curly_quotes(node.text, span))
         elif kind == "open_string":
+            if len(node.text) == 1:
+                self._retract_string_content(span.start)
             self.report(slips.open_string(node.text, span))
             self.torn = True
         elif kind == "junk":
@@ -339,6 +380,15 @@ class Expressions:
         if kind in ("open_string", "junk"):
             self.explain()
         return nodes.Inserted(span) if kind == "inserted" else Broken(span)
+
+    def _retract_string_content(self, quote: int) -> None:
+        """A quote that touches the text before it ends a string that lost its first one: those words were no REL."""
+        findings = self.builder.findings
+        while findings and not findings[-1].fix and findings[-1].code in _PROSE_CODES:
+            between = self.text(Span(findings[-1].span.start, quote))
+            if between[-1:].isspace() or _NOT_PROSE.search(between):
+                return
+            findings.pop()
 
     def _wrong_brackets(self, node: Node, gap: Node) -> Expr:
         opener, opener_gap, inside, closer = node.children

@@ -17,8 +17,9 @@ _NOW = datetime(2024, 3, 1, 12)
 _EXAMPLES = {"EventID": 4625, "Source": "Security", "Description": "An account failed to log on."}
 _EXAMPLES |= dict.fromkeys((TIME, "TimeGenerated", "TimeWritten"), str(_NOW))
 _MOST_EARLIER = 20
-# Nodes looked at for one sample, so that a lens on each of many functions that call each other stays cheap.
-_MOST_NODES = 300
+# Nodes looked at for a rule. Its functions share as many, so that a lens on each of thousands stays cheap.
+_MOST_NODES = 10_000
+_FEWEST_NODES = 20
 # What to add to the right side to get a left side that passes, and the same comparison read from the right.
 _NUDGES = {"=": 0, "<=": 0, ">=": 0, "<": -1, ">": 1, "!=": 1, "&": 0}
 _MIRRORED = {"<": ">", ">": "<"}
@@ -69,8 +70,8 @@ class _Wishes:
         self._alike: dict[Path, Path] = {}
         self._earlier = 0
 
-    def visit(self, script: Script, root: _Bound) -> None:
-        types, entered, left = Types(script.catalog, {}), set(), _MOST_NODES
+    def visit(self, script: Script, root: _Bound, left: int = _MOST_NODES) -> None:
+        types, entered = Types(script.catalog, {}), set()
         pending = [(root, True)]
         while pending and (left := left - 1):
             bound, positive = pending.pop()
@@ -97,8 +98,8 @@ class _Wishes:
             return
         left, right = map(bound.at, node.children)
         if isinstance(node, Chain) and (symbol := node.operators[0].text) in _NUDGES:
-            self._compare(left, _NUDGES[symbol], right)
             self._compare(right, _NUDGES[_MIRRORED.get(symbol, symbol)], left)
+            self._compare(left, _NUDGES[symbol], right)
         elif isinstance(node, Call) and node.name.text in ("strstr", "striequ"):
             self._compare(left, 0, right)
         elif isinstance(node, Call) and node.name.text == "in_range" and (path := left.path()):
@@ -111,7 +112,7 @@ class _Wishes:
             self._earlier = max(self._earlier, min(_MOST_EARLIER, values.to_number(constant) + nudge))
         elif path and constant is not None and (not nudge or type(constant) is int):
             self._wished.setdefault(path, values.to_number(constant) + nudge if nudge else constant)
-        elif path and not nudge and path[0] == HISTORY and (source := other.path()):
+        elif path and not nudge and (source := other.path()) and source[0] != HISTORY and source not in self._alike:
             self._alike.setdefault(path, source)
 
     def _is_search(self, count: _Bound) -> bool:
@@ -119,7 +120,7 @@ class _Wishes:
 
     def event(self) -> dict[str, Any]:
         found = self._read | self._wished
-        found |= {path: found[source] for path, source in self._alike.items() if source in found}
+        found |= {path: found[source] for path, source in self._alike.items() if source in found} | self._wished
         event: dict[str, Any] = {}
         # Longest last, so that an event whose fields are read replaces the example that it got as a bare name.
         for path in sorted(found, key=len):
@@ -154,11 +155,11 @@ def _store(event: dict[str, Any], path: Path, value: object) -> None:
 
 def _body(defined: Defined, given: list[_Bound]) -> _Bound:
     arguments: dict[str, _Bound] = {}
-    for at, (name, default) in enumerate(defined.definition.parameters[:_MOST_NODES]):
+    for at, (name, default) in enumerate(defined.definition.parameters):
         if at < len(given):
             arguments[name.text] = given[at]
-        elif default:
-            arguments[name.text] = _Bound(default, dict(arguments))
+        elif isinstance(default, Literal):
+            arguments[name.text] = _Bound(default, {})
     return _Bound(defined.definition.body, arguments)
 
 
@@ -184,6 +185,6 @@ def _function_samples(script: Script) -> Iterator[Sample]:
         part, definition = defined
         if not part.piece.failed:
             wishes = _Wishes()
-            wishes.visit(script, _body(defined, []))
+            wishes.visit(script, _body(defined, []), max(_FEWEST_NODES, _MOST_NODES // len(script.functions)))
             where, body = part.locate(definition.span).span, part.locate(definition.body.span).span
             yield Sample(where, f"Evaluate {name}", wishes.event(), body)

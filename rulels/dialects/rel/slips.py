@@ -156,10 +156,14 @@ def unclosed(opener: str, span: Span) -> Finding:
     return error("unclosed-bracket", span, f"this `{opener}` is never closed by a `{CLOSERS[opener]}`")
 
 
-def stray(text: str, span: Span) -> Finding:
+def stray(text: str, span: Span, after: str) -> Finding:
+    # A word that follows must not be joined to the one before.
+    removal = replace(span, " " if after.isalnum() else "", title="Remove it")
+    if text == ":=":
+        return syntax(span, "`:=` can stand only in a definition, as in `def Name(a) := { a }`")
     if text == ";":
-        return misplaced_semicolon(span)
-    return error("unmatched-bracket", span, f"this `{text}` closes nothing", fix=replace(span, ""))
+        return misplaced_semicolon(span)._replace(fix=removal._replace(safe=True))
+    return error("unmatched-bracket", span, f"this `{text}` closes nothing", fix=removal)
 
 
 def misplaced_semicolon(span: Span, *, removable: bool = True) -> Finding:

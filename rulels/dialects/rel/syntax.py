@@ -53,10 +53,10 @@ class _Items(Expressions):
         start = self.next
         name = self._function_name(*parts[:4])
         before = len(self.builder.findings)
-        parameters = self._parameter_list(*parts[4:9])
+        parameters = self._parameter_list(parts[4:10])
         head, sound = Span(start, max(start, self.last.end)), len(self.builder.findings) == before
-        self._assignment(*parts[9:12])
-        opener, opener_gap, inner_definitions, inside, closer, gap = parts[12:]
+        self._assignment(*parts[10:13])
+        opener, opener_gap, inner_definitions, inside, closer, gap = parts[13:]
         if not opener.children:
             self._missing("`{`")
         opened = self.advance(opener, opener_gap)
@@ -88,13 +88,14 @@ class _Items(Expressions):
         sound = word.text and self.check_name(*word, "a function")
         return word if sound else word._replace(text="")
 
-    def _parameter_list(self, opener: Node, opener_gap: Node, items: Node, closer: Node, gap: Node) -> list[Parameter]:
+    def _parameter_list(self, parts: Sequence[Node]) -> list[Parameter]:
+        opener, opener_gap, items, junk, closer, gap = parts
         if not opener.children:
             self._missing("`(`")
         self.advance(opener, opener_gap)
         parameters = self._parameters([each.children[0] for each in items.children])
-        if opener.children and not closer.children:
-            self._missing("`)`")
+        if junk.children or (opener.children and not closer.children):
+            self._missing("`,` or `)`")
         self.advance(closer, gap)
         return parameters
 
@@ -110,7 +111,7 @@ class _Items(Expressions):
             if is_comma:
                 self.advance(*node.children)
                 continue
-            parameters.append(self._parameter(*node.children))
+            parameters.append(self._parameter(*node.children[1:]))
             text, span = parameters[-1].name
             if places.setdefault(text, span) != span:
                 first = [Related(places[text], "the first one")]
@@ -144,11 +145,11 @@ class _Items(Expressions):
     def _unclosed_body(self, opened: Span) -> None:
         """Without its `}`, a body runs on into the final expression, where an operator then seems to be missing."""
         findings = self.builder.findings
-        seam = next((each for each in reversed(findings) if each.code == "missing-operator"), None)
-        if seam:
-            findings.remove(seam)
+        seams = [each for each in findings if each.code == "missing-operator" and each.span.start >= opened.end]
+        if seams:
+            findings.remove(seams[-1])
         if opened.end > opened.start and not self.torn:
-            self.recover(slips.unclosed("{", opened))
+            (self.report if seams else self.recover)(slips.unclosed("{", opened))
 
 
 READER = RelReader()
