@@ -110,17 +110,21 @@ def _with_shell(value: Value, word: Word, references: list[Reference]) -> Iterat
         fix = replace(value.written(start, end), safe) if fixable else None
         advice = f"write {quoted(safe)}, which the shell expands itself, or drop the option `shell`"
         yield warning("file-name-in-shell", value.written(start, end), message, help=advice, fix=fix)
+    if span := next(_needed_quotes(value.text, word), None):
+        message = "direvent removes these quotes before the shell sees the command"
+        escaped = strings.spell("\\" + value.text[span.start], value)
+        advice = f"write {quoted(escaped)} for a quote that reaches the shell"
+        yield warning("quotes-removed", value.written(*span), message, help=advice)
+
+
+def _needed_quotes(text: str, word: Word) -> Iterator[Span]:
+    """The quoted parts that a shell would read otherwise without their quotes."""
+    end = 0
     for part in word.parts:
-        quote = value.text[part.start - 1 : part.start]
-        if (
-            quote in ("'", '"')
-            and value.text[part.end : part.end + 1] == quote
-            and re.search(r"[\s;&|<>*?()#]", part.of(value.text))
-        ):
-            message = "direvent removes these quotes before the shell sees the command"
-            advice = f"write {quoted(strings.spell(chr(92) + quote, value))} for a quote that reaches the shell"
-            yield warning("quotes-removed", value.written(part.start - 1, part.end + 1), message, help=advice)
-            return
+        in_quotes = part.start > end
+        end = part.end + in_quotes
+        if in_quotes and re.search(r"[\s;&|<>*?()#]", part.of(text)):
+            yield Span(part.start - 1, end)
 
 
 def _without_shell(value: Value, parts: list[Word], references: list[Reference]) -> Iterator[Finding]:

@@ -122,15 +122,17 @@ class Stream:
             self._globbed.pop()
 
     def _in_comment(self, line: Location, where: Location, include: Include) -> None:
-        message = "direvent reads this file although the line is inside a `/* */` comment"
+        message = "direvent acts on this line although it is inside a `/* */` comment"
         advice = "write `##include` to disable the line"
         before = len(self.includes.findings)
-        closes = False
-        for path in self._resolve(where, include):
+        paths = self._resolve(where, include)
+        # For an include that yields nothing, direvent puts in a comment of its own.
+        closes = not paths and is_glob(include.name or "")
+        for path in paths:
             with self._enter(where, path, include) as included:
                 closes = closes or (included is not None and "*/" in included.text)
         if closes:
-            message += ", and the `*/` in it ends the comment early"
+            message += ", and that ends the comment early"
         if include.name is not None and before == len(self.includes.findings):
             self._report(
                 line.source, (error if closes else warning)("include-in-comment", line.span, message, help=advice)
@@ -214,7 +216,7 @@ class Stream:
         for finding in piece.findings:
             if finding.code == "malformed-directive":
                 self._report(source, finding.shift(start))
-        for at, part in parse(DireventReader(self.release), text):
+        for at, part in parse(DireventReader(self.release), text + "\n"):
             place = _placer(at, inserted)
             for item in part.value.items:
                 self.items.append(Placed(source, start, _moved(item, place, broken=unread)))

@@ -116,7 +116,7 @@ class _StatementReader(ValueReader):
         if keyword in catalog.BLOCKS and opens:
             return False
         if keyword in _OPEN_ENDED:
-            return opens and word in catalog.BLOCKS
+            return (opens and word in catalog.BLOCKS) or _cannot_be_values(nodes[start + 1], nodes[index : index + 2])
         if index + 1 == len(nodes) and not opens:
             return word == "clear" and keyword != "user" and index > start + 1
         return index > start + 1 or keyword not in ("path", "user")
@@ -191,6 +191,15 @@ class _StatementReader(ValueReader):
                     (self.slips if self.release.old else self.builder.findings).append(found)
             result += _split_at_stars(value) if self.release.old and _has_second_star(value) else [value]
         return result
+
+
+def _cannot_be_values(first: Node, rest: list[Node]) -> bool:
+    """Whether a keyword and what follows it are no further values of a statement that takes any words."""
+    if len(rest) < 2:
+        return False
+    if "list" in (first.expr.name, rest[1].expr.name):
+        return True
+    return rest[0].text == "command" and (rest[1].expr.name != "word" or rest[1].text.startswith("/"))
 
 
 def _has_second_star(value: Value) -> bool:

@@ -76,6 +76,9 @@ class ValueReader:
             for each in tokens(node, self.comments)
         ]
         self.verbatim += (each.span for each in parts)
+        if (at := node.text.find("\0")) >= 0:
+            span = Span(at, at + 1).shift(self.builder.span(node).start)
+            self.slips.append(error("stray-character", span, "direvent cannot read a NUL character"))
         if len(parts) == 1 or self.release.new:
             return parts
         value = strings.join(parts)
@@ -117,9 +120,9 @@ class ValueReader:
             return [strings.word(text, span)]
         at, character = Span(*stray.span()).shift(span.start), stray[0]
         if text in ("=", "\\"):
-            reason = "no `=` stands between a keyword and its value" if text == "=" else "a statement may span lines"
+            reason = "a value follows its keyword directly" if text == "=" else "a statement may span lines"
             fix = replace(at, "", safe=True)
-            self.slips.append(error("stray-character", at, f"{quoted(text)} is not allowed here: {reason}", fix=fix))
+            self.slips.append(error("stray-character", at, f"{quoted(text)} is not allowed: {reason}", fix=fix))
             return []
         if character.isprintable():
             message = f"{quoted(character)} is allowed only inside double quotes"
