@@ -18,6 +18,7 @@ from rulels.dialects.rel.values import BLANKS
 
 _WORD = re.compile(r"\w+")
 _PROSE_CODES = ("missing-operator", "wrong-operator", "syntax-error")
+_LONGEST_PROSE = 200
 _NOT_PROSE = re.compile(r"[\r\n=\"'(]")
 _STRAYS = ("stray_link", "stray_brace_link")
 
@@ -386,7 +387,7 @@ class Expressions:
         findings = self.builder.findings
         while findings and not findings[-1].fix and findings[-1].code in _PROSE_CODES:
             between = self.text(Span(findings[-1].span.start, quote))
-            if between[-1:].isspace() or _NOT_PROSE.search(between):
+            if len(between) > _LONGEST_PROSE or between[-1:].isspace() or _NOT_PROSE.search(between):
                 return
             findings.pop()
 
