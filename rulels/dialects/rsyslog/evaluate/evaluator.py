@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from rulels.core import limits
 from rulels.core.evaluation import Event, Outcome, Result, Site
 from rulels.dialects.rsyslog.evaluate.engine import Engine, attempt
 from rulels.dialects.rsyslog.evaluate.flow import Flow
-from rulels.dialects.rsyslog.evaluate.message import Delivery, Message
+from rulels.dialects.rsyslog.evaluate.message import Delivery, HaltError, Message
 from rulels.dialects.rsyslog.evaluate.outcomes import outcomes
 from rulels.dialects.rsyslog.evaluate.values import shown
 from rulels.dialects.rsyslog.evaluate.variables import listing
@@ -46,7 +47,7 @@ class RulesEvaluator(Engine):
         if run.deliveries:
             self._add_deliveries(data, run.deliveries)
         if message.roots != _NO_VARIABLES:
-            attempt(run, _add_variables, data, message)
+            attempt(run, _add_variables, data["variables"], message)
         data["properties"] = _texts(message)
         return Result(
             bool(run.deliveries),
@@ -82,8 +83,14 @@ class RulesEvaluator(Engine):
         return outcomes(self.context, result)
 
 
-def _add_variables(data: dict[str, Any], message: Message) -> None:
-    data["variables"] = listing(message.roots, spaced=message.run.behaviour.spaced_json)
+def _add_variables(variables: dict[str, str], message: Message) -> None:
+    """An object is printed again for each object around it, so a deep tree needs a bound of its own."""
+    room = limits.EVENT_BYTES
+    for name, text in listing(message.roots, spaced=message.run.behaviour.spaced_json):
+        room -= len(name) + len(text)
+        if room < 0:
+            raise HaltError(f"the variables are listed only up to {limits.EVENT_BYTES:,} characters")
+        variables[name] = text
 
 
 def _texts(message: Message) -> dict[str, str]:

@@ -80,7 +80,10 @@ class Expressions:
             found = get(message.roots)
             if found is None:
                 return b""
-            return found if isinstance(found, bytes | int) else message.run.copy(found)
+            if type(found) is bytes:
+                message.run.spend_bytes(len(found))
+                return found
+            return found if isinstance(found, int) else message.run.copy(found)
 
         return Code(read)
 

@@ -12,6 +12,7 @@ from rulels.dialects.rsyslog.evaluate.variables import GLOBAL, Roots
 
 # Text costs one step of the budget for this many bytes, which bounds memory as well as time.
 _BYTES_A_STEP = 64
+_STEPS_A_NODE = 4
 _LONGEST_TRACE = 50_000
 
 
@@ -98,7 +99,8 @@ class Run:
             self.spend(count // _BYTES_A_STEP)
 
     def copy(self, node: Node) -> Node:
-        self.spend(sum(1 + len(each) // _BYTES_A_STEP if isinstance(each, bytes) else 1 for each in descendants(node)))
+        sizes = (len(each) if isinstance(each, bytes) else 0 for each in descendants(node))
+        self.spend(sum(_STEPS_A_NODE + size // _BYTES_A_STEP for size in sizes))
         return copied(node)
 
 

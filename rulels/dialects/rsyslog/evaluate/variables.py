@@ -1,6 +1,7 @@
 """Reading, setting and unsetting `$!a!b`, `$.a` and `$/a`."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from rulels.dialects.rsyslog.evaluate.trees import Integer, Node, Object, node_text
@@ -97,23 +98,20 @@ def stored(value: Value) -> Node:
     return Integer(value) if type(value) is int else value
 
 
-def listing(roots: Roots, *, spaced: bool) -> dict[str, str]:
-    """Every variable that is set, with its text; an object comes before its members."""
-    found: dict[str, str] = {}
+def listing(roots: Roots, *, spaced: bool) -> Iterator[tuple[str, str]]:
+    """Every variable that is set, with its text. The members of an object come after all its siblings."""
+    parents = []
     for prefix, root in zip(("$!", "$.", "$/"), roots, strict=True):
         if type(root) is Object:
-            _list_members(found, prefix, root, spaced)
+            parents.append((prefix, root))
         elif root is not None:
-            found[prefix] = shown(node_text(root, spaced=spaced))
-    return found
-
-
-def _list_members(found: dict[str, str], prefix: str, parent: Object, spaced: bool) -> None:
-    for spelling, node in parent.members.values():
-        name = prefix + shown(spelling)
-        found[name] = shown(node if type(node) is bytes else node_text(node, spaced=spaced))
-        if type(node) is Object:
-            _list_members(found, f"{name}!", node, spaced)
+            yield prefix, shown(node_text(root, spaced=spaced))
+    for prefix, parent in parents:
+        for spelling, node in parent.members.values():
+            name = prefix + shown(spelling)
+            yield name, shown(node if type(node) is bytes else node_text(node, spaced=spaced))
+            if type(node) is Object:
+                parents.append((f"{name}!", node))
 
 
 def _key(spelling: bytes, keep_case: bool) -> _Key:

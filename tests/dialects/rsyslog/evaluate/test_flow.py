@@ -197,3 +197,17 @@ def test_an_expression_with_an_error_is_not_guessed_at():
     result = alone.run({})
     assert (len(diagnostics), result.data["value"]) == (1, "")
     assert "does not load" in result.notes[0]
+
+
+def test_reading_a_large_variable_over_and_over_ends_with_a_note(monkeypatch):
+    monkeypatch.setattr(limits, "EVALUATION_STEPS", 5000)
+    event = {"$!list": [1] * 100, "$!text": "x" * 10_000}
+    assert noted(evaluate("foreach ($.i in $!list) do if $!text contains 'y' then stop\n", event), "5,000 steps")
+
+
+def test_the_listing_of_variables_is_bounded(monkeypatch):
+    monkeypatch.setattr(limits, "EVENT_BYTES", 100)
+    result = evaluate("set $!a = 1;\nset $!b!c!d!e = $msg;\n")
+    assert result["variables"]["$!a"] == "1"
+    assert "$!b!c!d!e" not in result["variables"]
+    assert noted(result, "listed only up to 100")
