@@ -9,7 +9,7 @@ from rulels.core.assist import Kind, Link, Occurrence, Symbol, Token, TokenType
 from rulels.core.text import Source, Span
 from rulels.dialects.direvent import catalog, words
 from rulels.dialects.direvent.model import Watcher
-from rulels.dialects.direvent.nodes import Chunk, Form, Statement, Value
+from rulels.dialects.direvent.nodes import HERE_DOCUMENTS, Chunk, Form, Statement, Value
 from rulels.dialects.direvent.tree import Node
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ _NAMING = {
     "unset": r"()(\w++)(?:=|\Z)",
 }
 _ENUMERATED = ("event", "option", "facility", "foreground", "print-priority")
-_HERE_DOCUMENTS = (Form.HERE_DOCUMENT, Form.RAW_HERE_DOCUMENT)
 
 
 def references(value: Value) -> Iterator[tuple[words.Reference, Span]]:
@@ -91,7 +90,7 @@ def folds(analysis: "DireventAnalysis", source: Source) -> Iterator[Span]:
         if node.statement.opens:
             yield node.location.span
         yield from (
-            node.at(each.span).span for each in node.statement.values if each.form in (Form.LIST, *_HERE_DOCUMENTS)
+            node.at(each.span).span for each in node.statement.values if each.form in (Form.LIST, *HERE_DOCUMENTS)
         )
     run: Span | None = None
     for start, piece in analysis.stream.pieces_of(source):

@@ -17,6 +17,9 @@ class Form(Enum):
     LIST = auto()
 
 
+HERE_DOCUMENTS = (Form.HERE_DOCUMENT, Form.RAW_HERE_DOCUMENT)
+
+
 class Value(NamedTuple):
     """`text` is decoded. Each of `origins` pairs an offset into it with where that stretch was written."""
 

@@ -15,6 +15,7 @@ from rulels.dialects.direvent.patterns import Pattern, glob_parts, read_pattern
 _NAMES = ("example.txt", "example", "EXAMPLE.TXT", "1", ".example", "x_y-z.1")
 _LETTERS = "a1A._- xyzXYZbcdefghijklmnopqrstuvwBCDEFGHIJKLMNOPQRSTUVW023456789~#+,@"
 _ATOM = re.compile(r"\[\^?+\]?+(?:\[[:.=].{1,10}?[:.=]\]|[^\]])*+\]|\\.|\{[0-9]*+,?[0-9]*+\}|.", re.DOTALL)
+_ONLY_IN_FOLDERS = ("CREATE", "MOVED_TO", "delete", "DELETE", "MOVED_FROM")
 _LONGEST = 255
 _MOST_PATTERNS = 20
 
@@ -33,12 +34,8 @@ def _event(watcher: Watcher) -> dict[str, str]:
     names = [each.text for each in watcher.all("event") if catalog.EVENTS[each.text].family != "bsd"]
     patterns = tuple(each.text for each in watcher.all("file")[:_MOST_PATTERNS])
     event = names[0] if names else "create"
-    if (
-        not patterns
-        and watcher.paths[0].depth == 0
-        and re.search(r"\w\.[a-z]{2,5}\Z", path)
-        and event.lower() != "delete"
-    ):
+    looks_like_file = watcher.paths[0].depth == 0 and re.search(r"\w\.[a-z]{2,5}\Z", path)
+    if looks_like_file and not patterns and event not in _ONLY_IN_FOLDERS:
         return {"path": path, "event": event}
     return {"path": f"{path.rstrip('/')}/{_name(patterns)}", "event": event}
 

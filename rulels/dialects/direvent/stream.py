@@ -19,7 +19,7 @@ from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.direvent import DROP_IN
 from rulels.dialects.direvent.directives import DeclaredLines
-from rulels.dialects.direvent.nodes import Chunk, Include, Mark, Statement, Value
+from rulels.dialects.direvent.nodes import HERE_DOCUMENTS, Chunk, Include, Mark, Statement, Value
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.syntax import DireventReader, pieces_of
 
@@ -177,6 +177,9 @@ class Stream:
     def _search(self, where: Location, name: str, searched: bool) -> Path | None:
         for folder in self.search_folders(searched=searched) if name or not searched else ():
             if (path := locate(self.host, folder, name)) and self.host.exists(path):
+                if not searched and realpath(folder) != realpath(self.home) and self.host.exists(self.home / name):
+                    message = f"this reads {quoted(str(path), 200)}: the `-I` folders come before the working directory"
+                    self._report(where.source, warning("include-shadowed", where.span, message))
                 return path
         if not searched and not self.host.exists(where.source.path.parent / name):
             return locate(self.host, self.home, name)
@@ -216,6 +219,8 @@ class Stream:
         for finding in piece.findings:
             if finding.code == "malformed-directive":
                 self._report(source, finding.shift(start))
+        for finding in _in_here_documents(piece.value):
+            self._report(source, finding.shift(start))
         for at, part in parse(DireventReader(self.release), text + "\n"):
             place = _placer(at, inserted)
             for item in part.value.items:
@@ -250,6 +255,25 @@ class Stream:
                     )
                     return
                 yield self._expanded(included, Span(0, len(included.text)), list(self.pieces_of(included)))[0]
+
+
+def _in_here_documents(chunk: Chunk) -> Iterator[Finding]:
+    comments = {span.start for span in chunk.comments}
+    bodies = [
+        value.span
+        for item in chunk.items
+        if isinstance(item, Statement)
+        for value in item.strings()
+        if value.form in HERE_DOCUMENTS
+    ]
+    for include in chunk.includes:
+        if (
+            include.name is not None
+            and include.span.start not in comments
+            and any(each.covers(include.span) for each in bodies)
+        ):
+            message = "direvent puts the file's text in place of this line, although it is inside a here-document"
+            yield warning("include-in-here-document", include.span, message)
 
 
 def _carriage_return(source: Source, at: int) -> Finding:

@@ -19,24 +19,33 @@ class Node:
     A block is `incomplete` when a file that belongs in it was not read.
     """
 
-    __slots__ = ("block", "children", "end", "entry", "incomplete", "inner", "source", "start", "statement", "values")
+    __slots__ = (
+        "block",
+        "children",
+        "end",
+        "entry",
+        "incomplete",
+        "inner",
+        "name",
+        "source",
+        "start",
+        "statement",
+        "values",
+    )
 
     def __init__(self, source: Source, start: int, statement: Statement, block: str) -> None:
         self.source = source
         self.start = start
         self.statement = statement
         self.block = block
-        self.entry = catalog.lookup(block, statement.keyword.text, opens=statement.opens)
+        self.name = statement.keyword.text
+        self.entry = catalog.lookup(block, self.name, opens=statement.opens)
         self.end = start + statement.span.end
         self.inner = UNKNOWN
         self.children: list[Node] = []
         self.incomplete = False
         # The strings that take effect, once the statement has been checked.
         self.values: tuple[Value, ...] = ()
-
-    @property
-    def name(self) -> str:
-        return self.statement.keyword.text
 
     @property
     def keyword(self) -> Location:

@@ -83,3 +83,9 @@ def test_an_ignore_comment_covers_the_next_statement_or_include():
 def test_the_sample_of_a_watcher_makes_it_fire(statement):
     analysis = direvent.analyse(watcher(statement, path="path relative/;"))
     assert [analysis.evaluator(None).run(each.event).matched for each in analysis.samples(analysis.main)] == [True] * 2
+
+
+@pytest.mark.parametrize("event", ["create", "write", "CREATE", "MOVED_FROM"])
+def test_the_sample_fires_for_a_path_that_looks_like_a_file(event):
+    analysis = direvent.analyse(watcher(f"event {event};", path="path /www/example.com;"))
+    assert analysis.evaluator(None).run(next(iter(analysis.samples(analysis.main))).event).matched

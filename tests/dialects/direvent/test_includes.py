@@ -31,6 +31,7 @@ def test_an_error_is_reported_in_its_file_and_on_the_include():
 def test_the_search_path_comes_first_and_is_all_that_angle_brackets_see():
     options = {"files": {"a": named("1"), "lib/a": named("2"), "b": ""}, "settings": 'search-path = ["lib"]\n'}
     assert order('#include "a"\n#include <a>\n', **options) == "22"
+    assert direvent.codes('#include "a"\n#include <a>\n#include b\n', **options) == ["include-shadowed"]
     direvent.fires("missing-include", "#include <b>\n", says="-I", **options)
 
 
