@@ -106,6 +106,13 @@ def test_faults_that_glib_accepts_are_kept_apart(text):
         ElementTree.fromstring(text)
 
 
+@pytest.mark.parametrize(
+    "text", ["<a>b>&lt;&gt;</b></a>", "<a><b>&lt;/&gt;/b></a>", "<a>< c='d'></b></a>", "<a><b></></a>"]
+)
+def test_a_tag_without_its_bracket_or_name_is_one_error(text):
+    assert len(xml.read(text).errors) == 1
+
+
 def test_nesting_is_bounded():
     assert xml.read("<a>" * limits.NESTING + "</a>" * limits.NESTING).errors == []
     assert [each.code for each in xml.read("<a>" * 5000 + "</a>" * 5000).errors] == ["nesting-too-deep"]

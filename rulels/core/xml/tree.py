@@ -148,14 +148,14 @@ class Nester:
         """Whether the tag that is missing stands in the text, without its `<` or its name. If so, that is the error."""
         rest = r"\s*+>" if name[0] == "/" else r"(?:\s++[\w.:-]++=[^<>]*+)?>"
         nameless = "</(?![\\w:])" if name[0] == "/" else r"<(?:>|\s++[\w.:-]++=)"
-        texts = [
-            (at, each) for at, each in parent.shape.children[:_SEARCHED] if isinstance(each, Text) and ">" in each.value
-        ]
-        for at, text in texts:
-            if re.search(nameless, text.value):
+        for at, child in parent.shape.children[:_SEARCHED]:
+            if not isinstance(child, Text) or ">" not in child.value:
+                continue
+            whole = child.span.shift(parent.start + at)
+            if re.search(nameless, whole.of(self.pieces.text)):
                 return True
-            if found := re.search(re.escape(name) + rest, text.value):
-                span = text.span_of(found.start(), found.start() + len(name)).shift(parent.start + at)
+            if found := re.search(re.escape(name) + rest, whole.of(self.pieces.text)):
+                span = Span(found.start(), found.start() + len(name)).shift(whole.start)
                 fix = replace(Span(span.start, span.start), "<")
                 self.findings.append(error("syntax-error", span, "this tag lacks its `<`", fix=fix))
                 return True

@@ -22,7 +22,8 @@ class PatternDbAnalysis(Analysis):
     @cached_property
     def database(self) -> Database:
         options = read_options(self.host.options("patterndb"))
-        return self.host.carry(self.main, "database", partial(Database, self.main.text, options))
+        database: Database = self.host.carry(self.main, "database", partial(Database, self.main.text, options))
+        return database
 
     @cached_property
     def _diagnostics(self) -> list[Diagnostic]:

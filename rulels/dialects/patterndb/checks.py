@@ -145,7 +145,7 @@ def _shared_rules(database: Database) -> Iterator[Finding]:
             if ours != theirs:
                 text = ruleset.patterns[0].text
                 others = listed(map(quoted, sorted(ours ^ theirs)[:5]), "and")
-                message = f"{quoted(text.value)} joins this ruleset with an earlier one, so the rules of both apply to {others}"
+                message = f"{quoted(text.value)} joins this ruleset with an earlier one: {others} get the rules of both"
                 related = [Related(first.head.shift(origin), "the earlier ruleset")]
                 yield warning("shared-rules", text.span.shift(start), message, related=related)
 
@@ -196,6 +196,9 @@ def _unset(use: Use, reference: Reference, names: set[str], *, suggest: bool) ->
         message = f"without braces this reads {quoted(reference.name)}, not {quoted(whole)}"
         return warning("name-needs-braces", span, message, fix=replace(span, f"${{{whole}}}"))
     meant = nearest(reference.name, sorted(names)) if suggest else None
+    # A long shared prefix makes `usr.host` look like `usr.month`.
+    ours, theirs = reference.name.rpartition(".")[2], (meant or "").rpartition(".")[2]
+    meant = meant if ours == theirs or nearest(ours, [theirs]) else None
     # Names with a leading dot, and numbered groups, are what the daemon's other parsers and filters set.
     if not meant and (reference.name.startswith(".") or reference.name.isdigit()):
         return None

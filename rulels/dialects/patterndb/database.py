@@ -1,6 +1,7 @@
 """The whole database as syslog-ng loads it: a tree of programs, each of which leads to a tree of rules."""
 
 import re
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,8 +14,8 @@ from rulels.dialects.patterndb.catalog import ALIASES
 from rulels.dialects.patterndb.message import Message
 from rulels.dialects.patterndb.model import Example, Rule, Ruleset, Written, read_ruleset
 from rulels.dialects.patterndb.options import TYPED, Options
-from rulels.dialects.patterndb.parsers import to_octets
-from rulels.dialects.patterndb.radix import Capture, Tree
+from rulels.dialects.patterndb.parsers import RegexTooSlowError, to_octets
+from rulels.dialects.patterndb.radix import Capture, Route, Tree
 from rulels.dialects.patterndb.structure import Walker
 
 _REMEMBERED_PROGRAMS = 10_000
@@ -33,6 +34,15 @@ class Note(NamedTuple):
     other: Rule | None = None
 
 
+class Verdict(NamedTuple):
+    """How an example went, given what its program pattern took. `alone` is its text if only one pattern matches it."""
+
+    rule: Rule
+    of_program: list[Capture]
+    notes: list[Note]
+    alone: str | None
+
+
 class Book:
     """The rules that share one tree. It is kept across edits for as long as none of them changes."""
 
@@ -42,14 +52,27 @@ class Book:
         self.twins: list[tuple[Entry, Entry]] = []
         # Filled by the checks, which are the same for as long as the book is.
         self.notes: list[Note] | None = None
-        self.verdicts: dict[Example, tuple[object, list[Note]]] = {}
+        self.verdicts: dict[Example, Verdict] = {}
         for rule in rules:
             for written in rule.patterns:
                 entry = Entry(rule, written)
-                if twin := self.tree.insert(
-                    written.route, entry if written.route and not written.pattern.errors else None
-                ):
+                if twin := self.tree.insert(written.route, entry if written.loads else None):
                     self.twins.append((entry, twin))
+
+    def inherit(self, old: "Book") -> None:
+        """Take over the verdicts that an edit cannot have changed: no other pattern matched, and no new one does."""
+        # A pattern that lost to its twin was not in the old tree, and may be in this one.
+        before, now = set(old.rules) - {entry.rule for entry, _ in old.twins}, set(self.rules)
+        added = [written.route for rule in self.rules if rule not in before for written in rule.patterns]
+        new: Tree[Route] = Tree()
+        for steps in filter(None, added):
+            new.insert(steps, steps)
+        with suppress(RegexTooSlowError):
+            self.verdicts = {
+                example: verdict
+                for example, verdict in old.verdicts.items()
+                if verdict.alone is not None and verdict.rule in now and not new.find(verdict.alone)
+            }
 
 
 class Group:
@@ -92,7 +115,22 @@ class Database:
         self.books: dict[tuple[Rule, ...], Book] = {}
         for group in dict.fromkeys(group for _, _, group in self.rulesets):
             rules = tuple(rule for _, ruleset in group.members for _, rule in ruleset.rules if rule.loads)
-            group.book = self.books[rules] = (previous and previous.books.get(rules)) or Book(rules)
+            group.book = self.books[rules] = previous._book_for(rules) if previous else Book(rules)
+
+    def _book_for(self, rules: tuple[Rule, ...]) -> Book:
+        """The book for the rules of the next version of the file."""
+        if rules in self.books:
+            return self.books[rules]
+        book = Book(rules)
+        for rule in rules[:1] + rules[-1:]:
+            if old := self._by_outer_rule.get(rule):
+                book.inherit(old)
+                break
+        return book
+
+    @cached_property
+    def _by_outer_rule(self) -> dict[Rule, Book]:
+        return {rule: book for rules, book in self.books.items() for rule in rules[:1] + rules[-1:]}
 
     def _load(self, root: Element, walker: Walker) -> None:
         version = walker.attributes(root, "patterndb").get("version")
@@ -151,7 +189,7 @@ class Database:
 
     def _name(self, program: Program) -> None:
         written = program.written
-        if written is None or written.pattern.errors or not written.route:
+        if written is None or not written.loads:
             return
         if twin := self.programs.insert(written.route, program):
             message = "another ruleset has the same program pattern, and syslog-ng keeps only one"
@@ -186,7 +224,8 @@ class Database:
         program, captures = self.program(name)
         if captures:
             message.capture(captures, "PROGRAM", to_octets(name))
-        octets = to_octets(message.get("MESSAGE").partition("\0")[0])
+        text = message.get("MESSAGE") if captures else message.fields["MESSAGE"]
+        octets = to_octets(text.partition("\0")[0])
         found = program.group.book.tree.find(octets)
         if found is None:
             message.fields[".classifier.class"] = "unknown"

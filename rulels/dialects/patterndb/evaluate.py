@@ -108,7 +108,7 @@ class DatabaseEvaluator(Evaluator):
             ]
         data = {
             "rule": rule.id,
-            "class": message.get(".classifier.class"),
+            "class": message.values.get(".classifier.class", rule.kind),
             "values": message.values,
             "tags": rule.tag_names,
         }

@@ -8,7 +8,7 @@ from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.core.xml import Text, escape
 from rulels.dialects.patterndb.catalog import ALIASES, is_built_in
-from rulels.dialects.patterndb.database import Database, Entry, Group, Note, Program
+from rulels.dialects.patterndb.database import Database, Entry, Group, Note, Program, Verdict
 from rulels.dialects.patterndb.explain import rivals, stop_of, why_lost
 from rulels.dialects.patterndb.message import Message
 from rulels.dialects.patterndb.model import Example, Expectation, Rule
@@ -39,19 +39,22 @@ class Runner:
                 excused = ruleset.broken or rule.broken or rule in twins
                 for example in rule.examples if rule.loads else ():
                     if example.message and example.program:
-                        yield rule, example, excused, self._verdict(rule, example, example.message, group)
+                        notes = self._verdict(rule, example, example.program.value, example.message, group)
+                        yield rule, example, excused, notes
 
-    def _verdict(self, rule: Rule, example: Example, text: Text, group: Group) -> list[Note]:
+    def _verdict(self, rule: Rule, example: Example, name: str, text: Text, group: Group) -> list[Note]:
         if self._timeouts >= _MOST_TIMEOUTS:
             return [_too_slow(rule, text, "other examples have run out of time")]
         try:
-            program, captures = self.database.program(example.event["PROGRAM"])
-            if program.group is not group:
-                return list(_Run(self.database, rule, example, text, group).notes())
-            verdicts = group.book.verdicts
-            if example not in verdicts or verdicts[example][0] != captures:
-                verdicts[example] = captures, list(_Run(self.database, rule, example, text, group).notes())
-            return verdicts[example][1]
+            program, captures = self.database.program(name)
+            verdict = group.book.verdicts.get(example) if program.group is group else None
+            if verdict is None or verdict.of_program != captures:
+                run = _Run(self.database, rule, example, text, group)
+                notes = list(run.notes())
+                verdict = Verdict(rule, captures, notes, run.octets if run.alone else None)
+                if program.group is group:
+                    group.book.verdicts[example] = verdict
+            return verdict.notes
         except RegexTooSlowError as failure:
             self._timeouts += 1
             return [_too_slow(rule, text, str(failure))]
@@ -68,6 +71,8 @@ class _Run:
         self.rule, self.example, self.text, self.group = rule, example, text, group
         self.message = Message(example.event, database.options.release)
         self.program, self.octets, self.entry = database.classify(self.message)
+        self.rivals = rivals(self.program.group.book, self.octets, self.entry) if self.entry else []
+        self.alone = self.entry is not None and self.entry.rule is rule and not self.rivals
 
     def notes(self) -> Iterator[Note]:
         rule, entry = self.rule, self.entry
@@ -85,7 +90,7 @@ class _Run:
         rule, entry = self.rule, self.entry
         if self.program.group is not self.group:
             return Note(rule, self._wrong_program(self.program))
-        stops = [(stop_of(each, self.octets), each) for each in rule.patterns if each.route and not each.pattern.errors]
+        stops = [(stop_of(each, self.octets), each) for each in rule.patterns if each.loads]
         matching = [written for stop, written in stops if stop is None]
         if entry is not None and entry.rule is rule:
             return Note(rule, error("example-fails", self.text.span, "the rule replaces its own `.classifier.rule_id`"))
@@ -125,14 +130,13 @@ class _Run:
             why = f"the ruleset for {quoted(program.written.text.value)} gets its messages"
         else:
             why = f"this ruleset is for {quoted(ours[0].text.value)}" if ours else "this ruleset does not load"
+        who = f"the program {quoted(given.value)}" if given.value else "a message without a program"
         plain = (
             ours and len(ours[0].route) == 1 and isinstance(ours[0].route[0], str) and ours[0].text.value != given.value
         )
         fix = replace(given.span, escape(ours[0].text.value.replace("@@", "@"), attribute=True)) if plain else None
         span = given.span if given.value else Span(given.start - 1, given.end + 1)
-        return error(
-            "example-fails", span, f"the program {quoted(given.value)} never reaches this rule: {why}", fix=fix
-        )
+        return error("example-fails", span, f"{who} never reaches this rule: {why}", fix=fix)
 
     def _compare(self, expectation: Expectation) -> Finding | None:
         message, name, wanted = self.message, expectation.name.value, expectation.text.value
@@ -171,7 +175,7 @@ class _Run:
                     yield Note(self.rule, error("example-fails", self.text.span, message))
 
     def _conflicts(self, entry: Entry) -> Iterator[Note]:
-        for rival, whole in rivals(self.program.group.book, self.octets, entry):
+        for rival, whole in self.rivals:
             # A rule that takes the rest of any message is a fall-back, and is meant to lose.
             if whole and rival.rule.id != self.rule.id and self.program.group is self.group and not _is_fallback(rival):
                 message = f"the rule {quoted(rival.rule.id)} matches this message too"

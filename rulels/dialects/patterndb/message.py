@@ -21,12 +21,17 @@ _USER_NOTICE = 13
 
 
 class Message:
-    """`fields` is the event as it came, `values` is what the database has set, and `assigned` the text of each `<value>`.
+    """`fields` is the event as it came, `values` what the database has set, and `assigned` each `<value>`'s text.
 
     Whatever cannot be predicted gives empty text and a line in `doubts`; names set from such text are `unsure`.
     """
 
-    __slots__ = ("assigned", "correlated", "doubts", "env", "fields", "release", "tags", "types", "unsure", "values")
+    # The defaults of what most messages never change.
+    correlated = False
+    tags: Sequence[str] = ()
+    unsure: frozenset[str] = frozenset()
+    # Empty captures from inside the text. syslog-ng looks at the byte where they start, and so gives them no default.
+    _hollow: frozenset[str] = frozenset()
 
     def __init__(self, fields: dict[str, str], release: Release, env: Mapping[str, str] | None = None) -> None:
         self.fields = fields
@@ -35,10 +40,7 @@ class Message:
         self.values: dict[str, str] = {}
         self.assigned: list[str] = []
         self.types: dict[str, str] = {}
-        self.tags: Sequence[str] = ()
-        self.correlated = False
         self.doubts: list[str] = []
-        self.unsure: frozenset[str] = frozenset()
 
     def capture(self, captures: list[Capture], subject: str, octets: str) -> None:
         """Store what the parsers took from the field `subject`."""
@@ -48,6 +50,9 @@ class Message:
                 # Most captures are kept as places in the field, so those after one that replaces it read the new text.
                 taken = (octets if name in FIELDS else source)[start:end]
                 values[name] = taken if taken.isascii() else from_octets(taken)
+                if not taken or self._hollow:
+                    hollow = not taken and start < len(source) and name not in FIELDS
+                    self._hollow = self._hollow | {name} if hollow else self._hollow - {name}
                 if name == subject:
                     source = taken
 
@@ -57,6 +62,8 @@ class Message:
         self.types[name] = type or self.type_of(parts)
         self.values[name] = text
         self.assigned.append(text)
+        if self._hollow:
+            self._hollow -= {name}
         if len(self.doubts) > doubts:
             self.unsure |= {name}
         elif self.unsure:
@@ -101,7 +108,7 @@ class Message:
             elif part.back:
                 rendered += self._earlier(part)
             elif isinstance(part, Reference):
-                rendered += self.get(part.name) or part.default or ""
+                rendered += self.get(part.name) or ("" if part.name in self._hollow else part.default or "")
             else:
                 rendered += self._call(part)
         return rendered

@@ -23,13 +23,14 @@ class Written:
     It is `cut` if a comment or CDATA has parted it from the rest of its element.
     """
 
-    __slots__ = ("cut", "pattern", "route", "text", "types")
+    __slots__ = ("cut", "loads", "pattern", "route", "text", "types")
 
     def __init__(self, text: Text, options: Options, *, cut: bool = False) -> None:
         self.text = text
         self.cut = cut
         self.pattern: Pattern = parse_pattern(text.value)
         self.route = route(self.pattern, options.release)
+        self.loads = bool(self.route) and not self.pattern.errors
         self.types = {
             ALIASES.get(each.name, each.name): PARSERS[each.kind or "STRING"].type
             for each in self.pattern.parsers

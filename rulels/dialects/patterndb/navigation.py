@@ -120,11 +120,13 @@ def _template_tokens(use: Use) -> Iterator[Token]:
 
 def samples(database: Database) -> Iterator[Sample]:
     found = [
-        Sample(rule.head.shift(start + at), f"rule {rule.id}".strip(), _event(ruleset, rule))
+        Sample(rule.head.shift(start + at), f"Evaluate rule {rule.id}".strip(), _event(ruleset, rule))
         for start, ruleset, _ in database.rulesets
         for at, rule in ruleset.rules
     ]
-    yield Sample(Span(0, 0), "this database", found[0].event if found else {"PROGRAM": "app", "MESSAGE": "started"})
+    yield Sample(
+        Span(0, 0), "Evaluate this database", found[0].event if found else {"PROGRAM": "app", "MESSAGE": "started"}
+    )
     yield from found
 
 

@@ -59,7 +59,7 @@ def scanner(kind: str, argument: str | None, release: Release) -> Scanner:
             ipv4 = scanner("IPv4", None, release)
             return lambda text, at: ipv4(text, at) or _ipv6(text, at)
         case "PCRE":
-            return partial(_pcre, given.encode("latin-1"))
+            return _pcre(given.encode("latin-1"))
         case "SET" | "OPTIONALSET":
             return _by_regex(f"({_one_of(given)}{'+' if kind == 'SET' else '*'})", overruns=True)
         case "EMAIL" if argument is not None:
@@ -141,18 +141,21 @@ def _quoted(quotes: str, *, nests: bool) -> Scanner:
     return scan
 
 
-def _pcre(expression: bytes, text: str, at: int) -> Taken | None:
+def _pcre(expression: bytes) -> Scanner:
     from rulels.core.regexes import RegexError, pcre
 
-    try:
-        found = pcre(expression).match(text[at:].encode("latin-1"))
-    except RegexError as failure:
-        raise RegexTooSlowError(str(failure)) from None
-    if found is None:
-        return None
-    # Only the length is used, even where `\K` has moved the start.
-    end = at + max(0, found.end() - found.start())
-    return end, at, end
+    def scan(text: str, at: int) -> Taken | None:
+        try:
+            found = pcre(expression).match(text[at:].encode("latin-1"))
+        except RegexError as failure:
+            raise RegexTooSlowError(str(failure)) from None
+        if found is None:
+            return None
+        # Only the length is used, even where `\K` has moved the start.
+        end = at + len(found[0])
+        return end, at, end
+
+    return scan
 
 
 def _ipv6(text: str, at: int) -> Taken | None:
@@ -161,20 +164,21 @@ def _ipv6(text: str, at: int) -> Taken | None:
     while end < len(text):
         character = text[end]
         if character in _HEX_DIGITS:
-            group = min(max(group, 0) * base + int(character, 16), 1 << 20)
+            # A long group overflows 32 bits, and may come out small or negative.
+            group = ((0 if group == -1 else group) * base + int(character, 16) + 2**31) % 2**32 - 2**31
         elif character == ":":
-            if group > 0xFFFF or (group < 0 and shortened):
+            if group > 0xFFFF or (group == -1 and shortened):
                 return None
             if colons == 7 or dots == 3:
                 break
             if base == 10:
                 return None
-            colons, shortened, group = colons + 1, shortened or group < 0, -1
+            colons, shortened, group = colons + 1, shortened or group == -1, -1
         elif character == ".":
             if base == 10 and group > 255:
                 return None
             # The first number of a dotted tail has been read as hexadecimal.
-            if group > 0x255 or group < 0 or colons == 7 or dots == 3:
+            if group > 0x255 or group == -1 or colons == 7 or dots == 3:
                 break
             dots, base, group = dots + 1, 10, -1
         else:

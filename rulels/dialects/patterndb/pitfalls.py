@@ -36,9 +36,7 @@ def of_rule(rule: "Rule") -> Iterator[Finding]:
         yield from (placed(each, tag) for each in _padding(tag.value, "tag"))
     yield from _repeated(rule.tags, "the rule has the tag {} already")
     yield from _overwritten(rule)
-    for value in rule.values:
-        if value.name.value in MACROS:
-            yield _reserved(value.name.value, value.name.span)
+    yield from _reserved(rule)
 
 
 def of_programs(patterns: list["Written"]) -> Iterator[Finding]:
@@ -79,9 +77,7 @@ def _mistakes(written: "Written") -> Iterator[Finding]:
         if part.argument is not None:
             yield from _argument(part)
         name = ALIASES.get(part.name, part.name)
-        if name in MACROS:
-            yield _reserved(name, part.name_span)
-        elif replaced and name and name not in FIELDS:
+        if replaced and name and name not in FIELDS:
             replaced = False
             message = f"{quoted(name)} gets the wrong text, because an earlier parser has replaced `MESSAGE`"
             advice = "capture under another name, and set `MESSAGE` from it in a `<value>`"
@@ -166,8 +162,13 @@ def _padding(text: str, what: str) -> Iterator[Finding]:
         yield warning("padded-text", span, message, fix=fix)
 
 
-def _reserved(name: str, span: Span) -> Finding:
-    return warning("reserved-name", span, f"syslog-ng computes `${name}` itself, so templates never see this value")
+def _reserved(rule: "Rule") -> Iterator[Finding]:
+    for use in rule.uses:
+        for reference in use.template.references:
+            if reference.name in MACROS and reference.name in rule.names:
+                message = f"syslog-ng computes `${reference.name}` itself, so this is not the value that the rule sets"
+                span = use.text.span_of(*reference.span)
+                yield warning("reserved-name", span, message, help="store the value under another name")
 
 
 def _repeated(texts: Iterable[Text], message: str) -> Iterator[Finding]:

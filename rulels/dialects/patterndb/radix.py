@@ -1,7 +1,6 @@
 """The prefix tree of patterns, searched in syslog-ng's order."""
 
 from collections.abc import Iterator
-from os.path import commonprefix
 from typing import Generic, NamedTuple, TypeVar
 
 from rulels.dialects.patterndb.catalog import ALIASES
@@ -39,61 +38,79 @@ def route(pattern: Pattern, release: Release) -> Route:
 
 
 class Node(Generic[T]):
-    """`label` is the literal text that leads here, if no parser does. `entry` is the pattern that ends here."""
+    """`label` is the literal text that leads here, if no parser does. `entry` is the pattern that ends here.
 
-    __slots__ = ("below", "entry", "label", "literals", "parsers")
+    Where only one pattern goes on, the node has no children: the rest of that pattern is its `tail`, and `entry` ends
+    after that. Most of a database is tails, which are quick both to add and to match.
+    """
 
-    def __init__(self, label: str = "") -> None:
+    __slots__ = ("below", "entry", "label", "literals", "parsers", "tail")
+
+    def __init__(self, label: str, tail: Route, entry: T | None) -> None:
         self.label = label
-        self.entry: T | None = None
+        self.tail = tail
+        self.entry = entry
         self.literals: dict[str, Node[T]] = {}
         self.parsers: list[tuple[Branch, Node[T]]] = []
-        self.below: list[T] = []
+        self.below: list[T] = [] if entry is None else [entry]
 
 
 class Tree(Generic[T]):
     def __init__(self) -> None:
-        self.root: Node[T] = Node()
+        self.root: Node[T] = Node("", (), None)
         # Whether any node has parsers that compete.
         self.forked = False
         self._branches: dict[tuple[Node[T], object], Node[T]] = {}
 
     def insert(self, steps: Route, entry: T | None) -> T | None:
         """Add a pattern, or without `entry` only its branches. Returns the entry that has the same pattern already."""
-        node, path = self.root, [self.root]
-        for step in steps:
-            node = self._spell(node, step, path) if isinstance(step, str) else self._branch(node, step, path)
-        if entry is None or node.entry is not None:
-            return None if entry is None else node.entry
-        node.entry = entry
+        node, path, index = self.root, [self.root], 0
+        step = steps[0] if steps else None
+        while step is not None:
+            child = self._descend(node, step)
+            if child is None:
+                self._attach(node, step, steps[index + 1 :], entry)
+                break
+            if child.tail:
+                tail, ending, child.tail, child.entry = child.tail, child.entry, (), None
+                self._attach(child, tail[0], tail[1:], ending)
+            path.append(node := child)
+            if isinstance(step, str) and len(step) > len(child.label):
+                step = step[len(child.label) :]
+            else:
+                index += 1
+                step = steps[index] if index < len(steps) else None
+        else:
+            if entry is not None and node.entry is not None:
+                return node.entry
+            node.entry = entry or node.entry
         for passed in path:
-            if len(passed.below) < NEAREST:
+            if entry is not None and len(passed.below) < NEAREST:
                 passed.below.append(entry)
         return None
 
-    def _branch(self, node: Node[T], branch: Branch, path: list[Node[T]]) -> Node[T]:
-        child = self._branches.get((node, branch.key))
-        if child is None:
-            child = self._branches[node, branch.key] = Node()
+    def _attach(self, node: Node[T], step: str | Branch, tail: Route, entry: T | None) -> None:
+        if isinstance(step, str):
+            node.literals[step[0]] = Node(step, tail, entry)
+        else:
             self.forked |= bool(node.parsers)
-            node.parsers.append((branch, child))
-        path.append(child)
-        return child
+            child = self._branches[node, step.key] = Node("", tail, entry)
+            node.parsers.append((step, child))
 
-    def _spell(self, node: Node[T], text: str, path: list[Node[T]]) -> Node[T]:
-        while text:
-            child = node.literals.get(text[0])
-            if child is None:
-                child = node.literals[text[0]] = Node(text)
-            elif not text.startswith(child.label):
-                tail, child = child, Node(commonprefix([text, child.label]))
-                tail.label = tail.label[len(child.label) :]
-                child.literals[tail.label[0]] = tail
-                child.below = tail.below[:]
-                node.literals[text[0]] = child
-            path.append(child)
-            node, text = child, text[len(child.label) :]
-        return node
+    def _descend(self, node: Node[T], step: str | Branch) -> Node[T] | None:
+        """The child for a step. One that shares only the start of a literal is split first."""
+        if not isinstance(step, str):
+            return self._branches.get((node, step.key))
+        child = node.literals.get(step[0])
+        if child is None or step.startswith(child.label):
+            return child
+        shared = next(
+            (at for at, pair in enumerate(zip(step, child.label, strict=False)) if pair[0] != pair[1]), len(step)
+        )
+        fork = node.literals[step[0]] = Node(step[:shared], (), None)
+        child.label = child.label[shared:]
+        fork.literals[child.label[0]], fork.below = child, child.below[:]
+        return fork
 
     def find(self, text: str) -> tuple[T, list[Capture]] | None:
         """The first pattern that takes all of `text`, or else the first that takes its start.
@@ -106,29 +123,28 @@ class Tree(Generic[T]):
         waiting: list[tuple[Node[T], int, int, int]] = []
         partial: tuple[T, list[Capture]] | None = None
         while True:
-            if at < size:
-                if choice < 0:
-                    choice = 0
-                    child = node.literals.get(text[at])
-                    if child is not None and text.startswith(child.label, at) and text[at] != "\r":
-                        end = at + len(child.label)
-                    else:
-                        child, end = _across_returns(node, text, at) if "\r" in text else (None, at)
-                    if child is not None:
-                        if node.parsers or node.entry is not None:
-                            waiting.append((node, at, 0, len(captures)))
-                        node, at, choice = child, end, -1
-                        continue
-                if choice < len(node.parsers):
-                    branch, child = node.parsers[choice]
-                    choice += 1
-                    if taken := branch.scan(text, at):
-                        if choice < len(node.parsers) or node.entry is not None:
-                            waiting.append((node, at, choice, len(captures)))
-                        captures.append((branch.name, taken))
-                        node, at, choice = child, taken[0], -1
-                    continue
-            if node.entry is not None:
+            if node.tail:
+                at = _run_tail(node.tail, text, at, captures)
+            elif at < size and choice < 0:
+                child, end, choice = node.literals.get(text[at]), -1, 0
+                if child is not None and text.startswith(child.label, at) and text[at] != "\r":
+                    end = at + len(child.label)
+                elif "\r" in text:
+                    child, end = _across_returns(node, text, at)
+                if child is not None and end >= 0:
+                    if node.parsers or node.entry is not None:
+                        waiting.append((node, at, 0, len(captures)))
+                    node, at, choice = child, end, -1
+                continue
+            elif at < size and choice < len(node.parsers):
+                branch, child = node.parsers[choice]
+                choice += 1
+                if taken := branch.scan(text, at):
+                    waiting.append((node, at, choice, len(captures)))
+                    captures.append((branch.name, taken))
+                    node, at, choice = child, taken[0], -1
+                continue
+            if node.entry is not None and at >= 0:
                 if at == size:
                     return node.entry, captures
                 partial = partial or (node.entry, captures[:])
@@ -142,6 +158,10 @@ class Tree(Generic[T]):
         waiting = [(0, self.root)]
         while waiting:
             at, node = waiting.pop()
+            if node.tail:
+                walk = follow(node.tail, text, at)
+                yield walk.at, node, walk.matched
+                continue
             yield at, node, True
             if at >= len(text):
                 continue
@@ -166,12 +186,30 @@ class Tree(Generic[T]):
             waiting += node.literals.values()
 
 
+def _run_tail(steps: Route, text: str, at: int, captures: list[Capture]) -> int:
+    """Where the steps end in the text, or -1."""
+    for step in steps:
+        if not isinstance(step, str):
+            taken = step.scan(text, at) if at < len(text) else None
+            if taken is None:
+                return -1
+            captures.append((step.name, taken))
+            at = taken[0]
+        elif text.startswith(step, at):
+            at += len(step)
+        else:
+            at, count = spell(step, text, at)
+            if count < len(step):
+                return -1
+    return at
+
+
 def _across_returns(node: Node[T], text: str, at: int) -> tuple[Node[T] | None, int]:
     child = node.literals.get("\n" if text.startswith("\r\n", at) else text[at])
     if child is None:
-        return None, at
+        return None, -1
     end, count = spell(child.label, text, at)
-    return (child, end) if count == len(child.label) else (None, at)
+    return (child, end) if count == len(child.label) else (None, -1)
 
 
 def spell(label: str, text: str, at: int) -> tuple[int, int]:
@@ -197,10 +235,9 @@ class Walk(NamedTuple):
     matched: bool
 
 
-def follow(steps: Route, text: str) -> Walk:
+def follow(steps: Route, text: str, at: int = 0) -> Walk:
     """Match one pattern alone, to show what each of its parts takes."""
     taken: list[Taken] = []
-    at = 0
     for step in steps:
         if isinstance(step, str):
             end, count = spell(step, text, at)

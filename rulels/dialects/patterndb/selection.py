@@ -59,7 +59,7 @@ class _PatternEvaluator(Evaluator):
         self.options = options
         self.subject = subject
         self.tree: Tree[Written] = Tree()
-        if written.route and not written.pattern.errors:
+        if written.loads:
             self.tree.insert(written.route, written)
 
     def run(self, event: Event, *, trace: bool = False) -> Result:

@@ -184,8 +184,9 @@ class _Reader:
                 message = f"{quoted(word.text)} is not a type, and so cannot be compared"
                 self.findings.append(error("invalid-condition", excerpt.span(word.start, word.end), message))
             return Operand(self._template(_unquoted(chosen.children[4], excerpt)), TYPES.get(word.text, ""))
-        number = re.fullmatch(r"[-+]?[0-9.]+", chosen.children[0].text)
-        return Operand(self._template(_unquoted(chosen, excerpt)), "double" if number else "")
+        atom = chosen.children[-1]
+        number = re.fullmatch(r"[-+]?[0-9.]+", atom.children[0].text)
+        return Operand(self._template(_unquoted(atom, excerpt)), "double" if number else "")
 
     def _test(self, node: Any, excerpt: _Excerpt) -> Test:
         word, inside = node.children[0], [each.children[0] for each in node.children[4].children]
