@@ -124,9 +124,20 @@ class File:
         if self.is_yaml:
             message = "this is rsyslog's YAML form, which is not checked"
             return [Finding(Severity.INFO, "yaml-not-checked", Span(0, min(1, len(self.source.text))), message)]
-        found = [self._placed(each) for each in (*self.pieces.findings(), *self._tree.brace_findings)]
+        found = [self._placed(each) for each in (*self._syntax_findings(), *self._tree.brace_findings.values())]
         found += [self.place(piece, finding) for piece, finding in self._tree.remarks]
         return [*refuse_encoding(self.source, "rsyslog"), *found, *self._line_findings()]
+
+    def _syntax_findings(self) -> Iterator[Finding]:
+        """Those of the pieces, less what is only the rest of a line that a broken statement left behind."""
+        pieces, lost = self.pieces, -2
+        for index in pieces.flagged:
+            piece, start = pieces.items[index], pieces.starts[index]
+            remnant = index == lost + 1 and "\n" not in self.text[start : start + piece.value.span.start]
+            if not remnant or any(each.code == "too-many-errors" for each in piece.findings):
+                yield from (each.shift(start) for each in piece.findings)
+            if piece.failed and (remnant or not all(each.fix and each.fix.safe for each in piece.findings)):
+                lost = index
 
     def _line_findings(self) -> Iterator[Finding]:
         text = self.source.text

@@ -1,6 +1,6 @@
 """The error for a name that is not known, with the nearest one that is."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import lru_cache
 
 from rulels.core.diagnostics import Finding, error, replace
@@ -23,8 +23,11 @@ def _suggest(name: str, known: tuple[str, ...]) -> str | None:
     return nearest(name, known) or max(shorter, key=len, default=None)
 
 
-def unknown(code: str, name: Word, message: str, known: Collection[str], *, help: str = "") -> Finding:
-    """`message` has `{}` where the name goes."""
+def unknown(
+    code: str, name: Word, message: str, known: Collection[str], *, help: str = "", spell: Callable[[str], str] = str
+) -> Finding:
+    """`message` has `{}` where the name goes. `spell` gives the usual capitals of the name that is suggested."""
     meant = suggest(name.text, known) if name.text else None
+    meant = meant and spell(meant)
     fix = replace(name.span, meant) if meant else None
     return error(code, name.span, message.replace("{}", quoted(name.text), 1) + did_you_mean(meant), help=help, fix=fix)

@@ -46,7 +46,7 @@ class _Memo:
 
 
 class TreeReader:
-    """Reads `pieces` once. `statements` and `remarks` are the result; `brace_findings` have offsets into the text."""
+    """Reads `pieces` once. `statements` and `remarks` are the result; `brace_findings` hold text offsets."""
 
     def __init__(self, pieces: Pieces[Node], origin: Hashable, options: Options) -> None:
         self._pieces, self._items = pieces, pieces.items
@@ -66,12 +66,13 @@ class TreeReader:
             for start, piece in pieces
             if type(piece.value) is Keyword and piece.value.text in "{}"
         ]
-        pairs, self.brace_findings = pair_braces(pieces.text, braces)
+        pairs, findings = pair_braces(pieces.text, braces)
+        self.brace_findings = {pieces.index_at(each.span.start): each for each in findings}
         self._unpaired: dict[int, int] = {}
-        for finding in self.brace_findings:
+        for brace, finding in self.brace_findings.items():
             end = pairs.get(finding.span.start, 0)
             index = len(self._items) if end == len(pieces.text) else pieces.index_at(end)
-            self._unpaired[pieces.index_at(finding.span.start)] = index
+            self._unpaired[brace] = index
         self._irregular = sorted(self._unpaired)
 
     def _read(self, into: list[Statement], parent: str, depth: int) -> None:
@@ -115,6 +116,9 @@ class TreeReader:
             self._governed(statement, depth)
             if isinstance(node, If):
                 self._branches(statement, depth)
+            if piece.failed and not statement.body:
+                # An open quote has taken the action.
+                self._chain(into, parent)
         elif isinstance(node, Object | Unparsed):
             self._object_body(statement, depth)
             if statement.error:
@@ -233,8 +237,7 @@ class TreeReader:
         branches: list[Statement] = []
         current = statement
         while isinstance(current.node, If) and (ahead := self._peek())[1] == "else":
-            if not current.error and (finding := check_else(current.node.condition, self._options)):
-                self.remarks.append((current.piece, finding))
+            before = current
             current.body = between = list(current.body)
             self._pass_to(ahead[0], between)
             current = self._take("block")
@@ -243,6 +246,8 @@ class TreeReader:
                 current = self._take("block")
             self._governed(current, depth)
             branches.append(current)
+            if finding := check_else(before, current, self._options):
+                self.remarks.append((before.piece, finding))
         if branches:
             statement.branches, statement.last = branches, current.last
 
@@ -271,7 +276,7 @@ class TreeReader:
         while self._at < end:
             self._read(body, "lost", 1)
         owner.body, owner.last = body, self._items[self._at - 1]
-        self.brace_findings = [each for each in self.brace_findings if self._pieces.index_at(each.span.start) != end]
+        self.brace_findings.pop(end, None)
 
     def _stray(self, node: Keyword, into: list[Statement], parent: str, depth: int) -> None:
         """A `{`, `}`, `else` or `&` that nothing before it accounts for."""

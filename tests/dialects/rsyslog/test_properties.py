@@ -28,4 +28,11 @@ class TestRsyslog(Properties):
     documents = (("rsyslog.conf", RARE),)
     events = ('<14>1 2026-03-05T06:07:08Z web1 app 7 - - @cee:{"n": [1, "x"]}',)
     # A lost brace can only be reported at its partner, and a lost definition at its uses.
-    far_codes = ("unclosed-block", "unmatched-brace", "undefined-template", "undefined-name")
+    far_codes = (
+        "unclosed-block",
+        "unmatched-brace",
+        "undefined-template",
+        "undefined-name",
+        "undefined-ruleset",
+        "module-not-loaded",
+    )

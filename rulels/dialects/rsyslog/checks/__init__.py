@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rulels.core.diagnostics import Finding
 from rulels.core.pieces import Piece
+from rulels.core.text import Span
 from rulels.dialects.rsyslog.checks.expressions import check_statement
 from rulels.dialects.rsyslog.checks.legacy import check_directive, check_filter
 from rulels.dialects.rsyslog.checks.objects import check_object
@@ -22,7 +23,10 @@ def is_disabled(node: Node) -> bool:
 
 def check(piece: Piece[Node], text: str, options: Options) -> list[Finding]:
     """`text` is that of a piece with syntax errors: on their lines nothing else is reported."""
-    findings = list(_check(piece.value, options))
+    by_span: dict[Span, Finding] = {}
+    for finding in _check(piece.value, options):
+        by_span.setdefault(finding.span, finding)
+    findings = list(by_span.values())
     if not (piece.failed and findings):
         return findings
     spoilt = [(text.rfind("\n", 0, each.span.start), text.find("\n", each.span.end)) for each in piece.findings[:20]]

@@ -13,6 +13,8 @@ from rulels.dialects.rsyslog.nodes import (
     Expression,
     Foreach,
     FunctionCall,
+    If,
+    Keyword,
     Missing,
     Node,
     Number,
@@ -27,6 +29,7 @@ from rulels.dialects.rsyslog.nodes import (
 )
 from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.spelling import unknown
+from rulels.dialects.rsyslog.statements import Statement
 from rulels.dialects.rsyslog.syntax.expressions import COMPARISONS
 from rulels.dialects.rsyslog.syntax.selectors import EVERY_SEVERITY, masks, parse_selector
 
@@ -36,16 +39,11 @@ _NAMED = {"$syslogseverity-text": "severity", "$syslogfacility-text": "facility"
 
 
 def check_statement(node: Node, options: Options) -> Iterator[Finding]:
-    if isinstance(node, Assignment | Foreach) and node.variable and not node.variable.is_json:
-        if isinstance(node, Assignment):
-            name = node.variable.name
+    if isinstance(node, Assignment) and node.variable:
+        span, name = node.variable
+        if not name.startswith(("$!", "$.", "$/", "$$!", "$$.", "$$/")):
             message = f"{quoted(name)} cannot be changed: only `$.`, `$!` and `$/` variables can"
-            yield error(
-                "read-only-variable",
-                node.variable.span,
-                message,
-                fix=replace(node.variable.span, "$." + name.lstrip("$")),
-            )
+            yield error("read-only-variable", span, message, fix=replace(span, "$." + name.lstrip("$")))
     elif isinstance(node, Reload):
         if not 1 <= len(node.arguments) <= 2:
             message = "`reload_lookup_table` takes a table's name, and optionally a value to use if reloading fails"
@@ -132,8 +130,16 @@ def _comparison(chain: Chain) -> Iterator[Finding]:
             yield unknown("impossible-priority", Word(span, text), f"{{}} is not a {what}", known)
 
 
-def check_else(condition: Expression, options: Options) -> Finding | None:
+def check_else(branch: Statement, following: Statement, options: Options) -> Finding | None:
     """The daemon refuses an `else` after a test of the priority that every message passes."""
+    body = [each.node for each in following.body]
+    if (
+        branch.error
+        or not isinstance(branch.node, If)
+        or all(isinstance(each, Keyword) and each.text == "continue" for each in body)
+    ):
+        return None
+    condition = branch.node.condition
     test, always = ungrouped(condition), False
     if isinstance(test, FunctionCall) and test.name.text == "prifilt" and len(test.arguments) == 1:
         terms = parse_selector(text)[0] if isinstance(text := test.arguments[0], String) else ()

@@ -104,6 +104,12 @@ def _unknown_directive(node: Directive) -> Finding:
             help="to assign, write `set $.name = value;`",
         )
     written = Word(Span(span.start - 1, span.end), "$" + name)
-    return unknown(
-        "unknown-directive", written, "there is no directive {}", ["$" + each for each in (*known, "includeconfig")]
-    )
+    names = ["$" + each for each in (*known, "includeconfig")]
+    return unknown("unknown-directive", written, "there is no directive {}", names, spell=_usual_spelling)
+
+
+def _usual_spelling(name: str) -> str:
+    from rulels.dialects.rsyslog import descriptions
+
+    described = descriptions.directives().get(name[1:])
+    return "$" + described.name if described else name

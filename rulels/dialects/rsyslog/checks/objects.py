@@ -123,5 +123,10 @@ def _unknown_parameter(node: Object, module: str, parameter: Parameter, table: M
     if places := [f"`{kind}()`" for kind in others if parameter.key in catalog.own_parameters(kind, module)]:
         message = f"{quoted(parameter.name.text)} belongs in {owner}'s {listed(places)}, not in `{node.kind}()`"
         return error("unknown-parameter", parameter.name.span, message)
+    from rulels.dialects.rsyslog import descriptions
+
+    def spell(key: str) -> str:
+        return descriptions.parameter(node.kind, module, key).name
+
     unused = [name for name in table if name not in node.by_key]
-    return unknown("unknown-parameter", parameter.name, f"{owner} has no parameter {{}}", unused)
+    return unknown("unknown-parameter", parameter.name, f"{owner} has no parameter {{}}", unused, spell=spell)

@@ -32,6 +32,9 @@ def check_parts(parts: Iterable[Part], options: Options) -> Iterator[Finding]:
             return
         if part.options:
             yield from _check_options(part.options, options)
+            # The closing `%` is missing, and the rest is out of step.
+            if " " in part.options[-1].text:
+                return
         if not part.closed:
             fix = replace(Span(part.span.end, part.span.end), "%")
             yield warning("incomplete-template", part.span, "this property has no closing `%`", fix=fix)

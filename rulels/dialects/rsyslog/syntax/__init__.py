@@ -30,6 +30,7 @@ _BUILDERS: dict[str, Callable[[Tree, Context], Node]] = {
     "odd_selector": legacy.build_selector,
     "odd_filter": legacy.build_filter,
     "odd_if": script.build_if,
+    "odd_assignment": script.build_assignment,
     "odd_else": script.build_odd_else,
     "odd_mark": script.build_odd_mark,
     "odd_parameters": script.build_odd_line,

@@ -113,5 +113,8 @@ def _field(found: re.Match[str], text: String, findings: list[Finding]) -> Field
         message = f"{quoted(found['first'])} is not a valid way to extract a field"
         findings.append(error("invalid-extraction", text.inner(*found.span("first")), message, help=advice))
         return None
+    if mode[2]:
+        message = "rsyslog as it is usually built has no `+` after a field's delimiter"
+        findings.append(error("invalid-extraction", text.inner(*found.span("first")), message))
     number, _, last = (found["last"] or "").partition(",")
     return Field(_number(mode[1] or "9"), _number(number), bool(mode[2]), _number(mode[3] or ""), _number(last))

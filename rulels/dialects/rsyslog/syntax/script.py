@@ -47,11 +47,18 @@ def build_keyword(tree: Tree, context: Context) -> Keyword:
 def build_if(tree: Tree, context: Context) -> If:
     word, condition, then = tree.children
     if tree.expr.name == "odd_if":
-        span = context.span(word.start, word.end)
-        context.slip(error("syntax-error", span, f"expected `if`, found {quoted(word.text)}", fix=replace(span, "if")))
+        _misspelt(word, "if", context)
     node = If(context.span(tree.start, tree.end), expression(condition, context))
     _ending(then, "then", context)
     return node
+
+
+def _misspelt(word: Tree, meant: str, context: Context) -> str:
+    span = context.span(word.start, word.end)
+    context.slip(
+        error("syntax-error", span, f"expected `{meant}`, found {quoted(word.text)}", fix=replace(span, meant))
+    )
+    return meant
 
 
 def _ending(tree: Tree, word: str, context: Context) -> None:
@@ -86,7 +93,8 @@ def _target(tree: Tree, context: Context) -> Variable | None:
 
 def build_assignment(tree: Tree, context: Context) -> Assignment:
     word, target, rest, semicolon = tree.children
-    keyword, variable = word.text.lower(), _target(target, context)
+    keyword = word.text.lower() if tree.expr.name == "assignment" else _misspelt(word, "set", context)
+    variable = _target(target, context)
     value: Expression | None = None
     if keyword == "unset":
         if rest.children:

@@ -96,6 +96,9 @@ def _decode(span: Span, quote: str, body: str, context: Context, parameter: bool
             changes.append((start, end, ""))
         elif (meaning := _meaning(found[0][1:], parameter, quote == "`")) is not None:
             changes.append((start, end, meaning))
+            if parameter and context.options.old and found[0][1] == "x":
+                message = f"{context.options.release} has no `\\x` escape in a parameter: use three octal digits"
+                context.slip(error("not-in-version", Span(start, end).shift(span.start + 1), message))
         else:
             invalid.append(Span(start, start + 2).shift(span.start + 1))
     if invalid:

@@ -1,0 +1,77 @@
+from tests.properties import Session
+from tests.support import Harness
+
+rsyslog = Harness("rsyslog")
+MAIN = '$template Short,"%msg%\\n"\n$IncludeConfig /etc/rsyslog.d/*.conf\n'
+
+
+def places(text, **options):
+    found = rsyslog.analyse(text, **options).model.diagnostics
+    return sorted((each.source.path.name, each.location.line, each.finding.code) for each in found)
+
+
+def test_an_error_in_a_fragment_is_reported_there_and_on_the_include():
+    files = {"rsyslog.d/a.conf": "#\n*.* /a;Short\n*.* /b;Long\n"}
+    assert places(MAIN, files=files) == [("a.conf", 3, "undefined-template"), ("rsyslog.conf", 2, "error-in-include")]
+
+
+def test_a_fragment_is_checked_with_its_main_file():
+    options = {"name": "rsyslog.d/a.conf", "files": {"rsyslog.conf": MAIN}}
+    rsyslog.quiet("undefined-template", "*.* /a;Short\n", **options)
+    rsyslog.fires("undefined-template", "*.* /a;Shrot\n", says="`Short`", **options)
+
+
+def test_a_fragment_alone_may_use_what_it_does_not_define():
+    text = 'call elsewhere\n*.* /a;Short\n$UDPServerRun 514\naction(type="omrelp" target="a")\nmail.inof /b\n'
+    assert places(text, name="rsyslog.d/a.conf", files={"notes.txt": ""}) == [("a.conf", 5, "unknown-severity")]
+
+
+def test_files_load_in_the_order_of_their_names():
+    files = {"rsyslog.d/10.conf": "*.* /a;Late\n", "rsyslog.d/9.conf": '$template Late,"a"\n'}
+    assert ("10.conf", 1, "used-before-definition") in places(MAIN, files=files)
+
+
+def test_an_unseen_folder_may_define_anything():
+    assert places('include(file="/no/such/folder/*.conf")\ncall elsewhere\n') == [
+        ("rsyslog.conf", 1, "include-not-visible")
+    ]
+
+
+def test_a_yaml_file_may_define_anything():
+    text = 'include(file="more.yaml")\ncall elsewhere\n'
+    assert places(text, files={"more.yaml": "rulesets: []\n"}) == [("more.yaml", 1, "yaml-not-checked")]
+
+
+def test_a_missing_file_and_a_cycle():
+    assert places("$IncludeConfig none.conf\n", files={"a.conf": ""}) == [("rsyslog.conf", 1, "missing-include")]
+    assert places('include(file="rsyslog.conf")\n', files={"a.conf": ""}) == [("rsyslog.conf", 1, "include-cycle")]
+
+
+def test_an_included_file_in_a_block_is_its_body():
+    model = rsyslog.analyse('if 1 then {\n  include(file="a.conf")\n}\n', files={"a.conf": "stop\n"}).model
+    (condition,) = model.default_ruleset.body
+    assert [each.node.text for each in model.included(condition.body[0])] == ["stop"]
+
+
+def test_included_text_is_checked_at_its_string():
+    rsyslog.fires("unknown-severity", 'include(text="mail.inof /a")', on='"mail.inof /a"')
+    settings = '[env]\nRULES = "call nowhere"'
+    rsyslog.fires("undefined-ruleset", "include(text=`echo $RULES`)", settings=settings)
+
+
+def test_ruleset_directives_and_settings_carry_across_files():
+    files = {"a.conf": "$RuleSet Remote\n$FileCreateMode 0600\n"}
+    text = "*.* /a\n$IncludeConfig a.conf\n*.* /b\n$DefaultRuleset remote\n"
+    model = rsyslog.analyse(text, files=files).model
+    assert model.default_ruleset.name == "Remote"
+    assert [each.get("filecreatemode") for each in model.directives_at.values()] == [None, "0600"]
+
+
+def test_an_edit_keeps_the_statements_that_it_did_not_touch():
+    session = Session("rsyslog", "rsyslog.conf")
+    rules = [f"if $pri == {n} then {{\n  stop\n}}\n" for n in range(9)]
+    before = session.show("".join(rules)).analysis.model.statements
+    rules[4] = rules[4].replace("stop", 'set $.a = "open')
+    after = session.show("".join(rules)).analysis.model.statements
+    # The one before looked ahead, for an `else`, at a piece that was read again.
+    assert [n for n in range(9) if after[n] is not before[n]] == [3, 4]

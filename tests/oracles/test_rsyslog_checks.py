@@ -1,0 +1,29 @@
+"""The verdicts that the checker's tests rely on are those of `rsyslogd -N1`."""
+
+import re
+import subprocess
+
+import pytest
+
+from tests.dialects.rsyslog.verdicts import LOADS, REFUSED
+from tests.support import require
+
+HARMLESS = re.compile(r"config validation run|warnings occurred|treated as|deprecated|no working or|no listeners")
+
+
+def complaints(text, folder):
+    # Without an action, the daemon stops before it looks at inputs.
+    (folder / "rsyslog.conf").write_text(f"{text}\n*.* ./last.log\n", encoding="utf-8")
+    command = [require("rsyslogd"), "-N1", "-f", "rsyslog.conf"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, timeout=20, text=True, errors="replace")
+    return [line for line in done.stderr.splitlines() if not HARMLESS.search(line)]
+
+
+@pytest.mark.parametrize("text", LOADS)
+def test_the_daemon_loads_it(text, tmp_path):
+    assert complaints(text, tmp_path) == []
+
+
+@pytest.mark.parametrize("text", [text for text, _, _ in REFUSED])
+def test_the_daemon_refuses_it(text, tmp_path):
+    assert complaints(text, tmp_path)
