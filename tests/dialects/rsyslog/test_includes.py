@@ -74,4 +74,4 @@ def test_an_edit_keeps_the_statements_that_it_did_not_touch():
     rules[4] = rules[4].replace("stop", 'set $.a = "open')
     after = session.show("".join(rules)).analysis.model.statements
     # The one before looked ahead, for an `else`, at a piece that was read again.
-    assert [n for n in range(9) if after[n] is not before[n]] == [3, 4]
+    assert [n for n in range(8) if after[n] is not before[n]] == [3, 4]

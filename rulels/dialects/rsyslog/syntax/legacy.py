@@ -127,7 +127,7 @@ def build_selector(tree: Tree, context: Context) -> Selector:
     return Selector(span, terms)
 
 
-def build_filter(tree: Tree, context: Context) -> PropertyFilter | Unparsed:
+def build_filter(tree: Tree, context: Context) -> PropertyFilter:
     found, span = tree.match, context.span(tree.start, tree.end)
     name, operation = context.word(found, "name"), context.word(found, "operation")
     form = 'a property filter is written `:property, operation, "value"`'
@@ -135,7 +135,6 @@ def build_filter(tree: Tree, context: Context) -> PropertyFilter | Unparsed:
         if "," not in found["first"]:
             advice = "an action of a module is written `:module:target`"
             context.fault(error("invalid-action", span, f"{quoted(tree.text)} is not an action", help=advice))
-            return Unparsed(span)
         context.fault(error("misplaced-filter", span, "a property filter counts only at the start of a line"))
     if found.start("name") != tree.start + 1 or not name.text:
         context.fault(error("invalid-filter", span if not name.text else name.span, form))
