@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 import tempfile
 import textwrap
 from pathlib import Path
@@ -19,6 +20,8 @@ from rulels.workspace.workspace import Workspace
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
+EXAMPLE = ROOT / "docs" / "example"
+RULELS = [sys.executable, "-m", "rulels"]
 CURSOR = "‸"
 _SCRATCH = tempfile.TemporaryDirectory(prefix="rulels-tests-")
 

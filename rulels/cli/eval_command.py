@@ -60,6 +60,8 @@ def _evaluate(options: argparse.Namespace) -> int:
             errors, evaluator = _expression(workspace, Source(path, options.expr, name=path.name), dialect_id, now)
         code_page = workspace.settings(path).encoding
     mention_guesses(workspace.files.guesses)
+    if errors and options.expr is not None and options.format == "text":
+        return 1
     status = 0
     if options.events is not None:
         status = Replay(dialect_id, evaluator, options).run(code_page)

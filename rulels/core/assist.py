@@ -64,6 +64,7 @@ class Occurrence(NamedTuple):
 
     `location` covers just the text that a rename replaces. `kind` is in the user's words: "template". `key` is the
     name, folded where case does not matter and with a scope where there is one. A `fixed` one cannot be renamed.
+    `sigil` counts the characters before `location`, such as `$!`, on which the cursor selects it too.
     """
 
     kind: str
@@ -71,6 +72,7 @@ class Occurrence(NamedTuple):
     location: Location
     defines: bool = False
     fixed: bool = False
+    sigil: int = 0
 
 
 class Symbol(NamedTuple):

@@ -6,6 +6,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
 from rulels.core.assist import Occurrence
+from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.server.features import View, feature
 
@@ -15,11 +16,15 @@ def refusal(message: str) -> JsonRpcException:
     return JsonRpcException(message, lsp.LSPErrorCodes.RequestFailed.value)
 
 
+def _with_sigil(occurrence: Occurrence) -> Span:
+    return Span(occurrence.location.span.start - occurrence.sigil, occurrence.location.span.end)
+
+
 def _named_at(view: View, position: lsp.Position) -> list[Occurrence]:
     """The occurrence under the cursor first, then the others of the same thing."""
     offset = view.positions.offset(position)
     everything = list(dict.fromkeys(view.analysis.occurrences()))
-    here = [each for each in everything if each.location.source is view.source and each.location.span.touches(offset)]
+    here = [each for each in everything if each.location.source is view.source and _with_sigil(each).touches(offset)]
     if not here:
         return []
     first = min(here, key=lambda each: (each.location.span.end == offset, len(each.location.text)))
@@ -74,9 +79,10 @@ def prepare_rename(view: View, params: lsp.PrepareRenameParams) -> lsp.Range | N
 
 @feature(lsp.TEXT_DOCUMENT_RENAME)
 def rename(view: View, params: lsp.RenameParams) -> lsp.WorkspaceEdit | None:
-    found, name = _renameable(view, params.position), params.new_name
+    found = _renameable(view, params.position)
     if not found:
         return None
+    name = params.new_name.removeprefix(_with_sigil(found[0]).of(view.source.text)[: found[0].sigil])
     if reason := view.analysis.refuse_name(found[0].kind, name) or _clash(view, found[0], name):
         raise refusal(reason)
     changes = defaultdict(list)

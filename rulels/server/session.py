@@ -103,22 +103,11 @@ class Session:
     def document(self, path: Path) -> Document:
         """Raises `UnrecognisedError` or `UnreadableError`. Any open main file may be the one that includes this."""
         buffer = self.buffers.get(path)
-        others = [(dialect, main) for each, (dialect, main) in self._mains.items() if each != path]
-        try:
-            dialect_id = self.workspace.dialect(path, buffer and buffer.dialect_id).id
-        except UnrecognisedError:
-            includers = (dialect for dialect, main in others if self._includes(dialect, main, path))
-            if not (dialect_id := next(includers, "")):
-                raise
-        document = self.workspace.open(
-            path, dialect_id, dict.fromkeys(main for each, main in others if each == dialect_id)
-        )
+        others = [main for each, main in self._mains.items() if each != path]
+        document = self.workspace.open(path, buffer.dialect_id if buffer else None, others)
         if buffer:
-            self._mains[path] = dialect_id, document.analysis.main.path
+            self._mains[path] = document.dialect.id, document.analysis.main.path
         return document
-
-    def _includes(self, dialect_id: str, main: Path, path: Path) -> bool:
-        return any(each.path == path for each in self.workspace.open(main, dialect_id).analysis.sources)
 
     def rules(self, path: Path) -> Document | None:
         """None for a file that is not, or cannot be read as, a rule file."""

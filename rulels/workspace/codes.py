@@ -55,7 +55,7 @@ def explain(code: str) -> list[Explanation]:
 @cache
 def names() -> frozenset[str]:
     """Found without parsing the TOML, as settings that name a code would pay for that at every start."""
-    headers = re.compile(r"^\[([a-z0-9-]+)\]\nseverity = ", re.MULTILINE)
+    headers = re.compile(r"^\[([a-z0-9-]+)\]\n(?:severity|dialect) = ", re.MULTILINE)
     return frozenset(name for _, text in _manuals() for name in headers.findall(text))
 
 

@@ -31,7 +31,7 @@ class Configuration:
         return self._findings
 
     def _shown(self, source: Source, found: Sequence[Finding]) -> list[Finding]:
-        if note := template_note(source, found):
+        if note := template_note(self.analysis, source, found):
             found = [note]
         elif source in self.analysis.sources:
             found = apply_ignores(self.analysis, source, found)

@@ -1,7 +1,8 @@
 """Opens a file: finds its settings, its dialect and its main file, and reuses the analysis while nothing changed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from rulels.core.host import UnreadableError
 from rulels.workspace.document import Configuration, Document
 from rulels.workspace.files import Files
 from rulels.workspace.host import Carried, WatchingHost
-from rulels.workspace.recognise import recognise
+from rulels.workspace.recognise import UnrecognisedError, recognise
 from rulels.workspace.settings import Overrides, Settings, SettingsFinder
 from rulels.workspace.toml import TomlError
 
@@ -43,20 +44,33 @@ class Workspace:
         settings = self.settings(path)
         return recognise(path, settings, lambda: self.files.read(path, settings.encoding).text, walking=walking)
 
-    def open(self, path: Path, dialect_id: str | None = None, others: Iterable[Path] = ()) -> Document:
-        """`others` are further files to try as the one that includes `path`, after those that the dialect suggests."""
-        dialect = self.dialect(path, dialect_id)
-        for main in chain(dialect.main_files(path), others):
-            if main != path and self.files.exists(main):
-                try:
-                    configuration = self._configuration(dialect, main)
-                except UnreadableError:
-                    continue
-                for source in configuration.analysis.sources:
-                    if source.path == path:
-                        return Document(source, configuration)
+    def open(self, path: Path, dialect_id: str | None = None, others: Collection[tuple[str, Path]] = ()) -> Document:
+        """`others` are further main files, with their dialects, to try as the one that includes `path`.
+
+        A file that tells nothing by its name or content is still recognised if a main file includes it.
+        """
+        try:
+            dialect = self.dialect(path, dialect_id)
+        except UnrecognisedError:
+            if document := next(filter(None, (self._as_part(each, path, others) for each in dialects.every())), None):
+                return document
+            raise
+        if document := self._as_part(dialect, path, others):
+            return document
         configuration = self._configuration(dialect, path)
         return Document(configuration.analysis.main, configuration)
+
+    def _as_part(self, dialect: Dialect, path: Path, others: Collection[tuple[str, Path]]) -> Document | None:
+        for main in dict.fromkeys(
+            chain(dialect.main_files(path), (main for each, main in others if each == dialect.id))
+        ):
+            if main != path and self.files.exists(main):
+                with suppress(UnreadableError):
+                    configuration = self._configuration(dialect, main)
+                    for source in configuration.analysis.sources:
+                        if source.path == path:
+                            return Document(source, configuration)
+        return None
 
     def host(self, dialect: Dialect, settings: Settings) -> WatchingHost:
         return WatchingHost(self.files, settings, self._carried[dialect.id])

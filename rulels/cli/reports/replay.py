@@ -27,7 +27,7 @@ class Tally:
     def add(self, number: int, line: str, result: Result) -> None:
         self._events += 1
         self._taken.update(set(result.reached))
-        if not result.matched:
+        if not result.matched and not any(site.takes for site in result.reached):
             self._missed += 1
             if len(self._samples) < _MOST_SAMPLES:
                 self._samples.append((number, line[:_WIDEST_LINE] + "…" * (len(line) > _WIDEST_LINE)))

@@ -1,47 +1,83 @@
 """Writes results into a test file as its expectations, keeping its comments and layout."""
 
+import re
+import tomllib
 from collections.abc import Mapping, MutableMapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 
+from rulels.core.diagnostics import Edit
 from rulels.core.evaluation import Event, EventError
+from rulels.core.text import Span
+from rulels.workspace import fixes
 from rulels.workspace.testing.cases import Case
 from rulels.workspace.testing.compare import as_list, differences, named_value
 from rulels.workspace.testing.run import Runner
 
+_CLOSES_STRING = r"'{3}|\"{3}"
+_STRING_OR_COMMENT = r"""(?s)'{3}.*?'{3,5}|"{3}(?:\\.|.)*?"{3,5}|'[^'\n]*'|"(?:\\.|[^"\n])*"|(#[^\n]*)"""
 _LONG_AFTER = timedelta(days=400, hours=1, minutes=1, seconds=1)
 
 
 def updated(text: str, cases: Sequence[Case], runner: Runner) -> str:
     """The test file with each failing expectation set to today's result. Passing tests are left as they are."""
-    document: Any = tomlkit.parse(text.replace("\r\n", "\n"))
-    changed = False
-    for index, case in enumerate(cases):
-        if not runner.run(case).differences:
-            continue
-        changed = True
-        table = document["test"][index]
-        expect, now = _expectations(runner, case.event, case.now, case.expect)
-        if now and not case.now:
-            table["now"] = now
-        _merge(table, ("expect",), case.expect, expect)
-    return _like(text, tomlkit.dumps(document)) if changed else text
+    edits = []
+    for span, together in groupby(cases, key=lambda case: case.location.span):
+        # The comments at the end of a table belong to the next one, and what is added must go above them.
+        lines = span.of(text).splitlines(keepends=True)
+        while not lines[-1].strip() or (
+            lines[-1].lstrip().startswith("#") and not re.search(_CLOSES_STRING, lines[-1])
+        ):
+            lines.pop()
+        old = "".join(lines)
+        changes = {
+            index: _expectations(runner, case.event, case.now, case.expect)
+            for index, case in enumerate(together)
+            if runner.run(case).differences
+        }
+        if changes:
+            new = _rewritten(old.replace("\r\n", "\n"), changes).rstrip("\n") + "\n"
+            edits.append(Edit(Span(span.start, span.start + len(old)), _like(text, new)))
+    return fixes.apply(text, edits)
+
+
+def _rewritten(text: str, changes: Mapping[int, tuple[dict[str, Any], datetime | None]]) -> str:
+    """Edited in place if that reads back right. TOML has layouts that cannot take a new key: those are laid out anew."""
+    old, wanted = tomllib.loads(text)["test"], tomllib.loads(text)["test"]
+    for index, (expect, now) in changes.items():
+        wanted[index] = {**wanted[index], "expect": expect} | ({"now": now} if now and "now" not in old[index] else {})
+    with suppress(TOMLKitError, tomllib.TOMLDecodeError):
+        document: Any = tomlkit.parse(text if text.endswith("\n") else text + "\n")
+        for index in changes:
+            _merge(document["test"][index], (), old[index], wanted[index])
+        if tomllib.loads(edited := tomlkit.dumps(document))["test"] == wanted:
+            return edited
+    comments = [found[1] + "\n" for found in re.finditer(_STRING_OR_COMMENT, text) if found[1]]
+    return "".join(comments) + "\n".join(map(_laid_out, wanted))
 
 
 def appended(text: str, name: str, event: Event, runner: Runner) -> str:
     """What to add at the end of a test file for a new test. Raises `EventError`."""
-    if _without_nulls(event) is None:
+    if (stored := _without_nulls(event)) is None:
         raise EventError("TOML has no `null`, so an event with one in a list cannot be saved")
     expect, now = _expectations(runner, event, None, {})
-    fields = {"name": name, "line" if isinstance(event, str) else "event": _without_nulls(event)}
-    lines = [f"{key} = {_item(value).as_string()}" for key, value in (fields | ({"now": now} if now else {})).items()]
-    lines += [
-        f"{tomlkit.key(path).as_string()} = {_item(value).as_string()}" for path, value in _leaves(("expect",), expect)
-    ]
+    test = {"name": name, "line" if isinstance(event, str) else "event": stored, **({"now": now} if now else {})}
     gap = "" if not text.strip() else "\n" if text.endswith("\n") else "\n\n"
-    return _like(text, gap + "\n".join(["[[test]]", *lines, ""]))
+    return _like(text, gap + _laid_out(test | {"expect": expect}))
+
+
+def _laid_out(test: Mapping[str, Any]) -> str:
+    pairs = [((key,), value) for key, value in test.items() if key != "expect"] + _leaves(
+        ("expect",), test.get("expect", {})
+    )
+    return "[[test]]\n" + "".join(
+        f"{tomlkit.key(path).as_string()} = {_item(value).as_string()}\n" for path, value in pairs
+    )
 
 
 def _expectations(
@@ -78,9 +114,10 @@ def _refreshed(runner: Runner, result: Mapping[str, Any], old: Mapping[str, Any]
             new[key] = _without_nulls(_narrowed(result.get(key), old[key]))
             if new[key] is None:
                 new["matched"] = result["matched"]
+    emptied = ("unset", *dialect.named_keys)
     if gone:
         new["unset"] = [*as_list(new.get("unset", [])), *gone]
-    return {key: value for key, value in new.items() if value is not None and (key != "unset" or value)}
+    return {key: value for key, value in new.items() if value is not None and (value or key not in emptied)}
 
 
 def _narrowed(value: Any, old: Any) -> Any:
@@ -113,6 +150,8 @@ def _merge(test: Any, path: tuple[str, ...], old: Mapping[str, Any], new: Mappin
         if isinstance(value, dict) and value and isinstance(old.get(key), dict) and old[key]:
             _merge(test, (*path, key), old[key], value)
         elif key in old and repr(old[key]) != repr(value):
+            if isinstance(table[key], tomlkit.items.AoT):
+                raise TOMLKitError("replacing `[[tables]]` would drop the comments between them")
             table[key] = _item(value)
         elif key not in old:
             for leaf, each in _leaves((*path, key), value):

@@ -1,0 +1,200 @@
+"""Runs rulels beside the real programs, and prints each ratio with its target as a Markdown table.
+
+.ci/dev python -m tests.benchmarks.run [--generators DIR] [PART...]
+"""
+
+import argparse
+import os
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks import inputs
+from tests.benchmarks.typist import Typist
+from tests.support import require
+
+COMMAND = [str(Path(sys.executable).with_name("rulels"))]
+MESSAGES = 100_000
+
+
+def measured(command, runs):
+    """The median wall time of a whole process, and its peak memory in MB."""
+    times = []
+    for _ in range(runs):
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        times.append(time.perf_counter() - started)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        # `pdbtool match` tells with 1 that some line matched nothing.
+        if process.returncode > ("match" in command):
+            sys.exit(f"failed: {' '.join(map(str, command))}")
+    return statistics.median(times), usage.ru_maxrss / 1024
+
+
+def seconds(command, runs):
+    return measured(command, runs)[0]
+
+
+def p95(times):
+    return statistics.quantiles(times, n=20)[-1]
+
+
+def row(work, ours, against, theirs, target, unit="s"):
+    def shown(value):
+        return f"{value:.0f} MB" if unit == "MB" else f"{value:.2f} s" if value >= 1 else f"{value * 1000:.0f} ms"
+
+    verdict = "met" if ours <= target * theirs else "**missed**"
+    print(
+        f"| {work} | {shown(ours)} | {against}: {shown(theirs)} | {ours / theirs:.2f} | {target} | {verdict} |",
+        flush=True,
+    )
+
+
+class Benchmark:
+    def __init__(self, folder, made):
+        self.folder, self.made = folder, made
+        self.rsyslogd, self.pdbtool = require("rsyslogd"), require("pdbtool")
+
+    def saved(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def _typed(self, what, path, places, against, theirs, target):
+        """At each place, type a text letter by letter and rub it out again, with a hover and a completion after each."""
+        keys, hovers, completions = [], [], []
+        with Typist(COMMAND, path, path.read_text()) as typist:
+            for line, column, text in places:
+                steps = [(at, 0, letter) for at, letter in enumerate(text, column)]
+                for at, removed, letter in steps + [(at, 1, "") for at, _, _ in reversed(steps)]:
+                    keys.append(typist.edit(line, at, removed, letter))
+                    hovers.append(typist.ask("hover", line, at))
+                    completions.append(typist.ask("completion", line, at + len(letter)))
+        row(f"keystroke, p95, {what}", p95(keys), against, theirs, target)
+        row(f"hover, p95, {what}", p95(hovers), "the keystroke", p95(keys), 1)
+        row(f"completion, p95, {what}", p95(completions), "the keystroke", p95(keys), 1)
+
+    def typing(self):
+        path = self.saved("rsyslog.conf", self.made.rsyslog(10_000))
+        lines = path.read_text().splitlines()
+        blank, condition = (next(n for n in range(5000, 10_000) if lines[n].startswith(mark)) for mark in ("}", "if "))
+        places = [(blank, 1, ' if $msg contains "disk" then stop'), (condition, 3, '$hostname == "a" and ')]
+        theirs = seconds([self.rsyslogd, "-N1", "-f", path], 15)
+        self._typed("10,000 lines of rsyslog", path, places, "`rsyslogd -N1`", theirs, 2)
+
+        path = self.saved("rules.pdb", self.made.database(1000))
+        lines = path.read_text().splitlines()
+        pattern = next(n for n in range(len(lines) // 2, len(lines)) if "@</pattern>" in lines[n])
+        places = [
+            (pattern, lines[pattern].index("</pattern>"), " in @NUMBER:n@ ms"),
+            (pattern + 1, len(lines[pattern + 1]), '<url a="b">c</url>'),
+        ]
+        self._typed("1,000 pattern rules", path, places, "`pdbtool test`", seconds([self.pdbtool, "test", path], 15), 3)
+
+    def checking(self):
+        def check(lines, runs):
+            path = self.saved("rsyslog.conf", self.made.rsyslog(lines))
+            return path, *measured([*COMMAND, "check", path], runs)
+
+        importing = seconds([sys.executable, "-c", "import parsimonious"], 21)
+        row("`check`, 100 lines", check(100, 21)[1], "`import parsimonious`", importing, 3)
+        smaller = check(10_000, 5)[1]
+        path, larger, megabytes = check(100_000, 3)
+        row("`check`, 100,000 lines", larger, "`rsyslogd -N1`", seconds([self.rsyslogd, "-N1", "-f", path], 3), 4)
+        row("`check`, 100,000 lines", larger, "10,000 lines", smaller, 12)
+        row("`check`, 100,000 lines, memory", megabytes, "the bound", 500, 1, "MB")
+        path = self.saved("rules.pdb", self.made.database(1000))
+        theirs = seconds([self.pdbtool, "test", path], 15)
+        row("`check`, 1,000 pattern rules", seconds([*COMMAND, "check", path], 5), "`pdbtool test`", theirs, 30)
+
+    def _replay(self, rules, log):
+        return seconds([*COMMAND, "eval", rules, "--events", log, "--format", "json"], 3)
+
+    def matching(self):
+        def files(rules):
+            return self.saved("rules.pdb", self.made.database(rules)), self.saved(
+                "a.log", self.made.messages(rules, MESSAGES)
+            )
+
+        fewer = self._replay(*files(100))
+        path, log = files(1000)
+        ours, work = self._replay(path, log), "`eval --events`, 1,000 pattern rules"
+        row(work, ours, "`pdbtool match -f`", seconds([self.pdbtool, "match", "-p", path, "-f", log], 3), 6)
+        row(work, ours, "100 rules", fewer, 1.6)
+
+    def routing(self):
+        rules, log = inputs.routes(self.folder), self.saved("a.log", inputs.traffic(MESSAGES))
+        theirs = statistics.median(self._daemon(rules, log.read_bytes()) for _ in range(5))
+        row(
+            "`eval --events`, 30 rsyslog rules",
+            self._replay(self.saved("rsyslog.conf", rules), log),
+            "`rsyslogd`",
+            theirs,
+            20,
+        )
+
+    def _daemon(self, rules, messages):
+        """Seconds from the first byte sent on loopback until the daemon has routed the last message."""
+        port, done = self.folder / "port", self.folder / "done"
+        for stale in (port, done):
+            stale.unlink(missing_ok=True)
+        head = f"""
+            global(net.enableDNS="off")
+            module(load="imtcp")
+            input(type="imtcp" address="127.0.0.1" port="0" listenPortFileName="{port}")
+            if $programname == "last" then {done}
+        """
+        command = [self.rsyslogd, "-n", "-iNONE", "-f", self.saved("daemon.conf", head + rules)]
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as daemon:
+            try:
+                with socket.create_connection(("127.0.0.1", int(_when_written(port))), timeout=60) as connection:
+                    started = time.perf_counter()
+                    connection.sendall(messages + b"<13>Mar  5 06:07:08 node last: end\n")
+                    _when_written(done)
+                    return time.perf_counter() - started
+            finally:
+                daemon.kill()
+
+    def memory(self):
+        path = self.saved("rsyslog.conf", self.made.rsyslog(500))
+        with Typist(COMMAND, path, path.read_text() + "\n") as typist:
+            sizes, typed = [], ""
+            for number in range(10_000):
+                text = f'if re_match($msg, "a{number}") then set $.v{number} = "{number}'
+                typist.edit(500, 0, len(typed), typed := text + '";' * (number % 2))
+                if number in (999, 9999):
+                    sizes.append(typist.megabytes())
+        row("server memory after 10,000 edits", sizes[1], "after 1,000", sizes[0], 1.1, "MB")
+
+
+def _when_written(path):
+    deadline = time.monotonic() + 60
+    while not (path.exists() and (text := path.read_text())):
+        if time.monotonic() > deadline:
+            sys.exit(f"rsyslogd never wrote {path.name}")
+        time.sleep(0.002)
+    return text
+
+
+def main():
+    parts = ["typing", "checking", "matching", "routing", "memory"]
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
+    parser.add_argument("--generators", type=Path, metavar="DIR", help="take the inputs from DIR/*/make_large.py")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no part {', '.join(unknown)}")
+    made = inputs.ScriptedInputs(options.generators) if options.generators else inputs.Inputs()
+    print("| work | rulels | compared with | ratio | target | |\n| --- | --- | --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark = Benchmark(Path(folder), made)
+        for part in options.parts or parts:
+            getattr(benchmark, part)()
+
+
+if __name__ == "__main__":
+    main()

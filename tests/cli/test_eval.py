@@ -1,0 +1,105 @@
+import json
+
+import pytest
+
+RULES = {
+    "rsyslog.conf": 'auth.* /var/log/auth.log\nif $msg contains "disk" then /var/log/disk.log\nmail.* /var/log/mail\n'
+}
+AUTH = "<38>Oct 11 22:14:15 web1 sshd[7]: Failed password"
+OTHER = "<30>Oct 11 22:14:15 web1 app: hello"
+
+
+def test_text_shows_each_condition_and_then_where_the_message_goes(rulels):
+    ran = rulels("eval", "rsyslog.conf", "--line", AUTH, "--now", "2026-10-12", files=RULES)
+    conditions, outcome = ran.out.split("\n\n")
+    assert [" ".join(line.partition("(")[0].split()) for line in conditions.splitlines()] == [
+        "rsyslog.conf:1 auth.* => true",
+        'rsyslog.conf:2 $msg contains "disk" => false',
+        "rsyslog.conf:3 mail.* => false",
+    ]
+    assert "/var/log/auth.log" in outcome and "2026-10-11T22:14:15+00:00 web1 sshd[7]: Failed password\\n" in outcome
+    assert ran.status == 0
+
+
+def test_json_has_the_keys_of_every_result(rulels):
+    result = rulels(
+        "eval", "rsyslog.conf", "--event", json.dumps({"rawmsg": OTHER}), "--format", "json", files=RULES
+    ).json
+    assert (result["dialect"], result["matched"], result["notes"], result["writes"]) == ("rsyslog", False, [], {})
+    place = {"path": "rsyslog.conf", "line": 1, "column": 1, "end_line": 1, "end_column": 7}
+    assert result["trace"][0].items() >= (place | {"value": False}).items()
+    assert [each["line"] for each in result["skipped"]] == [1, 2, 3]
+
+
+def test_rules_with_errors_run_as_far_as_they_go(rulels):
+    files = {"rsyslog.conf": "mial.* /var/log/mail\nauth.* /var/log/auth.log\n"}
+    ran = rulels("eval", "rsyslog.conf", "--line", AUTH, "--format", "json", files=files)
+    assert ran.json["targets"] == ["/var/log/auth.log"] and "rsyslog.conf:1" in ran.json["notes"][0]
+    assert ran.status == 1 and "1 error" in ran.err
+
+
+@pytest.mark.parametrize(("dialect", "text", "value"), [("rsyslog", "-1 + 2 * 3", 5), ("rel", "0xFF & 4 = 4", True)])
+def test_an_expression_needs_no_file(rulels, dialect, text, value):
+    assert rulels("eval", "--dialect", dialect, "--expr", text, "--format", "json").json["value"] == value
+
+
+def test_a_mistake_in_an_expression_gets_a_frame(rulels):
+    ran = rulels("eval", "--dialect", "rel", "--expr", "a == 1")
+    assert ran.status == 1 and "<expr>:1:3" in ran.err
+
+
+def test_the_environment_comes_from_the_settings_alone(rulels, monkeypatch):
+    monkeypatch.setenv("SECRET", "leaked")
+    expression = 'getenv("SITE") & getenv("SECRET")'
+    ran = rulels(
+        "eval",
+        "--dialect",
+        "rsyslog",
+        "--expr",
+        expression,
+        "--format",
+        "json",
+        files={"rulels.toml": 'env.SITE = "ams"'},
+    )
+    assert ran.json["value"] == "ams"
+
+
+def test_each_event_gives_one_line_and_a_bad_one_stops_nothing(rulels):
+    log = f'{AUTH}\n\n{{"rawmsg": \n{json.dumps({"rawmsg": OTHER})}\n'
+    ran = rulels("eval", "rsyslog.conf", "--events", "-", "--format", "json", files=RULES, stdin=log.encode())
+    results = [json.loads(line) for line in ran.out.splitlines()]
+    assert [(each["matched"], "error" in each, "trace" in each) for each in results] == [
+        (True, False, False),
+        (False, True, False),
+        (False, False, False),
+    ]
+    assert ran.status == 2 and ":3: the event is not valid JSON" in ran.err
+
+
+def test_events_are_traced_when_asked(rulels):
+    assert rulels(
+        "eval", "rsyslog.conf", "--events", "a.log", "--format", "json", "--trace", files=RULES | {"a.log": AUTH}
+    ).json["trace"]
+
+
+def test_a_replay_ends_with_a_table_and_what_nothing_took(rulels):
+    ran = rulels("eval", "rsyslog.conf", "--events", "a.log", files=RULES | {"a.log": f"{AUTH}\n" * 3 + OTHER})
+    rows = [line.split() for line in ran.out.splitlines()]
+    assert (rows[1][:2], rows[1][-2:]) == (["3", "75.0%"], ["/var/log/auth.log", "rsyslog.conf:1"])
+    assert ["1", "25.0%", "(nothing)"] in rows
+    assert ran.out.endswith(f"that nothing took:\n  4: {OTHER}\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["rsyslog.conf"], "--line, --event or --events"),
+        (["--expr", "1"], "needs --dialect"),
+        (["rsyslog.conf", "--event", "{a}"], "not valid JSON"),
+        (["rsyslog.conf", "--events", "gone.log"], "cannot read gone.log"),
+        (["rsyslog.conf", "--line", "a", "--now", "soon"], "is not a time"),
+    ],
+)
+def test_a_usage_error_says_what_to_do(rulels, arguments, complaint):
+    ran = rulels("eval", *arguments, files=RULES)
+    assert (ran.status, ran.out) == (2, "") and complaint in ran.err

@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import ClassVar
+
+from rulels.core.pieces import Reader
+
+
+class Toy(Reader):
+    """A piece's value is its text."""
+
+    grammar = Path(__file__).with_name("toy.peg")
+    expected: ClassVar = {"equals": "`=`", "semicolon": "`;`", "string": "a value", "number": "a value"}
+
+    def build(self, node, builder):
+        if node.text == "[raw]":
+            builder.next_rule = "raw"
+        return node.text
+
+    def broken(self, text, builder):
+        return text
+
+
+TOY = Toy()
