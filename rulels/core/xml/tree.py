@@ -148,7 +148,8 @@ class Nester:
         """Whether the tag that is missing stands in the text, without its `<` or its name. If so, that is the error."""
         rest = r"\s*+>" if name[0] == "/" else r"(?:\s++[\w.:-]++=[^<>]*+)?>"
         nameless = "</(?![\\w:])" if name[0] == "/" else r"<(?:>|\s++[\w.:-]++=)"
-        for at, child in parent.shape.children[:_SEARCHED]:
+        children = parent.shape.children
+        for at, child in children[:_SEARCHED] if name[0] == "/" else children[-_SEARCHED:]:
             if not isinstance(child, Text) or ">" not in child.value:
                 continue
             whole = child.span.shift(parent.start + at)

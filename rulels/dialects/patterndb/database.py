@@ -10,7 +10,6 @@ from rulels.core.diagnostics import Finding, Related, error, warning
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Element
-from rulels.dialects.patterndb.catalog import ALIASES
 from rulels.dialects.patterndb.message import Message
 from rulels.dialects.patterndb.model import Example, Rule, Ruleset, Written, read_ruleset
 from rulels.dialects.patterndb.options import TYPED, Options
@@ -225,7 +224,7 @@ class Database:
         if captures:
             message.capture(captures, "PROGRAM", to_octets(name))
         text = message.get("MESSAGE") if captures else message.fields["MESSAGE"]
-        octets = to_octets(text.partition("\0")[0])
+        octets = to_octets(text.partition("\0")[0] if "\0" in text else text)
         found = program.group.book.tree.find(octets)
         if found is None:
             message.fields[".classifier.class"] = "unknown"
@@ -233,12 +232,11 @@ class Database:
         entry, captures = found
         rule = entry.rule
         message.fields[".classifier.class"], message.fields[".classifier.rule_id"] = rule.kind, rule.id
-        message.types, message.tags, message.correlated = entry.written.types.copy(), rule.tag_names, rule.correlated
+        message.types, message.tags, message.correlated = entry.written.types, rule.tag_names, rule.correlated
         message.capture(captures, "MESSAGE", octets)
-        for value in rule.values:
-            name = ALIASES.get(value.name.value, value.name.value)
-            if value.template is None:
+        for name, template, type in rule.assignments:
+            if template is None:
                 message.unsure |= {name}
-            elif name:
-                message.assign(name, value.template.parts, value.type)
+            else:
+                message.assign(name, template.parts, type)
         return program, octets, entry

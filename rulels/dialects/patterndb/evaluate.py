@@ -82,8 +82,10 @@ class DatabaseEvaluator(Evaluator):
         message = Message(fields_of(event), self.database.options.release, self.env)
         try:
             program, octets, entry = self.database.classify(message)
-            run = _Run(message, program, octets, entry, () if entry else nearest_misses(program.group.book, octets))
-            steps = list(self._steps(run)) if trace else ()
+            misses = () if entry else nearest_misses(program.group.book, octets)
+            # A plain tuple, as most results are never described.
+            run = (message, program, octets, entry, misses)
+            steps = list(self._steps(_Run(*run))) if trace else ()
         except RegexTooSlowError as failure:
             notes = [*self._skipped, f"the outcome is not known: {failure}"]
             return Result(
@@ -91,7 +93,7 @@ class DatabaseEvaluator(Evaluator):
             )
         notes = [*self._skipped, *dict.fromkeys(message.doubts)] if message.doubts else self._skipped
         if entry is None:
-            nearest = [self._miss(*each) for each in run.misses]
+            nearest = [self._miss(*each) for each in misses]
             data: dict[str, Any] = {
                 "rule": None,
                 "class": "unknown",
@@ -163,9 +165,9 @@ class DatabaseEvaluator(Evaluator):
         yield Step(StepKind.CONDITION, self._at(entry.rule, entry.written.text.span), not failure, "boolean", failure)
 
     def describe(self, result: Result) -> list[Outcome]:
-        run: _Run | None = result.extra
-        if run is None:
+        if result.extra is None:
             return [Outcome("the outcome is not known")]
+        run = _Run(*result.extra)
         if run.entry is None:
             return list(self._unmatched(run))
         rule = run.entry.rule

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from rulels.core.diagnostics import Finding, Related, error, replace, warning
 from rulels.core.text import Span
@@ -24,6 +25,7 @@ _TYPED_FORMS = {
 _HEADER = r"<[0-9]{1,3}>|[A-Z][a-z]{2} [ 0-9][0-9] [0-9:]{8} |[\w./-]+\[[0-9]+\]: "
 # After this many regexes have run out of time, the other examples of the file are not run.
 _MOST_TIMEOUTS = 2
+_MOST_CANDIDATES = 200
 
 
 class Runner:
@@ -101,9 +103,7 @@ class _Run:
             return Note(rule, error("example-fails", self.text.span, message, help=advice, related=related), entry.rule)
         failed = [(stop, written) for stop, written in stops if stop]
         if not failed:
-            return Note(
-                rule, error("example-fails", self.text.span, "the rule has no pattern that can take this message")
-            )
+            return Note(rule, error("example-fails", self.text.span, "the rule has no pattern that loads"))
         stop, written = max(failed, key=lambda each: each[0].at)
         at = min(stop.at, max(0, len(self.text.value) - 1))
         taker = f"; the rule {quoted(entry.rule.id)} takes it instead" if entry else ""
@@ -159,8 +159,8 @@ class _Run:
 
     def _unset(self, expectation: Expectation) -> Finding:
         name, span = expectation.name.value, expectation.name.span
-        tested = {each.value for each in self.example.names}
-        meant = nearest(name, [each for each in self.message.values if each not in tested])
+        tested = {each.value for each in self.example.names[:_MOST_CANDIDATES]}
+        meant = nearest(name, [each for each in islice(self.message.values, _MOST_CANDIDATES) if each not in tested])
         fix = replace(span, escape(meant, attribute=True)) if meant else None
         return error(
             "wrong-test-value", span, f"nothing sets {quoted(name)} for this message{did_you_mean(meant)}", fix=fix

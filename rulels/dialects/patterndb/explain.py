@@ -1,5 +1,6 @@
 """Says where a message and a pattern part ways, and why one pattern beat another."""
 
+from string import ascii_letters
 from typing import NamedTuple
 
 from rulels.core.text import Span
@@ -8,7 +9,7 @@ from rulels.dialects.patterndb.catalog import PARSERS
 from rulels.dialects.patterndb.database import Book, Entry
 from rulels.dialects.patterndb.model import Written
 from rulels.dialects.patterndb.nodes import Literal, Parser
-from rulels.dialects.patterndb.parsers import from_octets
+from rulels.dialects.patterndb.parsers import from_octets, to_octets
 from rulels.dialects.patterndb.radix import NEAREST, follow
 
 _SHOWN = 30
@@ -20,27 +21,31 @@ class Stop(NamedTuple):
     at: int
     span: Span
     expected: str
-    rest: str
+    found: str
 
     @property
     def reason(self) -> str:
-        found = quoted(self.rest, _SHOWN) if self.rest else "the end of the message"
-        return f"expected {self.expected}, found {found}"
+        return (
+            f"expected {self.expected}, found {quoted(self.found, _SHOWN) if self.found else 'the end of the message'}"
+        )
 
 
 def stop_of(written: Written, octets: str) -> Stop | None:
     """None if the pattern matches, or has nothing to match."""
-    walk = follow(written.route, octets)
-    if len(walk.taken) == len(written.route):
+    taken, at, count, _ = follow(written.route, octets)
+    if len(taken) == len(written.route):
         return None
-    part, step = written.pattern.parts[len(walk.taken)], written.route[len(walk.taken)]
-    at = _characters(octets, walk.at)
-    rest = from_octets(octets)[at:]
+    part, text = written.pattern.parts[len(taken)], from_octets(octets)
+    if text is not octets:
+        at = _characters(octets, at)
     if isinstance(part, Parser):
-        return Stop(at, part.span, _wanted(part), rest)
-    count = _characters(str(step), walk.spelt)
+        return Stop(at, part.span, _wanted(part), text[at:])
+    if not part.text.isascii():
+        count = _characters(to_octets(part.text), count)
     start = part.span.start + count + part.text.count("@", 0, count)
-    return Stop(at, Span(start, part.span.end), quoted(part.text[count:], _SHOWN), rest)
+    # Words are quoted whole: "expected `port`, found `prt`" reads better than `ort` and `rt`.
+    back = count - len(part.text[:count].rstrip(ascii_letters))
+    return Stop(at, Span(start, part.span.end), quoted(part.text[count - back :], _SHOWN), text[at - back :])
 
 
 def _characters(octets: str, count: int) -> int:

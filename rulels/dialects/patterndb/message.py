@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
+from rulels.core import limits
 from rulels.core.wording import quoted
 from rulels.dialects.patterndb.catalog import ALIASES, FACILITIES, FIELDS, FUNCTIONS, MACROS, SEVERITIES
 from rulels.dialects.patterndb.nodes import Call, Comparison, Condition, Operand, Parts, Reference, Test
@@ -18,6 +19,7 @@ _RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
     for written in (word, *symbols.split())
 }
 _USER_NOTICE = 13
+_SPECIAL = MACROS | ALIASES.keys()
 
 
 class Message:
@@ -29,6 +31,7 @@ class Message:
     # The defaults of what most messages never change.
     correlated = False
     tags: Sequence[str] = ()
+    types: Mapping[str, str] = {}
     unsure: frozenset[str] = frozenset()
     # Empty captures from inside the text. syslog-ng looks at the byte where they start, and so gives them no default.
     _hollow: frozenset[str] = frozenset()
@@ -39,27 +42,29 @@ class Message:
         self.env = env
         self.values: dict[str, str] = {}
         self.assigned: list[str] = []
-        self.types: dict[str, str] = {}
         self.doubts: list[str] = []
 
     def capture(self, captures: list[Capture], subject: str, octets: str) -> None:
         """Store what the parsers took from the field `subject`."""
-        values, source = self.values, octets
+        values, source, plain = self.values, octets, octets.isascii()
         for name, (_, start, end) in captures:
-            if name:
-                # Most captures are kept as places in the field, so those after one that replaces it read the new text.
-                taken = (octets if name in FIELDS else source)[start:end]
-                values[name] = taken if taken.isascii() else from_octets(taken)
-                if not taken or self._hollow:
-                    hollow = not taken and start < len(source) and name not in FIELDS
-                    self._hollow = self._hollow | {name} if hollow else self._hollow - {name}
-                if name == subject:
-                    source = taken
+            if not name:
+                continue
+            # Most captures are kept as places in the field, so those after one that replaces it read the new text.
+            taken = (octets if source is octets or name in FIELDS else source)[start:end]
+            values[name] = taken if plain else from_octets(taken)
+            if not taken or self._hollow:
+                hollow = not taken and start < len(source) and name not in FIELDS
+                self._hollow = self._hollow | {name} if hollow else self._hollow - {name}
+            if name == subject:
+                source = taken
 
     def assign(self, name: str, parts: Parts, type: str) -> None:
         doubts = len(self.doubts)
         text = self.render(parts)
-        self.types[name] = type or self.type_of(parts)
+        type = type or (self.type_of(parts) if len(parts) == 1 else "string")
+        if type != self.types.get(name, "string"):
+            self.types = {**self.types, name: type}
         self.values[name] = text
         self.assigned.append(text)
         if self._hollow:
@@ -74,9 +79,8 @@ class Message:
         return ""
 
     def get(self, name: str) -> str:
-        name = ALIASES.get(name, name)
-        if name in MACROS:
-            return self._macro(name)
+        if name in _SPECIAL:
+            return self.get(ALIASES[name]) if name in ALIASES else self._macro(name)
         if name in self.unsure:
             self.doubt(f"{quoted(name)} is made from a value that could not be predicted")
         found = self.values.get(name)
@@ -111,6 +115,8 @@ class Message:
                 rendered += self.get(part.name) or ("" if part.name in self._hollow else part.default or "")
             else:
                 rendered += self._call(part)
+            if len(rendered) > limits.EVENT_BYTES:
+                return self.doubt(f"a value grows beyond {limits.EVENT_BYTES:,} characters, and is left empty")
         return rendered
 
     def _earlier(self, part: Reference | Call) -> str:

@@ -128,6 +128,11 @@ class Rule(_Part):
         for role, child in children:
             self._read(role, child)
         self.tag_names = sorted({tag.value for tag in self.tags})
+        self.assignments = [
+            (ALIASES.get(each.name.value, each.name.value), each.template, each.type)
+            for each in self.values
+            if each.name.value
+        ]
         self.names = {name for each in self.patterns for name in each.types}
         self.names.update(ALIASES.get(each.name.value, each.name.value) for each in self.values + self.action_values)
         self.findings += pitfalls.of_rule(self)

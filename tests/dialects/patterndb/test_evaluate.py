@@ -130,3 +130,8 @@ def test_a_selection():
 
 def test_a_pattern_of_thousands_of_parsers():
     assert run(competing("@NUMBER@," * 5000 + "a", "@NUMBER@," * 5000 + "b"), "1," * 5000 + "b")["rule"] == "r1"
+
+
+def test_values_that_double_over_and_over_are_bounded():
+    result = run(one("a", value("x") + value("$out$out") * 80), "a")
+    assert "grows beyond" in result["notes"][0]

@@ -68,3 +68,7 @@ def test_an_edit_in_one_rule_reruns_the_examples_of_another():
         text = database(ruleset(rule("n=@NUMBER@", example("n=7")), rule(pattern, id="b"), rule("z", id="z")))
         seen.append([each.code for each in session.show(text).findings()])
     assert seen == [[], ["example-fails"], ["ambiguous-example"], []]
+
+
+def test_a_word_that_differs_is_quoted_whole():
+    pdb.fires("example-fails", one("on port 1", example("on prt 1")), on="rt 1", says="`port 1`, found `prt 1`")
