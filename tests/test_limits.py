@@ -10,7 +10,8 @@ from rulels.core import limits
 from tests.support import RULELS
 
 MEGABYTE = "a" * (1 << 20)
-DATABASE = '<patterndb version="5" pub_date="2026-01-01"><ruleset name="a" id="a"><pattern>a</pattern><rules>{}</rules></ruleset></patterndb>'
+DATABASE = """<patterndb version="5" pub_date="2026-01-01">
+<ruleset name="a" id="a"><pattern>a</pattern><rules>{}</rules></ruleset></patterndb>"""
 RULE = DATABASE.format('<rule id="r" provider="p"><patterns><pattern>{}</pattern></patterns></rule>')
 WATCHER = 'watcher {{\n path /a;\n command "/bin/true";\n {}\n}}\n'
 MATCH = "[match]\nif {} {{\n BlockAll = Yes\n}}\n"

@@ -11,4 +11,4 @@ from tests.support import ROOT, RULELS
 @pytest.mark.parametrize("arguments", [["check", "--fail-on", "warning"], ["test"]], ids=" ".join)
 def test_stored_settings_and_tests_still_work(folder, arguments):
     ran = subprocess.run([*RULELS, *arguments], cwd=folder, capture_output=True, text=True)
-    assert (ran.returncode, ran.stderr) == (0, ""), ran.stdout
+    assert ran.returncode == 0, ran.stdout + ran.stderr

@@ -96,6 +96,9 @@ class Server(LanguageServer):
     def _answer(self, method: str, handler: Handler, params: Any) -> Any:
         """A handler that fails is logged and answers nothing, so that the editor goes on with the other features."""
         path = path_of(params.text_document.uri)
+        # Editors ask for colours and the outline after every edit, and a squiggle should not wait for those.
+        if not hasattr(params, "position"):
+            self.publisher.catch_up()
         try:
             if method == lsp.TEXT_DOCUMENT_COMPLETION and is_test_file(path):
                 return self._complete_test(params)

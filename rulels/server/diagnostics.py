@@ -120,6 +120,11 @@ class Publisher:
             self._round = None
         return self._round is not None
 
+    def catch_up(self) -> None:
+        """Publish for the buffers that were edited."""
+        while self._edited and self.step():
+            pass
+
     def pull(self, path: Path) -> list[lsp.Diagnostic]:
         found = self._safely(path)
         if path in self._session.buffers:

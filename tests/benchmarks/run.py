@@ -65,7 +65,7 @@ class Benchmark:
         return self.folder / name
 
     def _typed(self, what, path, places, against, theirs, target):
-        """At each place, type a text letter by letter and rub it out again, with a hover and a completion after each."""
+        """At each place, type a text letter by letter and rub it out, with a hover and a completion each time."""
         keys, hovers, completions = [], [], []
         with Typist(COMMAND, path, path.read_text()) as typist:
             for line, column, text in places:

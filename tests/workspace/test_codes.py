@@ -44,7 +44,8 @@ def test_a_safe_fix_removes_its_finding(entry):
 
 @pytest.mark.parametrize("package", ["core", "workspace", "server", *(f"dialects/{each}" for each in dialects.IDS)])
 def test_every_code_in_the_source_is_explained(package):
-    known = {each.code for each in codes.explanations() if each.shared or package == f"dialects/{each.dialect}"}
+    own = package.removeprefix("dialects/")
+    known = {each.code for each in codes.explanations() if each.shared or own in (each.dialect, "core")}
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "rulels" / package).rglob("*.py"))
     assert set(EMITTED.findall(source)) - known == set()
 

@@ -47,7 +47,7 @@ def updated(text: str, cases: Sequence[Case], runner: Runner) -> str:
 
 
 def _rewritten(text: str, changes: Mapping[int, tuple[dict[str, Any], datetime | None]]) -> str:
-    """Edited in place if that reads back right. TOML has layouts that cannot take a new key: those are laid out anew."""
+    """Edited in place if that reads back right. A layout that cannot take the change is laid out anew."""
     old, wanted = tomllib.loads(text)["test"], tomllib.loads(text)["test"]
     for index, (expect, now) in changes.items():
         wanted[index] = {**wanted[index], "expect": expect} | ({"now": now} if now and "now" not in old[index] else {})

@@ -36,13 +36,14 @@ class _Mention(NamedTuple):
     key: str
     span: Span
     defines: bool
+    sigil: int = 0
 
 
 def occurrences(model: Model) -> Iterator[Occurrence]:
     """A name that the configuration does not itself give, such as a module's or a parsed field's, is fixed."""
     types = Types(model)
     for file in model.files.values():
-        for statement, kind, key, span, defines in gathered(file.statements, _mentions_within):
+        for statement, kind, key, span, defines, sigil in gathered(file.statements, _mentions_within):
             if kind == "variable":
                 key = types.key(key)
                 is_ours = key in types.variables
@@ -50,7 +51,7 @@ def occurrences(model: Model) -> Iterator[Occurrence]:
                 is_ours = kind != "module" and (defines or key in model.defined[kind])
             # The text of an `include(text=...)` has no place of its own to edit.
             fixed = not is_ours or bool(file.within) or (kind, key) == ("ruleset", catalog.DEFAULT_RULESET.lower())
-            yield Occurrence(kind, key, model.location(statement, span), defines, fixed)
+            yield Occurrence(kind, key, model.location(statement, span), defines, fixed, sigil)
 
 
 def _mentions_within(statement: Statement) -> list[_Mention]:
@@ -63,8 +64,10 @@ def _mentions_within(statement: Statement) -> list[_Mention]:
         # Counting from the end steps over the backslash of `"\$!a"`.
         start = variable.span.end - len(variable.name)
         found += [
-            _Mention(statement, "variable", path, Span(start + first, start + last), variable in written)
-            for path, first, last in steps(variable.name)
+            _Mention(
+                statement, "variable", path, Span(first, last).shift(start), variable in written, 0 if level else first
+            )
+            for level, (path, first, last) in enumerate(steps(variable.name))
         ]
     return found + gathered((*statement.body, *statement.branches), _mentions_within)
 
