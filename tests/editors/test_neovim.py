@@ -78,6 +78,23 @@ def test_a_selection_is_evaluated_alone(editor, tmp_path):
     editor.sees_outcome("402")
 
 
+def test_an_unnamed_buffer_is_evaluated(editor):
+    editor.nvim.current.buffer[:] = ["EventID = 3"]
+    editor.run("set filetype=rel")
+    until(editor.is_attached)
+    editor.run('RulelsEvaluate {"EventID": 4}')
+    editor.sees_outcome("line 1")
+    assert editor.inline() == {1: "false  EventID = 4"}
+
+
+def test_the_outcome_does_not_outlive_the_last_window_of_rules(routes):
+    routes.run("tab split")
+    routes.run(f"RulelsEvaluate {SSH_LINE}")
+    routes.sees_outcome("/var/log/ssh.log")
+    routes.run("quit")
+    assert len(routes.nvim.windows) == 1
+
+
 def test_a_bad_event_is_explained(routes):
     routes.run('RulelsEvaluate {"msg": ')
     assert "is not JSON" in routes.lua("return notices")[0]

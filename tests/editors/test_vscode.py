@@ -53,18 +53,14 @@ def test_a_mistake_is_found_and_fixed_and_the_rules_are_explored(editor, case):
     expect(editor.editor.locator(".squiggly-error")).to_have_count(1)
 
     editor.go_to(case.text, case.wrong)
-    editor.press("Control+.")
-    expect(editor.page.locator(".action-widget .monaco-list-row.focused")).to_contain_text(case.right)
+    editor.summon(".action-widget .monaco-list-row.focused", case.right, "Control+.")
     editor.press("Enter")
     expect(problem).to_have_count(0)
     expect(editor.lines).to_contain_text(case.fixed.split("\n")[line - 1])
 
     editor.go_to(case.fixed, case.hovered, 3)
-    editor.run("Show or Focus Hover")
-    expect(editor.editor.locator(".monaco-hover:visible")).to_contain_text(case.hover)
-    editor.press("Escape")
-    editor.press("Control+Space")
-    expect(editor.editor.locator(".suggest-widget.visible")).to_contain_text(case.hovered)
+    editor.summon(".monaco-editor .monaco-hover:visible", case.hover, "Control+k", "Control+i")
+    editor.summon(".suggest-widget.visible", case.hovered, "Control+Space")
     editor.press("Escape")
 
     editor.evaluate(case.event)
@@ -76,7 +72,7 @@ def test_evaluation_follows_the_text_and_the_event(editor):
     editor.open("live.rsyslog")
     editor.evaluate(SSH_LINE)
     expect(editor.outcome).to_contain_text("<b>ann</b> logged in")
-    until(editor.inline, lambda text: "true" in text)
+    until(editor.inline, lambda text: re.search(r"true +\$programname", text))
     until(editor.dimmed, lambda text: "other.log" in text)
 
     editor.go_to(ROUTES, "sshd")

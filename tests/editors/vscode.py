@@ -5,15 +5,18 @@ import os
 import re
 import signal
 import subprocess
+import time
 from contextlib import contextmanager, suppress
 from urllib.parse import urlencode
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect, sync_playwright
 
 from tests.editors.cases import PATIENCE, place, until
 from tests.support import ROOT, missing, require, write_files
 
 PACKAGE = ROOT / "editors" / "vscode" / "rulels.vsix"
+_ATTEMPT_MS = 8000
 _SETTINGS = {
     "chat.disableAIFeatures": True,
     "editor.minimap.enabled": False,
@@ -68,6 +71,15 @@ def started(home, folder, settings=None, **page_options):
         yield VSCode(page, folder)
 
 
+def _persist(attempt):
+    """The editor drops a menu that it was asked for when the focus moves or diagnostics arrive, so ask again."""
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:
+        with suppress(AssertionError, PlaywrightTimeoutError):
+            return attempt()
+    return attempt()
+
+
 class VSCode:
     def __init__(self, page, folder):
         self.page = page
@@ -85,10 +97,12 @@ class VSCode:
         self.outcome = self.panel.locator("#result[aria-busy=false]")
 
     def _quick_open(self, text, row):
-        self.press("F1")
-        self.input.fill(text)
-        expect(self.choices.first).to_contain_text(row)
-        self.press("Enter")
+        def attempt():
+            self.press("F1")
+            self.input.fill(text, timeout=_ATTEMPT_MS)
+            self.choices.first.filter(has_text=row).click(timeout=_ATTEMPT_MS)
+
+        _persist(attempt)
 
     def run(self, title):
         self._quick_open(f">{title}", title)
@@ -101,20 +115,30 @@ class VSCode:
         line, before = place(text, part)
         self._quick_open(f":{line}:{column_after(before) + skip}", str(line))
 
+    def summon(self, widget, text, *keys):
+        def attempt():
+            for key in ("Escape", *keys):
+                self.press(key)
+            expect(self.page.locator(widget)).to_contain_text(text, timeout=_ATTEMPT_MS)
+
+        _persist(attempt)
+
     def evaluate(self, event):
         self.run("rulels: Evaluate against sample event")
         expect(self.input).to_have_attribute("placeholder", re.compile("^Paste"))
         self.input.fill(event)
-        expect(self.choices.first).to_contain_text("Evaluate what is typed")
+        expect(self.page.locator(".quick-input-list .focused")).to_contain_text("Evaluate what is typed")
         self.press("Enter")
 
     def _styled(self, script):
-        found = self.lines.locator("span[class*=TextEditorDecorationType]").evaluate_all(f"all => all.map({script})")
+        found = self.lines.locator("span[class*=TextEditorDecorationType]").evaluate_all(
+            f"all => all.flatMap({script})"
+        )
         return [each.replace("\xa0", " ") for each in found if each]
 
     def inline(self):
         """The values at the ends of the lines, which are drawn by the style sheet."""
-        texts = self._styled("it => getComputedStyle(it, '::after').content")
+        texts = self._styled("it => ['::before', '::after'].map(part => getComputedStyle(it, part).content)")
         return " ".join(json.loads(each) for each in texts if each.startswith('"'))
 
     def dimmed(self):

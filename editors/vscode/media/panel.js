@@ -2,10 +2,21 @@
 const host = acquireVsCodeApi();
 const element = (id) => document.getElementById(id);
 
+function showResult(html) {
+  element("result").innerHTML = html;
+  for (const caret of document.querySelectorAll("mark")) {
+    const cell = caret.parentElement;
+    cell.scrollLeft = Math.min(
+      caret.offsetLeft,
+      caret.offsetLeft + Math.max(caret.offsetWidth, 100) - cell.clientWidth,
+    );
+  }
+}
+
 const show = {
   subject: (text) => element("subject").replaceChildren(text),
   event: (value) => Object.assign(element("event"), { value }),
-  html: (innerHTML) => Object.assign(element("result"), { innerHTML }),
+  html: showResult,
   stale: (stale) => element("result").setAttribute("aria-busy", stale),
   savable: (savable) => element("save").toggleAttribute("disabled", !savable),
 };

@@ -1,13 +1,13 @@
 /** Drawing a result in the editors: values at the ends of lines, and branches not taken dimmed. */
 import * as vscode from "vscode";
-import { characterAt, labels } from "./labels";
+import { characterAt, type Label, labels } from "./labels";
 import { realPath } from "./locate";
-import type { Extent, Result, Step } from "./protocol";
+import { type Extent, type Result, type Step, UNSAVED } from "./protocol";
 
 const MOST_HOVERS = 2_000;
 
 export class Decorations implements vscode.Disposable {
-  private readonly values = vscode.window.createTextEditorDecorationType({ after: { margin: "0 0 0 2ch" } });
+  private readonly values = vscode.window.createTextEditorDecorationType({});
   private readonly dimmed = vscode.window.createTextEditorDecorationType({ opacity: "0.45" });
   private readonly hovers = vscode.window.createTextEditorDecorationType({});
   private readonly listener = vscode.window.onDidChangeVisibleTextEditors(() => this.show(this.result));
@@ -36,7 +36,7 @@ export class Decorations implements vscode.Disposable {
 /** Whether the server means this document by `path`. */
 export function isAt(document: vscode.TextDocument, path: string): boolean {
   if (document.isUntitled) {
-    return path.endsWith(document.fileName);
+    return path.includes(UNSAVED) && path.endsWith(document.fileName);
   }
   return document.uri.scheme === "file" && realPath(vscode.Uri.file(path).fsPath) === realPath(document.fileName);
 }
@@ -55,16 +55,19 @@ function within<T extends Extent>(document: vscode.TextDocument, extents: T[]): 
   return extents.filter((extent) => paths.includes(extent.path));
 }
 
+/** The editor keeps no order among decorations at one place, so each line has just one, with two attachments. */
 function lineEnds(document: vscode.TextDocument, steps: Step[]): vscode.DecorationOptions[] {
-  return labels(steps, (step) => document.getText(rangeOf(document, step))).map(({ line, tone, text }) => {
-    const end = positionOf(document, line + 1, Number.POSITIVE_INFINITY);
-    // The editor collapses ordinary blanks here, and a value's leading blank often is the whole explanation.
-    const after = {
-      contentText: text.replaceAll(" ", "\u00a0"),
-      color: new vscode.ThemeColor(`rulels.${tone}Foreground`),
-    };
-    return { range: new vscode.Range(end, end), renderOptions: { after } };
+  return labels(steps, (step) => document.getText(rangeOf(document, step))).map(({ line, verdicts, tone, values }) => {
+    const { end } = document.lineAt(Math.min(line, document.lineCount - 1)).range;
+    const renderOptions = { before: attachment(verdicts, tone), after: attachment(values, "value") };
+    return { range: new vscode.Range(end, end), renderOptions };
   });
+}
+
+function attachment(text: string, tone: Label["tone"]): vscode.ThemableDecorationAttachmentRenderOptions {
+  // The editor collapses ordinary blanks here, and a value's leading blank often is the whole explanation.
+  const contentText = text && `  ${text}`.replaceAll(" ", "\u00a0");
+  return { contentText, color: new vscode.ThemeColor(`rulels.${tone}Foreground`) };
 }
 
 function hover(document: vscode.TextDocument, step: Step): vscode.DecorationOptions {

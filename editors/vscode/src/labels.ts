@@ -1,13 +1,13 @@
 /** What to write at the ends of the lines of one file, from the steps of a trace. */
 import type { Step } from "./protocol";
 
-export type Tone = "true" | "false" | "value";
-
+/** Verdicts come before values, since a long line cuts off the rest. */
 export interface Label {
   /** From 0. */
   line: number;
-  tone: Tone;
-  text: string;
+  verdicts: string;
+  tone: "true" | "false" | "value";
+  values: string;
 }
 
 const LONGEST_VALUE = 60;
@@ -25,18 +25,28 @@ export function labels(steps: Step[], sourceOf: SourceOf): Label[] {
     lines.set(step.end_line, known);
     known.push(step);
   }
-  return [...lines].flatMap(([line, its]) => ofLine(line - 1, its.slice(-MOST_STEPS_OF_A_LINE), sourceOf));
+  return [...lines].map(([line, its]) => ofLine(line - 1, its.slice(-MOST_STEPS_OF_A_LINE), sourceOf));
 }
 
-/** Verdicts come before values, since a long line cuts off the rest. */
-function ofLine(line: number, steps: Step[], sourceOf: SourceOf): Label[] {
+function ofLine(line: number, steps: Step[], sourceOf: SourceOf): Label {
   const tests = steps.filter(isTest);
-  const verdicts = tests.filter((step) => !tests.some((other) => encloses(other, step))).map(verdict);
-  const texts = new Set(steps.filter((step) => !isTest(step)).map((step) => valueText(step, sourceOf(step))));
-  const values = [...texts].filter(Boolean).map((text) => ({ tone: "value" as const, text }));
-  return [...verdicts, ...values]
-    .slice(0, MOST_ON_A_LINE + 1)
-    .map((label, index) => (index < MOST_ON_A_LINE ? { line, ...label } : { line, tone: "value", text: "…" }));
+  const outermost = tests.filter((step) => !tests.some((other) => encloses(other, step)));
+  const verdicts = outermost.map(verdict);
+  const all = (value: boolean) => outermost.every((step) => step.kind !== "operand" && step.value === value);
+  const texts = steps
+    .filter((step) => !isTest(step))
+    .sort((a, b) => Number(a.kind === "operand") - Number(b.kind === "operand"))
+    .map((step) => valueText(step, sourceOf(step)));
+  return {
+    line,
+    verdicts: joined(new Set(verdicts).size > 1 ? verdicts : verdicts.slice(0, 1)),
+    tone: all(true) ? "true" : all(false) ? "false" : "value",
+    values: joined([...new Set(texts)].filter(Boolean)),
+  };
+}
+
+function joined(texts: string[]): string {
+  return (texts.length > MOST_ON_A_LINE ? [...texts.slice(0, MOST_ON_A_LINE), "…"] : texts).join("  ");
 }
 
 function isTest(step: Step): boolean {
@@ -52,11 +62,8 @@ function encloses(outer: Step, inner: Step): boolean {
 }
 
 /** A part of a condition that goes on in the next line is shown as a plain value. */
-function verdict(step: Step): Omit<Label, "line"> {
-  if (step.kind === "operand") {
-    return { tone: "value", text: String(step.value) };
-  }
-  return step.value ? { tone: "true", text: "✓ true" } : { tone: "false", text: "✗ false" };
+function verdict(step: Step): string {
+  return step.kind === "operand" ? String(step.value) : step.value ? "✓ true" : "✗ false";
 }
 
 /** Empty for a step that would say nothing new, such as a constant. */

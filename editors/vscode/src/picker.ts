@@ -23,13 +23,17 @@ export class Picker {
     const offer = (text: string) => {
       const typed = { label: "$(play) Evaluate what is typed", alwaysShow: true, text };
       pick.items = text.trim() ? [typed, ...offered] : offered;
+      if (text.trim()) {
+        // An older event that begins with the same text would be ranked first.
+        pick.activeItems = [typed];
+      }
     };
     Object.assign(pick, { title, placeholder: "Paste a log line or a JSON object, or pick an event", items: offered });
     // The user may have to go to another window to copy the line.
     pick.ignoreFocusOut = true;
     pick.onDidChangeValue(offer);
     pick.onDidTriggerItemButton(({ item }) => {
-      pick.value = item.text ?? "";
+      pick.value = oneLine(item.text ?? "");
       offer(pick.value);
     });
     pick.show();
@@ -55,7 +59,7 @@ export class Picker {
     const from = (origin: Sample["origin"], icon: string) =>
       samples
         .filter((sample) => sample.origin === origin)
-        .map((sample) => choice(icon, eventText(sample), sample.title));
+        .map((sample) => choice(icon, eventText(sample), sample.title.replace(/^Evaluate (against )?/, "")));
     const known = new Set(samples.map(eventText));
     const recent = this.recent(document).filter((text) => !known.has(text));
     return [
@@ -71,6 +75,10 @@ export class Picker {
 
 function choice(icon: string, text: string, title?: string): Choice {
   // `$(name)` would be drawn as an icon.
-  const plain = (words: string) => words.replaceAll("$(", "\\$(").replace(/\s*\n\s*/g, " ");
+  const plain = (words: string) => oneLine(words).replaceAll("$(", "\\$(");
   return { label: `$(${icon}) ${plain(title ?? text)}`, description: title && plain(text), buttons: [EDIT], text };
+}
+
+function oneLine(text: string): string {
+  return text.replace(/\n */g, " ");
 }

@@ -2,6 +2,8 @@
 import type { Range } from "vscode-languageclient";
 
 export const EVALUATE = "rulels.evaluate";
+/** The folder in which the server places a document that has no file. */
+export const UNSAVED = "<unsaved>";
 
 export type SampleEvent = { event: object } | { line: string };
 export type Sample = SampleEvent & { title: string; origin: "test" | "builtin" };
@@ -26,9 +28,14 @@ export interface Step extends Extent {
   note?: string;
 }
 
+export interface Row {
+  label: string;
+  value: string;
+}
+
 export interface Outcome extends Partial<Place> {
   title: string;
-  rows: { label: string; value: string }[];
+  rows: Row[];
 }
 
 export interface Result {
@@ -60,8 +67,11 @@ export function parseEvent(text: string): SampleEvent {
   }
 }
 
+/** An object has a line for each of its fields. */
 export function eventText(sample: SampleEvent): string {
-  return "event" in sample ? JSON.stringify(sample.event, null, 1).replace(/\n */g, " ") : sample.line;
+  return "event" in sample
+    ? JSON.stringify(sample.event, null, 2).replace(/\n {3,}|\n {2}(?=[\]}])/g, " ")
+    : sample.line;
 }
 
 export function messageOf(error: unknown): string {

@@ -9,7 +9,9 @@ function shown(line: string, ...steps: [Step["kind"], string, unknown, Partial<S
     const column = line.indexOf(part) + 1;
     return { kind, value, type: "", path: "", line: 1, end_line: 1, column, end_column: column + part.length, ...more };
   });
-  return labels(trace, (step) => line.slice(step.column - 1, step.end_column - 1)).map((label) => label.text);
+  return labels(trace, (step) => line.slice(step.column - 1, step.end_column - 1)).flatMap(({ verdicts, values }) =>
+    [verdicts, values].filter(Boolean).flatMap((text) => text.split("  ")),
+  );
 }
 
 test("a condition shows one verdict, then each name once and no constant", () => {
@@ -32,9 +34,17 @@ test("a pattern shows its captures, not its literal text", () => {
   assert.deepEqual(found, ['n = "22"']);
 });
 
+test("verdicts that agree are shown once", () => {
+  assert.deepEqual(shown("a b", ["condition", "a", true], ["condition", "b", true]), ["✓ true"]);
+});
+
 test("a loop shows each turn, up to a limit", () => {
   const turns = Array.from({ length: 9 }, (_, turn): ["condition", string, boolean] => ["condition", "x", turn > 0]);
   assert.deepEqual(shown("x", ...turns), ["✗ false", ...Array(5).fill("✓ true"), "…"]);
+});
+
+test("what a statement does comes before what it read", () => {
+  assert.deepEqual(shown("x = a", ["operand", "a", 1], ["assignment", "x = a", 1]), ["= 1", "a = 1"]);
 });
 
 test("a long value is cut between characters", () => {

@@ -31,6 +31,15 @@ test("markup in a result stays text", () => {
   assert.match(html, /<code>&#34;&#62;&#60;img src=x&#62;<\/code>/);
 });
 
+test("a row of carets stays under the row that it points into", () => {
+  const rows = [
+    { label: "message", value: "port x" },
+    { label: "", value: "     ^ expected <n>" },
+  ];
+  const html = resultHtml({ matched: false, trace: [], skipped: [], notes: [], outcome: [{ title: "", rows }] });
+  assert.match(html, /<dd class="pointed">port x\n {5}<mark>\^ expected &#60;n&#62;<\/mark><\/dd><\/dl>/);
+});
+
 test("a selection follows edits", () => {
   const after = (rangeOffset: number, rangeLength: number, text: string) =>
     Object.values(follow({ start: 10, end: 20 }, { rangeOffset, rangeLength, text }));

@@ -71,6 +71,13 @@ local function watch(buf)
       end
     end),
   })
+  on('QuitPre', {
+    callback = function()
+      if outcome.would_be_alone() then
+        M.stop()
+      end
+    end,
+  })
   on('BufUnload', {
     buffer = buf,
     -- :edit unloads the buffer too, and loads it again at once.

@@ -46,7 +46,11 @@ end
 
 local function describe(sample)
   local origin = sample.origin == 'test' and 'test: ' or ''
-  return ('%s%s  %s'):format(origin, sample.title or 'recent', M.text(sample))
+  return ('%s%s  %s'):format(
+    origin,
+    (sample.title or 'recent'):gsub('^Evaluate ', ''):gsub('^against ', ''),
+    M.text(sample)
+  )
 end
 
 --- Lets the user choose among the recent events and the server's `samples`.

@@ -31,11 +31,16 @@ function M.is_served(buf)
   return M.is_rules(buf) or is_settings(path) or (tested and vim.fn.filereadable(tested) == 1)
 end
 
+--- The server places a buffer that has no file in a folder of this name.
+function M.is_unsaved(path)
+  return path:find('<unsaved>', 1, true) ~= nil
+end
+
 --- Whether the server means this buffer by `path`.
 function M.is_at(buf, path)
   local name = vim.api.nvim_buf_get_name(buf)
   if name == '' then
-    return M.is_rules(buf) and path:find('<unsaved>', 1, true) ~= nil
+    return M.is_rules(buf) and M.is_unsaved(path)
   end
   return vim.fn.resolve(name) == vim.fn.resolve(path)
 end

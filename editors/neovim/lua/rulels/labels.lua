@@ -36,7 +36,10 @@ local function verdicts(steps)
       table.insert(found, { tostring(step.value), step.kind == 'operand' and 'RulelsValue' or highlight })
     end
   end
-  return found
+  local agree = vim.iter(found):all(function(label)
+    return vim.deep_equal(label, found[1])
+  end)
+  return agree and { found[1] } or found
 end
 
 --- Nothing for a step that would say nothing new, such as a constant.
@@ -61,13 +64,15 @@ end
 function M.of_line(all_steps, line)
   local steps = vim.list_slice(all_steps, math.max(1, #all_steps - MOST_STEPS_OF_A_LINE + 1))
   local labels, seen, chunks = verdicts(steps), {}, {}
+  local operands = {}
   for _, step in ipairs(steps) do
     local text = not is_test(step) and value_text(step, line)
     if text and not seen[text] then
       seen[text] = true
-      table.insert(labels, { text, 'RulelsValue' })
+      table.insert(step.kind == 'operand' and operands or labels, { text, 'RulelsValue' })
     end
   end
+  vim.list_extend(labels, operands)
   for index, label in ipairs(vim.list_slice(labels, 1, MOST_ON_A_LINE + 1)) do
     table.insert(chunks, { index == 1 and ' ' or '  ' })
     table.insert(chunks, index > MOST_ON_A_LINE and { '…', 'RulelsValue' } or label)

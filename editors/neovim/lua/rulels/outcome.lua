@@ -1,4 +1,6 @@
 --- The split that shows the outcome of an evaluation. Opening it never moves the cursor.
+local files = require('rulels.files')
+
 local M = {}
 
 local TALLEST = 14
@@ -36,7 +38,8 @@ local function add_result(page, result)
     local title = prose(outcome.title, 'Title')
     if outcome.path and outcome.line then
       title.place = outcome
-      table.insert(title, { ('  %s:%d'):format(vim.fs.basename(outcome.path), outcome.line), 'RulelsValue' })
+      local name = files.is_unsaved(outcome.path) and 'line ' or vim.fs.basename(outcome.path) .. ':'
+      table.insert(title, { '  ' .. name .. outcome.line, 'RulelsValue' })
     end
     table.insert(page, title)
     add_rows(page, outcome.rows, title.place)
@@ -114,6 +117,14 @@ function M.show(event, message, result)
     local wanted = math.min(#shown + 1, TALLEST, math.floor(vim.o.lines / 2))
     vim.api.nvim_win_set_height(window, math.max(vim.api.nvim_win_get_height(window), wanted))
   end
+end
+
+--- Whether quitting the current window would leave nothing but this split.
+function M.would_be_alone()
+  local others = vim.tbl_filter(function(window)
+    return window ~= vim.api.nvim_get_current_win() and vim.api.nvim_win_get_config(window).relative == ''
+  end, vim.api.nvim_tabpage_list_wins(0))
+  return #others == 1 and vim.api.nvim_win_get_buf(others[1]) == buffer
 end
 
 function M.close()
