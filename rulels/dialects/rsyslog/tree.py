@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Hashable
+from itertools import chain, islice
 from typing import NamedTuple
 
 from rulels.core import limits
@@ -61,10 +62,12 @@ class TreeReader:
     def _pair_braces(self) -> None:
         """Note the braces without a partner: which `}` to pass over, and before which piece a `{` is given up."""
         pieces = self._pieces
+        text, ends = pieces.text, chain(islice(pieces.starts, 1, None), [len(pieces.text)])
+        # Looking at the text first spares a visit to most pieces.
         braces = [
-            start + piece.length - 1
-            for start, piece in pieces
-            if type(piece.value) is Keyword and piece.value.text in "{}"
+            end - 1
+            for end, piece in zip(ends, pieces.items, strict=False)
+            if text[end - 1 : end] in "{}" and type(piece.value) is Keyword
         ]
         pairs, findings = pair_braces(pieces.text, braces)
         self.brace_findings = {pieces.index_at(each.span.start): each for each in findings}

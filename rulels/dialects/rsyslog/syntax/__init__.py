@@ -11,10 +11,11 @@ from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.syntax import legacy, script
 from rulels.dialects.rsyslog.syntax.context import GRAMMAR, Context, Tree, match
 from rulels.dialects.rsyslog.syntax.expressions import expression
-from rulels.dialects.rsyslog.syntax.objects import build_object
+from rulels.dialects.rsyslog.syntax.objects import build_object, build_plain_object
 
 _BUILDERS: dict[str, Callable[[Tree, Context], Node]] = {
     "object": build_object,
+    "plain_object": build_plain_object,
     "keyword": script.build_keyword,
     "if": script.build_if,
     "assignment": script.build_assignment,

@@ -57,6 +57,13 @@ def _chain(operands: list[Expression], operators: list[Word]) -> Expression:
 
 def term(tree: Tree, context: Context, wanted: str = "a value") -> Expression:
     choice = tree.children[0]
+    if choice.expr.name == "plain_term":
+        kind = choice.match.lastgroup
+        text = choice.match[kind]
+        span = context.span(choice.end - len(text), choice.end)
+        if kind == "number":
+            return Number(span, int(text))
+        return Variable(span, text) if kind == "variable" else String(span, text[1:-1])
     if choice.children:
         operand = choice.children[1].children[0]
         return _OPERANDS[operand.expr.name](operand, context)

@@ -12,6 +12,13 @@ from rulels.dialects.rsyslog.syntax.context import Context, Tree
 from rulels.dialects.rsyslog.syntax.expressions import array, insert
 from rulels.dialects.rsyslog.syntax.replacer import parse_template
 
+_PLAIN_PARAMETER = re.compile(r'([\w.]++)=("[^"]*+")')
+
+
+def build_plain_object(tree: Tree, context: Context) -> Object:
+    parameters = [_plain(found, context) for found in _PLAIN_PARAMETER.finditer(context.text, tree.start, tree.end)]
+    return _object(tree, tree.match["kind"], parameters, context, closed=True)
+
 
 def build_object(tree: Tree, context: Context) -> Object:
     head, items, closer = tree.children
@@ -19,21 +26,24 @@ def build_object(tree: Tree, context: Context) -> Object:
     if head.match["bare"]:
         context.expected("`(`", head.end, fix=insert("(", head.end, context))
     parameters = []
-    by_key: dict[str, Parameter] = {}
     for item in items.children:
         choice = item.children[0]
-        rule = choice.expr.name
-        if rule == "odd_separator":
+        if choice.expr.name == "odd_separator":
             _odd_separator(context.word(choice.match, "word"), context)
-            continue
-        parameter = _plain(choice.match, context.start) if rule == "plain_parameter" else _parameter(choice, context)
-        parameters.append(parameter)
-        by_key.setdefault(parameter.key, parameter)
+        else:
+            parameters.append(_parameter(choice, context))
     closed = closer.end > closer.start
     if not closed:
         last = context.span(tree.end - 1, tree.end)
         message = f"{quoted(kind + '(')} has no closing `)`"
         context.fault(error("syntax-error", last, message, fix=insert(")", tree.end, context)))
+    return _object(tree, kind, parameters, context, closed=closed)
+
+
+def _object(tree: Tree, kind: str, parameters: list[Parameter], context: Context, *, closed: bool) -> Object:
+    by_key: dict[str, Parameter] = {}
+    for parameter in parameters:
+        by_key.setdefault(parameter.key, parameter)
     parts: tuple[Part, ...] = ()
     if kind == "template" and "string" in by_key and isinstance(text := by_key["string"].value, String):
         parts, findings = parse_template(text) if text.quote != "`" else ((), [])
@@ -46,10 +56,11 @@ def _is_on(switch: Parameter) -> bool:
     return isinstance(switch.value, String) and switch.value.value == "on"
 
 
-def _plain(found: re.Match[str], origin: int) -> Parameter:
+def _plain(found: re.Match[str], context: Context) -> Parameter:
     name, value = found.groups()
-    start, end = found.start(1) - origin, found.end() - origin
-    text = String(Span(end - len(value), end), value[1:-1])
+    start, end = found.start() - context.start, found.end() - context.start
+    span = Span(end - len(value), end)
+    text = strings.decode(span, '"', value[1:-1], context, True) if "\\" in value else String(span, value[1:-1])
     return Parameter(Span(start, end), Word(Span(start, start + len(name)), name), name.lower(), text)
 
 

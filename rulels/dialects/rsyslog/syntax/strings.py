@@ -57,7 +57,7 @@ def literal(tree: Tree, context: Context, *, parameter: bool = False) -> String:
             message = "backticks run no shell: they take only `echo $VARIABLE` and `cat FILE`"
             context.slip(error("invalid-backticks", span, message))
     if "\\" in body or "\n" in body or "$" in body:
-        return _decode(span, quote, body, context, parameter)
+        return decode(span, quote, body, context, parameter)
     return String(span, body, quote)
 
 
@@ -83,7 +83,7 @@ def unclosed(span: Span, text: str, context: Context) -> String:
     return String(span, text[1:], quote)
 
 
-def _decode(span: Span, quote: str, body: str, context: Context, parameter: bool) -> String:
+def decode(span: Span, quote: str, body: str, context: Context, parameter: bool) -> String:
     changes = []
     invalid: list[Span] = []
     dollars: list[Span] = []
