@@ -85,10 +85,14 @@ class EventLines:
     """The lines of an events file that are not blank, numbered. An over-long one is cut just past the limit."""
 
     def __init__(self, stream: io.BufferedReader, code_page: str) -> None:
-        self._encoding, mark = marked_encoding(stream.peek(400))
+        head = stream.peek(io.DEFAULT_BUFFER_SIZE)
+        encoding, mark = marked_encoding(head)
         stream.read(mark)
-        errors = "surrogateescape" if self._encoding == "utf-8" else "replace"
-        self._text = io.TextIOWrapper(stream, self._encoding, errors, newline="\n")
+        # A CR ends lines only where no LF does: otherwise it is part of a message.
+        start = head.decode(encoding, "replace")
+        self._end = "\r" if "\r" in start[:-1] and "\n" not in start else "\n"
+        errors = "surrogateescape" if encoding == "utf-8" else "replace"
+        self._text = io.TextIOWrapper(stream, encoding, errors, newline=self._end)
         self._code_page = code_page
         self.guesses: set[str] = set()
 
@@ -97,7 +101,7 @@ class EventLines:
         while line := read(most):
             number += 1
             rest = line
-            while len(rest) == most and rest[-1] != "\n":
+            while len(rest) == most and rest[-1] != self._end:
                 rest = read(most)
             if not line.isspace():
                 line = line.removesuffix("\n").removesuffix("\r")

@@ -12,12 +12,16 @@ def lines_of(data):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1251"])
-@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_every_way_of_saving_gives_the_same_lines(encoding, end):
     assert lines_of(f"login of Иван{end}{end} \t{end}last\fone".encode(encoding)) == [
         (1, "login of Иван"),
         (4, "last\fone"),
     ]
+
+
+def test_a_carriage_return_inside_a_line_is_part_of_it():
+    assert lines_of(b"a\rb\nc\n") == [(1, "a\rb"), (2, "c")]
 
 
 def test_an_overlong_line_is_one_bad_event_and_the_next_is_read():
