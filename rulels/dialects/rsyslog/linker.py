@@ -72,7 +72,7 @@ class Linker:
 
     def _use_unknown(self, statement: Statement, name: Name) -> None:
         node = statement.node
-        if isinstance(node, Directive) and node.key.endswith(("defaulttemplate", "bindruleset")):
+        if isinstance(node, Directive) and (name.kind == "template" or node.key.endswith("bindruleset")):
             if setting := catalog.directives().get(node.key):
                 self._defaults[setting.modules[0], name.kind] = (statement, name)
         elif isinstance(node, Object) and node.kind == "module" and name.kind == "template":

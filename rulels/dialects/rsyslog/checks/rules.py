@@ -42,6 +42,7 @@ _NAMED_LIMIT = [("ratelimit.name", "ratelimit.interval"), ("ratelimit.name", "ra
 # The lowest and highest value of a whole number.
 _RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
     "global": {"maxmessagesize": (128, None)},
+    "impstats": {"interval": (1, None)},
     "imptcp": {"maxframesize": (None, 200_000_000)},
     "imtcp": {"streamdriver.tlsverifydepth": (2, None)},
     "omfwd": {"streamdriver.tlsverifydepth": (2, None), "ziplevel": (0, 9), "tcp_framedelimiter": (None, 255)},
@@ -50,6 +51,7 @@ _RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
 _FORMS = {
     "global": {
         "environment": (r"(?s).*=.*", "`NAME=value`"),
+        "reportchildprocessexits": ("none|errors|all", "`none`, `errors` or `all`"),
         "internalmsg.severity": (
             r"(?i)[0-7]|emerg|panic|alert|crit|err(?:or)?|warn(?:ing)?|notice|info|debug",
             "a severity, such as `info`",
