@@ -96,6 +96,7 @@ def test_one_mistake_gives_one_error_and_keeps_the_tree(old, new, said):
         "<a>]]></a>",
         "<a>&#1;</a>",
         "<a/><a/>",
+        "<a><!--></a>",
         "<!-- no root -->",
     ],
 )
@@ -111,6 +112,10 @@ def test_faults_that_glib_accepts_are_kept_apart(text):
 )
 def test_a_tag_without_its_bracket_or_name_is_one_error(text):
     assert len(xml.read(text).errors) == 1
+
+
+def test_an_open_comment_that_takes_an_end_tag_is_one_error():
+    assert len(xml.read("<a>\n<b><!-- x </b>\n</a>").errors) == 1
 
 
 def test_nesting_is_bounded():

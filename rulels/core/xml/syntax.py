@@ -97,7 +97,7 @@ def _general(node: Node, builder: Builder) -> Item:
     maker = _Markup(chosen)
     markup = maker.make()
     builder.findings += [each.shift(at) for each in maker.findings]
-    return Item(lead, at, markup, damaged or chosen.expr_name.startswith("slip_"))
+    return Item(lead, at, markup, damaged or chosen.expr_name in ("slip_unended", "slip_declaration"))
 
 
 def _failed(findings: list[Finding]) -> bool:
@@ -120,6 +120,9 @@ class _Markup:
         if kind == "slip_declaration":
             self._refuse(Span(0, 2), "`<!` has to open a comment (`<!--`), `<![CDATA[` or `<!DOCTYPE`")
             return None
+        if kind == "slip_overlap":
+            self.findings.append(tolerated(self._span(node), f"in standard XML, `{node.text}` does not close itself"))
+            return Aside("comment", self._span(node), Text("", 2, 2))
         if kind == "slip_unended":
             opener = node.match["opener"]
             self._refuse(Span(0, len(opener)), f"this `{opener}` is never closed by `{_CLOSERS[opener]}`")

@@ -150,6 +150,9 @@ class Nester:
         nameless = "</(?![\\w:])" if name[0] == "/" else r"<(?:>|\s++[\w.:-]++=)"
         children = parent.shape.children
         for at, child in children[:_SEARCHED] if name[0] == "/" else children[-_SEARCHED:]:
+            if isinstance(child, Aside) and f"<{name}" in child.text.value and child.text.end == child.span.end:
+                # A comment that is never closed has taken it.
+                return True
             if not isinstance(child, Text) or ">" not in child.value:
                 continue
             whole = child.span.shift(parent.start + at)

@@ -1,6 +1,7 @@
 """Warnings that need no more than one rule: it loads, but almost surely does not do what was meant."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -26,10 +27,14 @@ _RANGE = re.compile(r"a-[fz]|A-[FZ]|0-9")
 def of_rule(rule: "Rule") -> Iterator[Finding]:
     if not rule.patterns and not rule.broken:
         yield warning("rule-without-pattern", Span(1, 5), "this rule has no pattern, so it never matches")
+    # A rule that lists one pattern with different indents is after a program that pads its messages.
+    unindented = Counter(each.text.value.lstrip(" ") for each in rule.patterns)
     for written in _sound(rule.patterns):
         certain = list(_mistakes(written))
         # An example that the pattern takes shows that what looks like a slip is meant.
         likely = [] if any(each.code == "pattern-never-matches" for each in certain) else list(_slips(written))
+        if unindented[written.text.value.lstrip(" ")] > 1:
+            likely = [each for each in likely if each.code != "padded-text"]
         found = certain if likely and _is_shown(written, rule.examples) else certain + likely
         yield from (placed(each, written.text) for each in found)
     for tag in rule.tags:

@@ -95,14 +95,15 @@ class Walker:
             self.newest = (info.since, f"`<{role}>`", element.name_span)
         if not tag.attributes and not _NEEDED[role]:
             return {}
-        given = {each.name: each.shift(element.start) for each in tag.attributes}
+        written = element.attributes
+        given = {each.name: each for each in written}
         if tag.damaged:
             return given
         missing = [name for name in _NEEDED[role] if name not in given]
-        for name, attribute in given.items():
-            if name not in info.attributes:
+        for attribute in written:
+            if attribute.name not in info.attributes:
                 self._unknown(attribute, role, given, missing)
-            elif name != "name":
+            elif attribute.name != "name":
                 self._check_value(attribute, role)
         if missing:
             self.findings += _missing(element, role, missing)

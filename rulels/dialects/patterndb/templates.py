@@ -18,6 +18,7 @@ from rulels.dialects.patterndb.options import Options
 from rulels.dialects.patterndb.syntax import match, regex_fault
 
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "a": "\a", "v": "\v"}
+_BYTE = r"-\w+|\+?(?:0[xX]0*[0-9a-fA-F]{1,2}|0+[0-3]?[0-7]{0,2}|25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9][0-9]?)"
 _SEARCHES = ("program", "host", "message", "source", "match")
 _LEVELS = {"facility": FACILITIES, "severity": SEVERITIES, "level": SEVERITIES, "priority": SEVERITIES}
 _OPERATORS = {"=": "`==` or `eq`", "&&": "`and`", "||": "`or`", "AND": "`and`", "OR": "`or`", "<>": "`!=` or `ne`"}
@@ -139,6 +140,8 @@ class _Reader:
             return False
         if name == "padding" and not re.fullmatch(r"\s*[-+]?[0-9]+", arguments[1].text):
             self.findings.append(error("invalid-template", span, "the width has to be a whole number", help=usage))
+        if name == "binary" and not all(re.fullmatch(_BYTE, each.text) for each in arguments):
+            self.findings.append(error("invalid-template", span, "`binary` takes numbers from 0 to 255"))
         return True
 
     def _filter(self, excerpt: _Excerpt) -> Condition | None:

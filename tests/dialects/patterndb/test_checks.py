@@ -59,6 +59,7 @@ def test_a_broken_pattern_is_one_error_even_with_an_example(pattern, code, on, s
         (action("condition='level(eror)'"), "invalid-condition", "eror"),
         (value("&lt;${a"), "invalid-template", "${"),
         (value("$(echo '${PID:x}')"), "invalid-template", ":"),
+        (value("$(binary 0x41 0 255 256)"), "invalid-template", "binary"),
         (value("$(if a b)"), "invalid-template", "if"),
         (value("$(echo $(shout a))"), "unknown-function", "shout"),
         (value("$(echo " * 300 + ")" * 300), "nesting-too-deep", "$"),
@@ -100,6 +101,10 @@ def test_rules_outside_their_wrapper_are_one_mistake():
 )
 def test_a_spoilt_tag_is_one_error(old, new):
     assert pdb.codes(competing("a", "b").replace(old, new, 1)) == ["syntax-error"]
+
+
+def test_each_of_a_repeated_attribute_is_checked():
+    pdb.fires("invalid-attribute", one("a", action('trigger="x" trigger="match"')), on="x")
 
 
 def test_a_duplicate_points_at_its_twin():

@@ -58,6 +58,10 @@ def test_rules(code, inside, on, near_miss):
     assert pdb.codes(one(pattern, near_miss)) == []
 
 
+def test_one_pattern_with_several_indents_is_meant():
+    assert pdb.codes(one("a", "<pattern> a</pattern><pattern>  a</pattern>")) == []
+
+
 def test_an_action_may_read_what_another_rule_sets():
     closing = rule("bye", action(inside=f"<message>{value('$user')}</message>"), id="bye")
     assert pdb.codes(database(ruleset(rule("hi @STRING:user@"), closing))) == []
