@@ -9,6 +9,7 @@ from rulels.core.dialect import Analysis
 from rulels.core.host import Host
 from rulels.core.text import Source, Span
 from rulels.dialects.rsyslog.loader import load
+from rulels.dialects.rsyslog.pitfalls import find_pitfalls
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -28,7 +29,7 @@ class RsyslogAnalysis(Analysis):
 
     @cached_property
     def _diagnostics(self) -> Sequence[Diagnostic]:
-        return self.model.diagnostics
+        return [*self.model.diagnostics, *find_pitfalls(self.model)]
 
     def diagnostics(self) -> Sequence[Diagnostic]:
         return self._diagnostics

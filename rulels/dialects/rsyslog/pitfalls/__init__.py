@@ -1,0 +1,46 @@
+"""Warnings for configurations that load, but do not do what they seem to say.
+
+Whatever one top-level statement shows by itself is worked out once, in its `Summary`. The passes over the whole
+configuration read only those, so an edit costs little more than the statement that it touched.
+"""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from rulels.core.diagnostics import Diagnostic
+from rulels.dialects.rsyslog.model import Model
+from rulels.dialects.rsyslog.pitfalls import calls, collisions, directives, flow, layout, outputs, unused, variables
+from rulels.dialects.rsyslog.pitfalls.circumstances import circumstances
+from rulels.dialects.rsyslog.pitfalls.remarks import Remark, Unless, placed
+from rulels.dialects.rsyslog.pitfalls.summary import Summary, summarise_all
+
+
+def find_pitfalls(model: Model) -> list[Diagnostic]:
+    whole = summarise_all(model)
+    excuses = circumstances(model, whole)
+    remarks = whole.remarks
+    # One error can hide a definition or move a statement out of its block, which would mislead all of these.
+    if Unless.BROKEN not in excuses:
+        remarks = [*remarks, *_across_statements(model, whole)]
+    found = [
+        placed(model, each) for each in remarks if excuses.isdisjoint(each.unless) and not model.failure(each.statement)
+    ]
+    found += chain.from_iterable(map(layout.continued_comments, model.files.values()))
+    return list(dict.fromkeys(found))
+
+
+def _across_statements(model: Model, whole: Summary) -> Iterator[Remark]:
+    endings = calls.Endings(model)
+    yield from layout.check_indentation(model, whole.unbraced)
+    for ruleset in model.rulesets.values():
+        if not calls.is_block(ruleset):
+            yield from flow.check_top_level(ruleset.body, endings.always_stops)
+            yield from layout.check_indentation(model, layout.unbraced(ruleset.body))
+            yield from variables.check_shapes(ruleset.body)
+    yield from calls.check_calls(model, whole.calls, endings)
+    yield from collisions.check_collisions(model, whole)
+    yield from directives.check_directives(model, whole.sequence)
+    yield from outputs.check_outputs(model, whole.sequence)
+    if not model.incomplete:
+        yield from unused.check_unused(model, whole)
+        yield from variables.check_unset(model, whole.reads, whole.writes, whole.used)
