@@ -111,6 +111,8 @@ def test_a_saved_test_is_offered_and_checked(routes):
     routes.open("rsyslog.conf.test.toml")
     assert routes.option("filetype") == "toml"
     assert until(routes.underlined)
+    routes.go_to("targets", 3)
+    assert any("targets" in each for each in routes.completions())
 
 
 def test_an_edit_in_one_file_updates_the_diagnostics_of_another(editor, tmp_path):

@@ -107,6 +107,21 @@ def test_a_selection_is_evaluated_alone(editor):
     expect(editor.outcome).to_contain_text("42")
 
 
+def test_an_untitled_document_is_evaluated(editor):
+    editor.run("File: New Untitled Text File")
+    editor.language.click()
+    editor.input.fill("InTrust REL")
+    editor.choices.filter(has_text="(rel)").click()
+    expect(editor.language).to_contain_text("REL")
+    editor.lines.click()
+    editor.type("EventID = 3")
+    editor.evaluate('{"EventID": 4}')
+    until(editor.inline, lambda text: "EventID = 4" in text)
+    editor.outcome.get_by_role("link", name="line 1").click()
+    expect(editor.page.locator("[id='status.editor.selection']")).to_have_text(re.compile(r"Col 1\s*$"))
+    editor.run("View: Revert and Close Editor")
+
+
 def test_a_saved_test_is_offered_and_checked(editor):
     editor.open("tested.rsyslog")
     editor.evaluate(SSH_LINE)
@@ -120,7 +135,7 @@ def test_a_saved_test_is_offered_and_checked(editor):
     editor.choices.filter(has_text="logins have a file").click()
     editor.go_to(ROUTES, "ssh.log")
     editor.type("x")
-    expect(editor.problems.filter(has_text="xssh.log")).to_have_count(1)
+    expect(editor.problems.filter(has_text="xssh.log").first).to_contain_text("failing-test")
 
 
 def test_languages_go_by_content_and_settings_and_other_files_are_left_alone(editor):

@@ -100,7 +100,7 @@ class VSCode:
         def attempt():
             self.press("F1")
             self.input.fill(text, timeout=_ATTEMPT_MS)
-            self.choices.first.filter(has_text=row).click(timeout=_ATTEMPT_MS)
+            self.choices.filter(has_text=row).first.click(timeout=_ATTEMPT_MS)
 
         _persist(attempt)
 

@@ -44,7 +44,7 @@ export class Server {
   async execute<C extends keyof Commands>(command: C, argument: Commands[C][0]): Promise<Commands[C][1]> {
     const client = await this.start();
     if (!client) {
-      throw new Error("the rulels server is not running");
+      throw new Error('the server is not running; "rulels: Show output" says why');
     }
     return client.sendRequest(ExecuteCommandRequest.type, { command, arguments: [argument] });
   }
