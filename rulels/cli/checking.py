@@ -1,7 +1,6 @@
 """Checks a list of files, on all cores when there are enough of them to pay for that."""
 
 import os
-import signal
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,11 +8,13 @@ from typing import NamedTuple
 from rulels.cli.inputs import STDIN, explaining, named_file
 from rulels.cli.reports.entries import Entry, entry
 from rulels.cli.terminal import UsageError
+from rulels.cli.workers import spread
 from rulels.workspace.workspace import Workspace
 
 # A file costs about as much as this many bytes of its text, and starting workers about as much as the second figure.
 _BYTES_PER_FILE = 2_000
 _BYTES_WORTH_WORKERS = 150_000
+_BATCHES = 64
 _MAINS_KEPT = 8
 
 
@@ -58,10 +59,11 @@ class Checker:
 
     def check_all(self, names: Sequence[str]) -> list[Checked]:
         """In the order of `names`. A file that another one includes is left to that one, which knows its context."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        workers = min(cores, len(names))
-        parallel = workers > 1 and STDIN not in names and sum(map(_weight, names)) > _BYTES_WORTH_WORKERS
-        done = _in_workers(self, names, workers) if parallel else [self.check(name) for name in names]
+        worth_it = STDIN not in names and sum(map(_weight, names)) > _BYTES_WORTH_WORKERS
+        size = 1 + len(names) // _BATCHES
+        batches = [names[at : at + size] for at in range(0, len(names), size)]
+        checked = spread(lambda batch: [self.check(name) for name in batch], batches, len(batches) if worth_it else 1)
+        done = [each for batch in checked for each in batch]
         covered: set[Path] = set()
         for each in sorted(done, key=lambda each: -len(each.included)):
             if each.path not in covered:
@@ -71,31 +73,3 @@ class Checker:
 
 def _weight(name: str) -> int:
     return _BYTES_PER_FILE + (os.path.getsize(name) if os.path.isfile(name) else 0)
-
-
-_worker: list[Checker] = []
-
-
-def _check_in_worker(name: str) -> Checked:
-    return _worker[0].check(name)
-
-
-def _in_workers(checker: Checker, names: Sequence[str], workers: int) -> list[Checked]:
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    # Forked workers inherit the checker and the imports. Where there is no fork, one process does it all.
-    if "fork" not in multiprocessing.get_all_start_methods():
-        return [checker.check(name) for name in names]
-    _worker[:] = [checker]
-    context = multiprocessing.get_context("fork")
-    pool = ProcessPoolExecutor(workers, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-    try:
-        done = list(pool.map(_check_in_worker, names, chunksize=1 + len(names) // (workers * 8)))
-    except BaseException:
-        for child in multiprocessing.active_children():
-            child.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return done

@@ -120,9 +120,10 @@ def run() -> NoReturn:
     """The entry point: whatever happens, the user sees a message or nothing, and never a traceback."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Buffered even under PYTHONUNBUFFERED, which many containers set; a live stream is flushed line by line.
+            stream.reconfigure(errors="backslashreplace", write_through=stream is sys.stderr)
     # Parsing makes millions of objects and next to no cycles, so frequent collections only cost time.
-    gc.set_threshold(200_000, 20, 50)
+    gc.set_threshold(3_000_000 if sys.argv[1:2] == ["check"] else 200_000, 20, 50)
     try:
         status = main(sys.argv[1:])
     except KeyboardInterrupt:

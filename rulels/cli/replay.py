@@ -6,12 +6,14 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import cast
 
 from rulels.cli.inputs import STDIN, mention_guesses
 from rulels.cli.reports.evaluation import result_lines
 from rulels.cli.reports.replay import Tally
 from rulels.cli.terminal import Painter, UsageError, complain, plain
+from rulels.cli.workers import spread
 from rulels.core.evaluation import Evaluator, EventError, Result
 from rulels.workspace import results
 from rulels.workspace.events import EventLines, parse_line
@@ -19,6 +21,9 @@ from rulels.workspace.files import unreadable
 
 _MOST_COMPLAINTS = 10
 _LINES_PER_UPDATE = 500
+_BATCH_BYTES = 50_000
+_BYTES_WORTH_A_WORKER = 250_000
+Lines = Iterable[tuple[int, str]]
 
 
 class Replay:
@@ -43,42 +48,58 @@ class Replay:
                 not live and sys.stderr.isatty() and not (sys.stdout.isatty() and (self._as_json or self._trace))
             )
             numbered = _with_progress(lines, stream) if wants_bar else lines
-            (self._write_json if self._as_json else self._write_text)(numbered, live)
+            if not self._as_json:
+                self._write_text(numbered, live)
+            elif live or self._evaluator.keeps_state:
+                self._write_json(_batches(numbered, 0 if live else _BATCH_BYTES), 1)
+            else:
+                self._write_json(_batches(numbered, _BATCH_BYTES), _size(stream) // _BYTES_WORTH_A_WORKER)
         for encoding in sorted(lines.guesses):
             mention_guesses({self._name: encoding})
         if self._bad > _MOST_COMPLAINTS:
             complain(f"{self._bad - _MOST_COMPLAINTS:,} more events could not be used")
         return 2 if self._bad else 0
 
-    def _evaluate(self, number: int, line: str) -> Result | str:
+    def _evaluate(self, line: str) -> Result | str:
         try:
             return self._evaluator.run(parse_line(line), trace=self._trace)
         except EventError as failure:
-            self._bad += 1
-            if self._bad <= _MOST_COMPLAINTS:
-                complain(f"{self._name}:{number}: {failure}")
             return str(failure)
 
-    def _write_json(self, lines: Iterable[tuple[int, str]], live: bool) -> None:
+    def _refuse(self, number: int, reason: str) -> None:
+        self._bad += 1
+        if self._bad <= _MOST_COMPLAINTS:
+            complain(f"{self._name}:{number}: {reason}")
+
+    def _write_json(self, batches: Iterable[Lines], most_workers: int) -> None:
+        with closing(spread(self._as_json_lines, batches, most_workers)) as done:
+            for text, refused in done:
+                print(text, flush=True)
+                for number, reason in refused:
+                    self._refuse(number, reason)
+
+    def _as_json_lines(self, lines: Lines) -> tuple[str, Lines]:
         """Every event gives one line, a bad one too, so that the output can be pasted beside the input."""
-        encode, write, dialect_id = json.JSONEncoder(check_circular=False).encode, sys.stdout.write, self._dialect_id
+        encode, dialect_id = json.JSONEncoder(check_circular=False).encode, self._dialect_id
+        encoded, refused = [], []
         for number, line in lines:
-            result = self._evaluate(number, line)
+            result = self._evaluate(line)
             if isinstance(result, str):
+                refused.append((number, result))
                 data = {"dialect": dialect_id, "matched": False, "notes": [result], "error": result}
             elif self._trace:
                 data = results.full(dialect_id, self._evaluator, result)
             else:
                 data = results.brief(dialect_id, result)
-            write(encode(data) + "\n")
-            if live:
-                sys.stdout.flush()
+            encoded.append(encode(data))
+        return "\n".join(encoded), refused
 
-    def _write_text(self, lines: Iterable[tuple[int, str]], live: bool) -> None:
+    def _write_text(self, lines: Lines, live: bool) -> None:
         tally, paint = Tally(), Painter(sys.stdout)
         for number, line in lines:
-            result = self._evaluate(number, line)
+            result = self._evaluate(line)
             if isinstance(result, str):
+                self._refuse(number, result)
                 continue
             tally.add(number, line, result)
             if self._trace:
@@ -87,12 +108,32 @@ class Replay:
         print(*tally.lines(self._evaluator.sites(), paint), sep="\n")
 
 
+def _size(stream: io.BufferedReader) -> int:
+    here = stream.tell()
+    size = stream.seek(0, os.SEEK_END)
+    stream.seek(here)
+    return size
+
+
+def _batches(lines: Lines, size: int) -> Iterator[Lines]:
+    batch, length = [], 0
+    for numbered in lines:
+        batch.append(numbered)
+        # A short line can still have a long result.
+        length += max(len(numbered[1]), 100)
+        if length > size:
+            yield batch
+            batch, length = [], 0
+    if batch:
+        yield batch
+
+
 def _with_progress(lines: EventLines, stream: io.BufferedReader) -> Iterator[tuple[int, str]]:
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
-        task = progress.add_task("Replaying", total=os.fstat(stream.fileno()).st_size)
+        task = progress.add_task("Replaying", total=_size(stream))
         for count, numbered in enumerate(lines):
             if count % _LINES_PER_UPDATE == 0:
                 progress.update(task, completed=stream.tell())

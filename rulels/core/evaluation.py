@@ -91,6 +91,9 @@ class Result:
 class Evaluator(ABC):
     """Rules compiled once, to run many events. It starts nothing, writes nothing and reads no environment."""
 
+    # An event can change the result of a later one, so that they have to run in order.
+    keeps_state = False
+
     @abstractmethod
     def run(self, event: Event, *, trace: bool = False) -> Result:
         """Raises `EventError` for an event that does not fit the dialect, and nothing else."""
@@ -104,7 +107,7 @@ class Evaluator(ABC):
         return ()
 
     def reset(self) -> None:  # noqa: B027
-        """Forget what earlier events left behind, where the daemon keeps state between them."""
+        """Forget what earlier events left behind."""
 
 
 class Example(NamedTuple):

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from parsimonious.exceptions import ParseError
 from parsimonious.expressions import Expression
 from parsimonious.grammar import RuleVisitor, rule_grammar
 from parsimonious.nodes import Node, RegexNode
@@ -26,12 +27,16 @@ class _Terminal(Expression):
         self._compiled: re.Pattern[str] | None = None
         self.identity_tuple = (f"{flags}:{pattern}",)
 
-    def _uncached_match(self, text: str, pos: int, cache: object, error: object) -> Node | None:
+    def match_core(self, text: str, pos: int, cache: Any, error: ParseError) -> Node | None:  # type: ignore[override]
+        """Running a regex again is cheaper than the packrat cache, so only the failures worth reporting go there."""
         compiled = self._compiled
         if compiled is None:
             compiled = self._compiled = re.compile(self._pattern, self._flags)
         found = compiled.match(text, pos)
         if found is None:
+            if pos >= error.pos:
+                error.pos = pos
+                cache[id(self)][pos] = None
             return None
         node = RegexNode(self, text, pos, found.end())
         node.match = found

@@ -87,7 +87,7 @@ def _dispatch(protocol: JsonRPCProtocol, message: Message, refusal: lsp.Response
         return
     if refusal is None:
         try:
-            protocol.handle_message(protocol.structure_message({"jsonrpc": "2.0", **message}))  # type: ignore[no-untyped-call]
+            protocol.handle_message(protocol.structure_message({"jsonrpc": "2.0", **message}))
         except JsonRpcException:
             _log.warning("a malformed %s message was refused", message.get("method"))
             refusal = lsp.ResponseError(lsp.ErrorCodes.InvalidParams.value, "the parameters do not fit the method")

@@ -144,7 +144,7 @@ def routes(folder):
     rules = [f"{facility}.info -{folder}/{facility}.log" for facility in FACILITIES]
     rules += [f':msg, contains, "{verb} client" {folder}/client-{verb}.log' for verb in VERBS[:6]]
     rules += [f'if $programname == "app{n}" and $syslogseverity <= 4 then {folder}/app{n}.log' for n in range(12)]
-    rules += [f'if re_match($msg, "{noun} [0-9]+5$") then set $!kind = "{noun}";' for noun in NOUNS]
+    rules += [f'if re_match($msg, "{noun} [0-9]+5\\$") then set $!kind = "{noun}";' for noun in NOUNS]
     return "\n".join([*rules, f"*.err {folder}/errors.log", ""])
 
 

@@ -4,6 +4,7 @@
 """
 
 import argparse
+import compileall
 import os
 import socket
 import statistics
@@ -15,7 +16,7 @@ from pathlib import Path
 
 from tests.benchmarks import inputs
 from tests.benchmarks.typist import Typist
-from tests.support import require
+from tests.support import ROOT, require
 
 COMMAND = [str(Path(sys.executable).with_name("rulels"))]
 MESSAGES = 100_000
@@ -188,6 +189,8 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no part {', '.join(unknown)}")
+    # As in an installed package, even where PYTHONDONTWRITEBYTECODE is set.
+    compileall.compile_dir(ROOT / "rulels", quiet=1)
     made = inputs.ScriptedInputs(options.generators) if options.generators else inputs.Inputs()
     print("| work | rulels | compared with | ratio | target | |\n| --- | --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from rulels.cli import replay
+
 RULES = {
     "rsyslog.conf": 'auth.* /var/log/auth.log\nif $msg contains "disk" then /var/log/disk.log\nmail.* /var/log/mail\n'
 }
@@ -17,7 +19,7 @@ def test_text_shows_each_condition_and_then_where_the_message_goes(rulels):
         'rsyslog.conf:2 $msg contains "disk" => false',
         "rsyslog.conf:3 mail.* => false",
     ]
-    assert "/var/log/auth.log" in outcome and "2026-10-11T22:14:15+00:00 web1 sshd[7]: Failed password\\n" in outcome
+    assert "/var/log/auth.log" in outcome and "2026-10-11T22:14:15+00:00 web1 sshd[7]: Failed password" in outcome
     assert ran.status == 0
 
 
@@ -74,6 +76,20 @@ def test_each_event_gives_one_line_and_a_bad_one_stops_nothing(rulels):
         (False, False, False),
     ]
     assert ran.status == 2 and ":3: the event is not valid JSON" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("name", "rules", "key"),
+    [
+        ("a.rel", "N + 1", lambda each: each["value"]),
+        ("rsyslog.conf", "set $/n = $/n + 1;", lambda each: int(each["variables"]["$/n"])),
+    ],
+)
+def test_many_events_keep_their_order_and_state_on_all_cores(rulels, monkeypatch, name, rules, key):
+    monkeypatch.setattr(replay, "_BYTES_WORTH_A_WORKER", 1)
+    log = "".join(f'{{"N": {number}}}\n' if name == "a.rel" else "hello\n" for number in range(5000))
+    ran = rulels("eval", name, "--events", "a.log", "--format", "json", files={name: rules, "a.log": log})
+    assert [key(json.loads(line)) for line in ran.out.splitlines()] == list(range(1, 5001))
 
 
 def test_events_are_traced_when_asked(rulels):

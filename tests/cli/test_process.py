@@ -12,7 +12,7 @@ import pytest
 from tests.support import EXAMPLE, RULELS
 
 LINE = b"<38>Oct 11 22:14:15 web1 sshd[7]: Failed password\n"
-STREAM = [*RULELS, "eval", "rsyslog.conf", "--format", "json", "--events"]
+STREAM = [*RULELS, "eval", "--format", "json", "--events"]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": EXAMPLE}
 
 
@@ -23,9 +23,10 @@ def test_only_the_server_imports_lsp(arguments):
     assert "parsimonious" in ran.stderr and "pygls" not in ran.stderr and "lsprotocol" not in ran.stderr
 
 
-def test_a_closed_pipe_ends_quietly(tmp_path):
-    (tmp_path / "a.log").write_bytes(LINE * 5000)
-    with subprocess.Popen([*STREAM, tmp_path / "a.log"], **PIPES) as process:
+@pytest.mark.parametrize("rules", ["rsyslog.conf", "patterns/ssh.pdb"])
+def test_a_closed_pipe_ends_quietly_and_leaves_no_worker(tmp_path, rules):
+    (tmp_path / "a.log").write_bytes(LINE * 50_000)
+    with subprocess.Popen([*STREAM, tmp_path / "a.log", rules], **PIPES) as process:
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
@@ -35,7 +36,7 @@ def test_a_live_stream_is_answered_line_by_line_and_ctrl_c_ends_it_quietly():
     def as_in_a_terminal():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    with subprocess.Popen([*STREAM, "-"], preexec_fn=as_in_a_terminal, **PIPES) as process:
+    with subprocess.Popen([*STREAM, "-", "rsyslog.conf"], preexec_fn=as_in_a_terminal, **PIPES) as process:
         process.stdin.write(LINE)
         process.stdin.flush()
         assert b"auth.log" in process.stdout.readline()

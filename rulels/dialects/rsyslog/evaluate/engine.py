@@ -18,6 +18,8 @@ from rulels.dialects.rsyslog.model import Model, Ruleset
 
 
 class Engine(Evaluator):
+    keeps_state = True
+
     def __init__(self, model: Model, host: Host, now: datetime | None) -> None:
         self.context = Context(model, host)
         self._events = Events(self.context, clock(now))
