@@ -124,3 +124,13 @@ def test_pcre_syntax(pattern, text, taken):
 def test_pcre_faults(pattern):
     fault = check_pcre(pattern)
     assert 0 <= fault.span.start < fault.span.end <= len(pattern)
+
+
+def test_pcre_reads_a_number_above_its_groups_as_octal():
+    assert pcre(rb"a\11\40").match(b"a\t ")
+    assert pcre(b"(.)" * 11 + rb"\11").match(b"0123456789xx")
+
+
+def test_pcre_options_at_the_start_are_never_its_error():
+    assert pcre(b"(*NO_JIT)(*LIMIT_MATCH=9)a").match(b"a")
+    assert check_pcre(b"(*UTF8)a").kind == "limit"

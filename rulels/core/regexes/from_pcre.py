@@ -2,7 +2,7 @@
 
 import re
 
-from rulels.core.regex_base import Nesting, RegexError, Remark
+from rulels.core.regexes.base import Nesting, RegexError, Remark
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 
@@ -10,7 +10,10 @@ _MOST_REPEATS = 65535
 _ESCAPE = r"\\Q.*?(?:\\E|\Z)|\\[xo]\{\w*\}|\\x[0-9a-fA-F]{0,2}|\\[pP]\{[^{}]*\}|\\c.|\\.?"
 _TOKEN = rf"""(?sx)
     (?P<reference> \\[kg] (?: \{{[-\w]+\}} | <[-+\w]+> | '[-+\w]+' | -?[0-9]+ ) )
+  | (?P<octal> \\[1-3][0-7]{{1,2}} | \\[4-7][0-7] )
   | (?P<escape> {_ESCAPE} )
+  | (?P<tuning> \(\*(?:NO_[A-Z_]+|LIMIT_[A-Z]+=[0-9]+)\) )
+  | (?P<mode> \(\*(?:UTF8?|UCP|CR|LF|CRLF|ANY|ANYCRLF|BSR_[A-Z]+)\) )
   | (?P<set> \[ \^?+ \]?+ (?: \[:\^?\w+:\] | {_ESCAPE} | [^\]] )*+ \]? )
   | (?P<repeat> (?: [*+?] | \{{ (?P<least>[0-9]+) (?:,(?P<most>[0-9]*))? \}} ) [?+]? )
   | (?P<comment> \(\?\#[^)]*\)? )
@@ -95,6 +98,13 @@ def _atom(token: re.Match[str], span: Span, groups: int) -> str:
         if name == "0" or name.startswith("-"):
             raise RegexError(Remark("back-reference", span, f"{quoted(text)} refers to no group"))
         return f"\\g<{name}>"
+    if token["octal"]:
+        # It is a reference only if that many groups come before it.
+        return text if int(text[1:]) <= groups else f"\\x{int(text[1:], 8):02x}"
+    if token["tuning"]:
+        return ""
+    if token["mode"]:
+        raise RegexError(Remark("limit", span, f"we cannot match with the option {quoted(text)}"))
     if token["escape"]:
         return _escape(text, span, in_set=False)
     if token["set"]:

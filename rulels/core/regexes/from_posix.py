@@ -3,8 +3,8 @@
 import re
 from typing import NoReturn
 
-from rulels.core.regex_base import Nesting, RegexError, Remark, Report
-from rulels.core.regex_brackets import read_bracket
+from rulels.core.regexes.base import Nesting, RegexError, Remark, Report
+from rulels.core.regexes.brackets import read_bracket
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 

@@ -9,8 +9,9 @@ from typing import Any, AnyStr, Generic
 
 import regex
 
-from rulels.core import limits, regex_posix
-from rulels.core.regex_base import RegexError, Remark, Report
+from rulels.core import limits
+from rulels.core.regexes import from_posix
+from rulels.core.regexes.base import RegexError, Remark, Report
 from rulels.core.text import Span
 
 __all__ = ["Regex", "RegexError", "Remark", "Report", "check_pcre", "check_posix", "pcre", "posix"]
@@ -77,13 +78,13 @@ def _compile(translated: AnyStr, flags: int) -> "regex.Pattern[AnyStr]":
 @lru_cache(maxsize=8 * _CACHED)
 def check_posix(pattern: str, *, extended: bool = True, ignore_case: bool = False) -> Report:
     """What `regcomp` makes of a pattern, without compiling it. A fault of kind `limit` is ours, not glibc's."""
-    return regex_posix.translate(pattern, extended=extended, ignore_case=ignore_case)[1]
+    return from_posix.translate(pattern, extended=extended, ignore_case=ignore_case)[1]
 
 
 @lru_cache(maxsize=_CACHED)
 def _posix(pattern: str | bytes, extended: bool, ignore_case: bool) -> Regex[Any]:
     text = pattern if isinstance(pattern, str) else pattern.decode("latin-1")
-    translated, report = regex_posix.translate(text, extended=extended, ignore_case=ignore_case)
+    translated, report = from_posix.translate(text, extended=extended, ignore_case=ignore_case)
     if report.fault:
         raise RegexError(report.fault)
     flags = regex.V0 | regex.ASCII | regex.DOTALL
@@ -100,7 +101,7 @@ def posix(pattern: AnyStr, *, extended: bool = True, ignore_case: bool = False) 
 @lru_cache(maxsize=_CACHED)
 def pcre(pattern: bytes) -> Regex[bytes]:
     """Compile a PCRE pattern that works on bytes, or take it from the cache. Raises `RegexError`."""
-    from rulels.core.regex_pcre import translate
+    from rulels.core.regexes.from_pcre import translate
 
     translated = translate(pattern.decode("latin-1")).encode("latin-1")
     try:

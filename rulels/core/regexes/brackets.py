@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rulels.core.regex_base import RegexError, Remark
+from rulels.core.regexes.base import RegexError, Remark
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 
