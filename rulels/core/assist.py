@@ -1,12 +1,16 @@
 """What a dialect tells an editor. Prose is plain text in which `backticks` mark code; the server escapes the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, StrEnum, auto
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from rulels.core.evaluation import Event
+from rulels.core.host import Host
 from rulels.core.text import Location, Span
+
+_MOST_FILES = 500
 
 
 class Hover(NamedTuple):
@@ -47,6 +51,12 @@ class Completion(NamedTuple):
     doc: str = ""
     snippet: str = ""
     deprecated: bool = False
+
+
+def file_completions(host: Host, paths: Iterable[Path], span: Span) -> Iterator[Completion]:
+    for path in islice(paths, _MOST_FILES):
+        is_folder = host.is_dir(path)
+        yield Completion(path.name + "/" * is_folder, Kind.FOLDER if is_folder else Kind.FILE, span)
 
 
 class Signature(NamedTuple):

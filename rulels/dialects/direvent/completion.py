@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from rulels.core.assist import Completion, Kind, Signature
+from rulels.core.assist import Completion, Kind, Signature, file_completions
 from rulels.core.includes import is_glob, locate
 from rulels.core.text import Source, Span
 from rulels.dialects.direvent import DROP_IN, catalog
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from rulels.dialects.direvent.analysis import DireventAnalysis
 
 _LOOK = 300
-_MOST_FILES = 500
 _PARAMETERS = {"path": ("NAME", "recursive", "DEPTH"), "account": ("NAME", "GROUP")}
 
 
@@ -129,14 +128,10 @@ def _files(analysis: "DireventAnalysis", typed: str, offset: int, *, searched: b
     pattern, span = typed.removesuffix(name) + "*", Span(offset - len(name), offset)
     if is_glob(pattern[:-1]):
         return
-    seen = {analysis.main.path.name}
-    for folder in [stream.home] if typed.startswith("/") else stream.search_folders(searched=searched):
-        located = locate(host, folder, pattern, DROP_IN)
-        for path in host.glob(located)[:_MOST_FILES] if located else ():
-            if path.name not in seen:
-                seen.add(path.name)
-                is_folder = host.is_dir(path)
-                yield Completion(path.name + "/" * is_folder, Kind.FOLDER if is_folder else Kind.FILE, span)
+    folders = [stream.home] if typed.startswith("/") else stream.search_folders(searched=searched)
+    located = filter(None, (locate(host, folder, pattern, DROP_IN) for folder in folders))
+    found = {path.name: path for each in located for path in host.glob(each) if path.name != analysis.main.path.name}
+    yield from file_completions(host, found.values(), span)
 
 
 def signature(analysis: "DireventAnalysis", source: Source, offset: int) -> Signature | None:

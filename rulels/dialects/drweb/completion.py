@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from rulels.core.assist import Completion, Kind
+from rulels.core.assist import Completion, Kind, file_completions
 from rulels.core.host import Host
 from rulels.core.text import Span
 from rulels.dialects.drweb import catalog
@@ -16,7 +16,6 @@ from rulels.dialects.drweb.nodes import Role, Section, Word
 
 # How much of the cursor's line is looked at on either side.
 _REACH = 300
-_MOST_FILES = 200
 _PLACEHOLDERS = {"string": '"$1"', "cidr": '"${1:10.0.0.0/8}"', "time": '"${1:9:00}"'}
 
 
@@ -191,9 +190,4 @@ def _paths(cursor: _Cursor, constant: Word, lists: Lists, host: Host) -> Iterato
     folder, slash, _ = typed.rpartition("/")
     pattern = lists.path(f"{folder}{slash}*")
     span = cursor.typed(r'[^"/]*', r'[^"/\s]*')
-    for path in host.glob(pattern)[:_MOST_FILES] if pattern else ():
-        yield (
-            Completion(f"{path.name}/", Kind.FOLDER, span)
-            if host.is_dir(path)
-            else Completion(path.name, Kind.FILE, span)
-        )
+    yield from file_completions(host, host.glob(pattern) if pattern else (), span)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rulels.core.assist import Completion, Kind
+from rulels.core.assist import Completion, Kind, file_completions
 from rulels.core.includes import is_glob, locate
 from rulels.core.text import Span
 from rulels.dialects.rsyslog import DROP_IN, catalog, descriptions, nodes
@@ -14,7 +14,6 @@ _NAMED = {"syslogseverity-text": "severities", "syslogpriority-text": "severitie
 # Not names of a priority that a message can have, or older spellings of one.
 _ONLY_IN_SELECTORS = ("none", "mark", "bsd_security")
 _OLD_SPELLINGS = ("panic", "error", "warn", "security")
-_MOST_FILES = 1000
 
 
 def defined(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
@@ -107,8 +106,4 @@ def paths(cursor: Cursor, *, include: bool) -> Iterator[Completion]:
     found = [path for path in cursor.host.glob(pattern) if path != cursor.source.path] if pattern else []
     if include and folder and any(path.suffix == ".conf" for path in found):
         yield Completion("*.conf", Kind.FILE, span, "all such files here, in order of name")
-    for path in found[:_MOST_FILES]:
-        if cursor.host.is_dir(path):
-            yield Completion(f"{path.name}/", Kind.FOLDER, span)
-        else:
-            yield Completion(path.name, Kind.FILE, span)
+    yield from file_completions(cursor.host, found, span)
