@@ -8,10 +8,22 @@ from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.names import first_word
-from rulels.dialects.rsyslog.nodes import Directive, LegacyAction, Object, String, Word
+from rulels.dialects.rsyslog.nodes import (
+    Directive,
+    If,
+    LegacyAction,
+    Node,
+    Object,
+    PropertyFilter,
+    Selector,
+    String,
+    Word,
+)
+from rulels.dialects.rsyslog.pitfalls.logic import EVERY_PRIORITY
 from rulels.dialects.rsyslog.pitfalls.operators import property_in
 from rulels.dialects.rsyslog.pitfalls.patterns import check_pattern
 from rulels.dialects.rsyslog.pitfalls.remarks import Doubt, Unless
+from rulels.dialects.rsyslog.pitfalls.selectors import priorities
 from rulels.dialects.rsyslog.spelling import unknown
 
 _KEYWORDS = ("stop", "continue", "else", "call", "set", "unset", "foreach")
@@ -75,6 +87,19 @@ def _file_name(name: String, use: str) -> Iterator[Finding]:
         message = f"{quoted(found[0])} is not filled in: it becomes part of the file's name as it stands"
         advice = f"put the path in a template, and {use}"
         yield warning("property-in-plain-text", name.inner(*found.span()), message, help=advice)
+
+
+def check_lone_action(owner: Node, node: Node) -> Iterator[Finding]:
+    """The only statement that `owner` governs."""
+    target = node.target.text if type(node) is LegacyAction else node.text("file") if type(node) is Object else ""
+    if target == "/dev/null" and _picks_some(owner):
+        message = "writing to /dev/null discards nothing: the rules after this still get the message"
+        yield warning("write-to-null", node.span, message, help="`stop` discards it", fix=replace(node.span, "stop"))
+
+
+def _picks_some(owner: Node) -> bool:
+    """`*.* /dev/null` only gives a configuration the one action that rsyslog insists on."""
+    return priorities(owner.terms) != EVERY_PRIORITY if type(owner) is Selector else type(owner) in (If, PropertyFilter)
 
 
 def check_directive(node: Directive) -> Iterator[Finding]:

@@ -56,7 +56,7 @@ def _ordering(chain: Chain, name: str, operator: str, right: Expression) -> Find
 
 
 def _never(span: Span, reason: str, advice: str = "", fix: Fix | None = None) -> Finding:
-    return warning("impossible-value", span, f"this never matches: {reason}", help=advice, fix=fix)
+    return warning("impossible-value", span, f"this value never matches: {reason}", help=advice, fix=fix)
 
 
 def _result(call: FunctionCall, operator: str, value: String) -> Finding | None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import islice
+from typing import TypeAlias
 
 from rulels.core.diagnostics import warning
 from rulels.core.wording import quoted
@@ -11,6 +13,9 @@ from rulels.dialects.rsyslog.names import first_word
 from rulels.dialects.rsyslog.nodes import Directive, LegacyAction, Object
 from rulels.dialects.rsyslog.pitfalls.remarks import Remark
 from rulels.dialects.rsyslog.statements import Statement
+
+# A directive, with its place in the order of loading.
+_Given: TypeAlias = tuple[int, Statement, Directive]
 
 _RESETS = ("off", "0")
 # The directives that set up a listener, by how their names start, and the one that starts it.
@@ -51,9 +56,12 @@ def check_directives(model: Model, sequence: Sequence[Statement]) -> Iterator[Re
     given = [(at, each, each.node) for at, each in enumerate(sequence) if type(each.node) is Directive]
     if any(_for_next_action(node.key) for _, _, node in given):
         yield from _one_shots(model, sequence)
+    if "ruleset" in model.directives:
+        yield from _left_open(model, given)
     if not model.incomplete:
         last = {node.key: (at, each, node) for at, each, node in given}
         yield from _listeners(last)
+        yield from _after_all_files(sequence, given)
         for module, keys in _LASTING.items():
             if settings := [last[key] for key in keys if key in last]:
                 yield from _lasting(model, module, sequence, settings)
@@ -91,9 +99,7 @@ def _missed(statement: Statement, node: Directive, action: Statement, others: in
     return Remark(statement, finding, cause=(action, "this action is not affected"))
 
 
-def _lasting(
-    model: Model, module: str, sequence: Sequence[Statement], settings: list[tuple[int, Statement, Directive]]
-) -> Iterator[Remark]:
+def _lasting(model: Model, module: str, sequence: Sequence[Statement], settings: list[_Given]) -> Iterator[Remark]:
     """Stock files set these for the actions of the older syntax, so they are suspect only where there is none."""
     objects = []
     for at, statement in enumerate(sequence):
@@ -112,7 +118,45 @@ def _lasting(
                 return
 
 
-def _listeners(last: dict[str, tuple[int, Statement, Directive]]) -> Iterator[Remark]:
+def _writes_file(statement: Statement) -> bool:
+    node = statement.node
+    return (
+        node.module == "omfile"
+        if type(node) is LegacyAction
+        else type(node) is Object and node.text("type") == "omfile"
+    )
+
+
+def _after_all_files(sequence: Sequence[Statement], given: Sequence[_Given]) -> Iterator[Remark]:
+    """A setting for files that is given once, below the last of them. A second time may be to restore a default."""
+    for key in ("actionfiledefaulttemplate", *_LASTING["omfile"]):
+        places = [each for each in given if each[2].key == key]
+        if len(places) == 1:
+            at, statement, node = places[0]
+            if not any(map(_writes_file, islice(sequence, at, None))) and any(map(_writes_file, sequence)):
+                message = f"{quoted('$' + node.name.text)} has no effect: it applies to later files, and none follows"
+                advice = "move it above the actions"
+                yield Remark(statement, warning("directive-too-late", node.name.span, message, help=advice))
+
+
+def _left_open(model: Model, given: Sequence[_Given]) -> Iterator[Remark]:
+    """A `$RuleSet` in an included file that goes on to take the rules of the main file."""
+    switches = [each for _, each, node in given if node.key == "ruleset" and each.names]
+    in_main = {each.names[0].key for each in switches if each.origin == model.main.path}
+    for key, switch in {each.names[0].key: each for each in switches}.items():
+        ruleset = model.rulesets.get(key)
+        if ruleset and ruleset.statement and ruleset is not model.default_ruleset and key not in in_main:
+            taken = (
+                each for each in ruleset.body if each.origin == model.main.path and each not in ruleset.statement.body
+            )
+            if first := next(taken, None):
+                message = f"this lasts beyond its file, so the rules after the include go to {quoted(ruleset.name)} too"
+                advice = f"end the file with `$RuleSet {catalog.DEFAULT_RULESET}`"
+                finding = warning("ruleset-left-open", switch.node.span, message, help=advice)
+                yield Remark(switch, finding, cause=(first, "this is part of that ruleset"))
+
+
+def _listeners(last: dict[str, _Given]) -> Iterator[Remark]:
     for key, starter in _LISTENERS.items():
         if key not in last or (starter.lower() in last and last[starter.lower()][0] > last[key][0]):
             continue

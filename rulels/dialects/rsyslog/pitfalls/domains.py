@@ -26,6 +26,7 @@ DESCRIPTIONS = {
 _ALIASES = {"source": "hostname", "syslogpriority": "syslogseverity", "syslogpriority-text": "syslogseverity-text"}
 
 
+@lru_cache(maxsize=256)
 def canonical(name: str) -> str:
     """One spelling for a property, named as in a template."""
     return _ALIASES.get(name.lower(), name.lower())
@@ -54,14 +55,21 @@ def values(name: str) -> Sequence[bytes]:
     return DESCRIPTIONS[name].encode().split(b" or ")
 
 
+@cache
+def _places(name: str) -> dict[bytes, int]:
+    places: dict[bytes, int] = {}
+    for at, value in enumerate(values(name)):
+        places[value] = places.get(value, 0) | 1 << at
+    return places
+
+
 @lru_cache(maxsize=1024)
 def passing(name: str, operator: str, literal: str | int) -> int:
     """Bit n is set if the nth of `values(name)` passes."""
     from rulels.dialects.rsyslog.evaluate.values import binary, encoded
 
     compare, right = binary(operator), encoded(literal) if isinstance(literal, str) else literal
-    passed = {each for each in set(values(name)) if compare(each, right)}
-    return sum(1 << at for at, each in enumerate(values(name)) if each in passed)
+    return sum(bits for value, bits in _places(name).items() if compare(value, right))
 
 
 def as_selector(left: Expression, operator: str, right: Expression) -> tuple[str, int] | None:

@@ -119,6 +119,9 @@ def _unreachable(first: Statement, others: int, through: Statement, cause: State
 
 
 def _block(statements: Sequence[Statement], context: Cases, remarks: list[Remark]) -> Step:
+    if len(statements) == 1:
+        step = _step(statements[0], context, remarks)
+        return step._replace(guard=None) if step.guard else step
     ledger: Ledger | None = None
     passes, changes, misread = ANY, False, False
     for at, statement in enumerate(statements):
@@ -130,6 +133,8 @@ def _block(statements: Sequence[Statement], context: Cases, remarks: list[Remark
             changes, context, passes = True, stable_part(context), stable_part(passes)
         if ledger is None and step.passes is ANY:
             continue
+        if step is _STOPS and at == len(statements) - 1:
+            return Step(NONE, None, changes)
         ledger, passes = ledger or Ledger(), both(passes, step.passes)
         if remark := _account(statement, step, ledger):
             remarks.append(remark)
@@ -166,7 +171,8 @@ def _choice(statement: Statement, context: Cases, remarks: list[Remark]) -> Step
     for branch in (statement, *statement.branches):
         findings: list[Finding] = []
         condition = UNKNOWN if branch.error else condition_of(branch.node, findings)
-        remarks += [Remark(branch, each) for each in findings]
+        if findings:
+            remarks += [Remark(branch, each) for each in findings]
         single = is_single(condition)
         if not single and _parses_json(branch.node):
             condition, changes, context, left = UNKNOWN, True, stable_part(context), stable_part(left)

@@ -8,11 +8,12 @@ _REASONED_WITH = 6
 
 
 class _Facts:
-    __slots__ = ("answers", "by_subject", "choices")
+    __slots__ = ("answers", "choices", "rivals")
 
     def __init__(self) -> None:
         self.answers: dict[Test, tuple[bool, Statement]] = {}
-        self.by_subject: dict[str, list[tuple[Fact, Statement]]] = {}
+        # By a subject and an answer: the facts that can clash with it. Two tests that both fail never do.
+        self.rivals: dict[tuple[str, bool], list[tuple[Fact, Statement]]] = {}
         # Where the messages left are of one kind or another: by a test in the first kind.
         self.choices: dict[Test, tuple[Cases, Statement]] = {}
 
@@ -51,10 +52,10 @@ class Ledger:
         test, answer = fact
         known = self._facts[test.stable]
         known.answers.setdefault(test, (answer, statement))
-        if answer or test.operator != "==":
-            related = known.by_subject.setdefault(test.subject, [])
-            if len(related) < _REASONED_WITH:
-                related.append((fact, statement))
+        for other in (True, False) if answer else () if test.operator == "==" else (True,):
+            rivals = known.rivals.setdefault((test.subject, other), [])
+            if len(rivals) < _REASONED_WITH:
+                rivals.append((fact, statement))
 
     def took_all(self, guard: Condition) -> Statement | None:
         """If no message that is left can pass `guard`, a statement that stopped those that would."""
@@ -74,7 +75,7 @@ class Ledger:
             known = self._facts[test.stable]
             if (same := known.answers.get(test)) and same[0] != fact[1]:
                 return same[1]
-            for other, statement in known.by_subject.get(test.subject, ()):
+            for other, statement in known.rivals.get((test.subject, fact[1]), ()):
                 if clash(fact, other):
                     return statement
             for each in self._facts:

@@ -52,12 +52,15 @@ def _blank() -> Summary:
 
 
 def summarise_all(model: Model) -> Summary:
-    inside_blocks = [each for file in model.files.values() for each in file.statements] if model.includes else []
-    parts = [top.summary(_summarise) for top in dict.fromkeys(model.statements + inside_blocks)]
+    tops = model.statements
+    if model.includes:
+        # A file may be included twice, or inside a block.
+        tops = list(dict.fromkeys(chain(tops, *(file.statements for file in model.files.values()))))
+    parts = [top.summary(_summarise) for top in tops]
     whole = _blank()
     fields: tuple[Any, ...] = whole
     for field, column in zip(fields, zip(*parts, strict=True), strict=False):
-        (field.extend if isinstance(field, list) else field.update)(chain.from_iterable(column))
+        (field.extend if isinstance(field, list) else field.update)(chain.from_iterable(filter(None, column)))
     return whole
 
 
@@ -90,6 +93,8 @@ def _visit(statement: Statement, following: Statement | None, top: Statement, su
         if len(body) > 1:
             summary.unbraced.extend(layout.unbraced(body))
             summary.remarks.extend(variables.check_shapes(body))
+        elif statement is top and not top.branches:
+            summary.remarks.extend(Remark(body[0], each) for each in actions.check_lone_action(top.node, body[0].node))
         if not statement.braced and body[-1].branches:
             summary.unbraced.append((statement, body[-1].branches[-1]))
     for branch in statement.branches:

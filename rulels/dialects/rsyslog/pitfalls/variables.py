@@ -100,7 +100,8 @@ def _parents(path: str) -> Iterator[str]:
 
 
 def check_unset(model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]) -> Iterator[Remark]:
-    written = writes | {path for module in model.modules for path in _set_by(module)}
+    active = [each for each in model.modules if kind_of(each) != "modify" or ("module", each) in used]
+    written = writes | {path for module in active for path in _set_by(module)}
     unset = {each.path for each in reads} - written
     unset = {path for path in unset if len(path) > 1 and written.isdisjoint(_parents(path))}
     if unset:

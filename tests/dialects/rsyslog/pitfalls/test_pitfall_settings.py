@@ -6,6 +6,7 @@ from tests.support import Harness
 
 rsyslog = Harness("rsyslog")
 LOG = 'action(type="omfile" file="/var/log/a.log")\n'
+JSON = 'module(load="mmjsonparse")\n'
 UDP = 'module(load="imudp")\n'
 TCP = 'module(load="imtcp")\nmodule(load="imptcp")\n'
 IMFILE = 'global(workDirectory="/var/spool/rsyslog")\nmodule(load="imfile")\n'
@@ -93,7 +94,10 @@ PAIRS = [
     ("unknown-facility", IMFILE + "$InputFileFacility locl0\n" + reading("/a"), IMFILE + reading("/a")),
     ("unused-ruleset", REMOTE, REMOTE + 'call_indirect "re" & $hostname;\n'),
     ("unused-ruleset", "$RuleSet old\n*.* /a\n", "$RuleSet old\n*.* /a\n$DefaultRuleset old\n"),
-    ("variable-never-set", "set $.b = $!a!x;\n", 'module(load="mmjsonparse")\nset $.b = $!a!x;\n'),
+    ("variable-never-set", JSON + "set $.b = $!a!x;\n", JSON + 'action(type="mmjsonparse")\nset $.b = $!a!x;\n'),
+    ("write-to-null", "*.debug;mail.none /dev/null\n", "*.* /dev/null\n"),
+    ("write-to-null", "mail.* /dev/null\n", "mail.* /dev/null\n& stop\n"),
+    ("directive-too-late", "*.* /a\n$FileOwner syslog\n", "$FileOwner syslog\n*.* /a\n$FileOwner root\n"),
     ("variable-never-set", "set $.a!x = 1;\nset $!b = $.a!y;\n", "set $.a!x = 1;\nset $!b = $.A;\n"),
     ("variable-never-set", "set $!b = $.a!x;\n", "set $.r = parse_json($msg, '$.a');\nset $!b = $.a!x;\n"),
     ("variable-never-set", written(r"%$!a%\n"), IMFILE + reading("/a") + written(r"%$!metadata!filename%\n")),
@@ -142,3 +146,9 @@ def test_a_newer_release_adds_the_line_break():
 
 def test_the_directive_is_answered_with_its_parameter():
     rsyslog.fires("directive-before-object", "$ActionQueueFileName q\n" + forward(), says="`queue.filename`")
+
+
+def test_a_ruleset_must_be_closed_by_the_file_that_opens_it():
+    text, opening = "$IncludeConfig {DIR}/a.conf\n*.* /a\n", "$RuleSet remote\n*.* /b\n"
+    rsyslog.fires("ruleset-left-open", text, files={"a.conf": opening})
+    rsyslog.quiet("ruleset-left-open", text, files={"a.conf": opening + "$RuleSet RSYSLOG_DefaultRuleset\n"})
