@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from parsimonious.exceptions import ParseError
-from parsimonious.expressions import Expression
+from parsimonious.expressions import Expression, OneOf, Quantifier, Sequence
 from parsimonious.grammar import RuleVisitor, rule_grammar
 from parsimonious.nodes import Node, RegexNode
 
@@ -46,6 +46,13 @@ class _Terminal(Expression):
         return f"~{self._pattern!r}"
 
 
+# The packrat cache pays only for rules, which are tried from several places. The parts of one rule go without it.
+_UNCACHED = {
+    kind: type(kind.__name__, (kind,), {"match_core": vars(kind)["_uncached_match"]})
+    for kind in (Sequence, OneOf, Quantifier)
+}
+
+
 class _Rules(RuleVisitor):
     def visit_regex(self, node: Node, regex: Any) -> Any:
         _, literal, flags, _ = regex
@@ -57,4 +64,9 @@ def load_grammar(path: Path) -> dict[str, Expression]:
     """The rules of a grammar file, by name."""
     rules: dict[str, Expression]
     rules, _ = _Rules().visit(rule_grammar.parse(path.read_text(encoding="utf-8")))
+    parts = [each for rule in rules.values() for each in getattr(rule, "members", ())]
+    for part in parts:
+        if not part.name:
+            part.__class__ = _UNCACHED.get(type(part), type(part))
+            parts += getattr(part, "members", ())
     return rules
