@@ -76,9 +76,9 @@ class DireventAnalysis(Analysis):
         return DireventEvaluator(self.model, self.host.env)
 
     def selection_evaluator(self, source: Source, span: Span, now: "datetime | None") -> "Evaluator":
-        from rulels.dialects.direvent.selection import selection
+        from rulels.dialects.direvent.selection import select
 
-        return selection(self, source, span)
+        return select(self, source, span)
 
     def hover(self, source: Source, offset: int) -> "Hover | None":
         from rulels.dialects.direvent.hover import hover

@@ -36,7 +36,7 @@ class DireventEvaluator(Evaluator):
         self._shared = environment.changes_of(model.top_level("environ"))
         self._user = next((each.values[0].text for each in model.top_level("user")[::-1] if each.values), None)
         self._rivals = {path.absolute: (path, other) for path, other in rivals(self._watchers)}
-        self._skipped = skipped_notes(model.errors())
+        self._skipped = _load_notes(model)
 
     def sites(self) -> Sequence[Site]:
         return list(self._sites.values())
@@ -148,6 +148,16 @@ class DireventEvaluator(Evaluator):
         nearest = max(verdicts, key=lambda watcher: verdicts[watcher].closeness)
         rows = [(test.name, f"{'yes' if test.passed else 'no'}: {test.reason}") for test in verdicts[nearest].tests]
         return Outcome(f"no handler starts; the nearest is {nearest.label}", nearest.node.keyword, rows)
+
+
+def _load_notes(model: Model) -> list[str]:
+    errors = model.errors()
+    notes = skipped_notes(
+        (each.location, each.finding.message) for each in errors if each.finding.code != "depth-conflict"
+    )
+    if any(each.finding.code == "depth-conflict" for each in errors):
+        notes.append("watchers disagree on the depth of a path; direvent prints an error and gives all the last one")
+    return notes
 
 
 def _label(watcher: Watcher) -> str:

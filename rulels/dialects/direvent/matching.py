@@ -36,6 +36,8 @@ class Matcher:
         self._release = release
         self._order = {watcher: index for index, watcher in enumerate(watchers)}
         self._by_path: dict[str, list[Watcher]] = {}
+        # Watchers that disagree on the depth of a path get an error, and then all have the last one.
+        self._depths = {path.setting.text: path.depth for watcher in watchers for path in watcher.paths}
         for watcher in watchers:
             for path in watcher.paths:
                 self._by_path.setdefault(path.absolute, []).append(watcher)
@@ -48,7 +50,9 @@ class Matcher:
     def judge(self, watcher: Watcher, happening: Happening, notes: list[str]) -> Verdict:
         # The levels of folders between a path and the file; -1 when the path is the file itself.
         below = {folder: levels - 1 for levels, folder in folders_above(happening.path)}
-        above = [path for path in watcher.paths if path.absolute in below]
+        above = [
+            path._replace(depth=self._depths[path.setting.text]) for path in watcher.paths if path.absolute in below
+        ]
         reaching = [path for path in above if path.reaches(below[path.absolute])]
         path = (reaching or above or watcher.paths)[0]
         levels = below.get(path.absolute)

@@ -148,9 +148,8 @@ class Model:
     def top_level(self, name: str) -> list[Node]:
         return [node for node in self.tree.top if node.name == name]
 
-    def errors(self) -> list[tuple[Location, str]]:
-        found = dict.fromkeys(each for each in self.findings if each.finding.severity is Severity.ERROR)
-        return [(each.location, each.finding.message) for each in found]
+    def errors(self) -> list[Diagnostic]:
+        return list(dict.fromkeys(each for each in self.findings if each.finding.severity is Severity.ERROR))
 
 
 def _is_understood(node: Node) -> bool:

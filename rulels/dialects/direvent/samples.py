@@ -7,14 +7,13 @@ from itertools import chain
 
 from rulels.core import regexes
 from rulels.core.assist import Sample
+from rulels.core.regex_examples import LETTERS, text_for
 from rulels.core.text import Source, Span
 from rulels.dialects.direvent import catalog
 from rulels.dialects.direvent.model import Model, Watcher
 from rulels.dialects.direvent.patterns import Pattern, glob_parts, read_pattern
 
 _NAMES = ("example.txt", "example", "EXAMPLE.TXT", "1", ".example", "x_y-z.1")
-_LETTERS = "a1A._- xyzXYZbcdefghijklmnopqrstuvwBCDEFGHIJKLMNOPQRSTUVW023456789~#+,@"
-_ATOM = re.compile(r"\[\^?+\]?+(?:\[[:.=].{1,10}?[:.=]\]|[^\]])*+\]|\\.|\{[0-9]*+,?[0-9]*+\}|.", re.DOTALL)
 _ONLY_IN_FOLDERS = ("CREATE", "MOVED_TO", "delete", "DELETE", "MOVED_FROM")
 _LONGEST = 255
 _MOST_PATTERNS = 20
@@ -59,14 +58,13 @@ def _guesses(pattern: Pattern) -> Iterator[str]:
     if pattern.flags is None:
         yield "".join(map(_glob_example, glob_parts(pattern.body))) if pattern.is_glob else pattern.body
         return
-    atoms = _ATOM.findall(pattern.body if "b" not in pattern.flags else _as_extended(pattern.body))
-    name = _regex_example(atoms)
+    name = text_for(_as_extended(pattern.body) if "b" in pattern.flags else pattern.body)
     yield from [f"example{name}", name] if name.startswith(".") else [name]
 
 
 def _glob_example(part: str) -> str:
     if part[0] == "[" and len(part) > 1:
-        return next(filter(Pattern(False, part, 0).accepts, _LETTERS), part[1])
+        return next(filter(Pattern(False, part, 0).accepts, LETTERS), part[1])
     return {"*": "example", "?": "a"}.get(part[0], part[-1])
 
 
@@ -77,37 +75,3 @@ def _as_extended(basic: str) -> str:
 
 def _swapped(part: str) -> str:
     return part if part[-1] not in "(){}|+?" else part[1:] or f"\\{part}"
-
-
-def _regex_example(atoms: list[str]) -> str:
-    """Follows the first alternative of each group, and repeats everything as few times as it may."""
-    # For each open group: its parts so far, and whether its first alternative is over.
-    groups: list[tuple[list[str], bool]] = [([], False)]
-    closed: list[str] = []
-    for atom in atoms:
-        parts, done = groups[-1]
-        if atom == "(":
-            groups.append(([], False))
-        elif atom == ")" and len(groups) > 1:
-            closed.append("".join(groups.pop()[0])[:_LONGEST])
-            groups[-1][0].extend([] if groups[-1][1] else closed[-1:])
-        elif atom == "|":
-            groups[-1] = (parts, True)
-        elif done:
-            continue
-        elif parts and atom[0] in "*?+{" and atom != "{":
-            times = int(atom[1:-1].partition(",")[0] or 0) if atom[0] == "{" else int(atom == "+")
-            parts[-1] = (parts[-1] * min(times, _LONGEST))[:_LONGEST]
-        elif atom[0] == "\\" and atom[1:].isdecimal():
-            parts += closed[int(atom[1]) - 1 : int(atom[1])]
-        else:
-            parts.append(_atom_example(atom))
-    return "".join(groups[0][0])
-
-
-def _atom_example(atom: str) -> str:
-    if atom in ("^", "$", r"\b", r"\B", r"\<", r"\>", r"\`", r"\'"):
-        return ""
-    if atom in (".", r"\w", r"\W", r"\s", r"\S") or (atom[0] == "[" and len(atom) > 1):
-        return next(filter(regexes.posix(atom).test, _LETTERS), atom[-1:])
-    return atom[-1]

@@ -58,7 +58,7 @@ class _Watchers(DireventEvaluator):
         return result
 
 
-def selection(analysis: DireventAnalysis, source: Source, span: Span) -> Evaluator:
+def select(analysis: DireventAnalysis, source: Source, span: Span) -> Evaluator:
     text = span.of(source.text)
     span = Span(span.start + len(text) - len(text.lstrip()), max(span.start, span.start + len(text.rstrip())))
     model, where = analysis.model, Location(source, Span(min(span), span.end))

@@ -4,7 +4,7 @@ An include is textual, so a block may open in one file and close in another, and
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from os.path import realpath
 from pathlib import Path
@@ -14,14 +14,15 @@ from rulels.core import limits
 from rulels.core.diagnostics import Diagnostic, Finding, Severity, error, refuse_encoding, warning
 from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
-from rulels.core.pieces import Piece, Pieces, parse
+from rulels.core.pieces import Piece, Pieces
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.direvent import DROP_IN
 from rulels.dialects.direvent.directives import DeclaredLines
-from rulels.dialects.direvent.nodes import HERE_DOCUMENTS, Chunk, Include, Mark, Statement, Value
+from rulels.dialects.direvent.nodes import Chunk, Include, Mark, Statement
 from rulels.dialects.direvent.options import Release
-from rulels.dialects.direvent.syntax import DireventReader, pieces_of
+from rulels.dialects.direvent.splices import Insertion, in_here_documents, read_spliced, statement_end
+from rulels.dialects.direvent.syntax import pieces_of
 
 _STANDARD_FOLDERS = (
     "/usr/share/direvent/{version}/include",
@@ -77,11 +78,13 @@ class Stream:
         self.items.append(Placed(source, 0, None))
         for finding in refuse_encoding(source, "direvent"):
             self._report(source, finding)
-        carriage_return = None
+        carriage_return, done = None, 0
         for start, piece in self.pieces_of(source):
             chunk = piece.value
             if carriage_return is None and chunk.carriage_return is not None:
                 carriage_return = start + chunk.carriage_return
+            if start < done:
+                continue
             if chunk.includes and chunk.items:
                 self._splice(source, start, piece)
                 continue
@@ -91,6 +94,7 @@ class Stream:
                 self._report(source, finding.shift(start))
             for include in chunk.includes:
                 self._include(source, start, include, commented=chunk.comments[0].start != include.span.start)
+                done = self._finish_statement(source, include.span.shift(start))
             if chunk.cut_off:
                 self.gaps.add(len(self.items))
                 self.cut_off = Location(source, Span(start, start + piece.length))
@@ -219,19 +223,39 @@ class Stream:
         for finding in piece.findings:
             if finding.code == "malformed-directive":
                 self._report(source, finding.shift(start))
-        for finding in _in_here_documents(piece.value):
+        for finding in in_here_documents(piece.value):
             self._report(source, finding.shift(start))
-        for at, part in parse(DireventReader(self.release), text + "\n"):
-            place = _placer(at, inserted)
-            for item in part.value.items:
-                self.items.append(Placed(source, start, _moved(item, place, broken=unread)))
-            for finding in part.findings:
-                if not (unread and finding.severity is Severity.ERROR):
-                    self._report(source, finding._replace(span=place(finding.span), fix=None).shift(start))
+        self._place(source, start, *read_spliced(text, inserted, self.release, broken=unread))
+
+    def _place(self, source: Source, start: int, items: list[Statement | Mark], findings: list[Finding]) -> None:
+        self.items += (Placed(source, start, item) for item in items)
+        self.findings += (Diagnostic(source, each.shift(start)) for each in findings)
+
+    def _finish_statement(self, source: Source, line: Span) -> int:
+        """If the file included at `line` stops inside a statement that `source` completes, read the two parts as one.
+
+        Returns how far `source` has then been read.
+        """
+        inner, start, last = self.items[-1]
+        if inner is source or not isinstance(last, Statement) or not last.broken:
+            return 0
+        end, begun = statement_end(self.pieces_of(source), line.end), start + last.span.start
+        if end is None:
+            return 0
+        opening = inner.text[begun:].removesuffix("\n")
+        inserted = [(line.shift(-line.start), len(opening))]
+        items, findings = read_spliced(opening + source.text[line.end : end], inserted, self.release, broken=False)
+        if len(items) != 1 or any(each.severity is Severity.ERROR for each in findings):
+            return 0
+        self.items.pop()
+        while self.findings and self.findings[-1].source is inner and self.findings[-1].finding.span.start >= begun:
+            self.findings.pop()
+        self._place(source, line.start, items, findings)
+        return end
 
     def _expanded(
         self, source: Source, span: Span, pieces: list[tuple[int, Piece[Chunk]]]
-    ) -> tuple[str, list[tuple[Span, int]]]:
+    ) -> tuple[str, list[Insertion]]:
         """The text at `span` with its includes filled in; and for each, its line and the length of its text."""
         parts, inserted, done = [], [], span.start
         for start, piece in pieces:
@@ -257,52 +281,8 @@ class Stream:
                 yield self._expanded(included, Span(0, len(included.text)), list(self.pieces_of(included)))[0]
 
 
-def _in_here_documents(chunk: Chunk) -> Iterator[Finding]:
-    comments = {span.start for span in chunk.comments}
-    bodies = [
-        value.span
-        for item in chunk.items
-        if isinstance(item, Statement)
-        for value in item.strings()
-        if value.form in HERE_DOCUMENTS
-    ]
-    for include in chunk.includes:
-        if (
-            include.name is not None
-            and include.span.start not in comments
-            and any(each.covers(include.span) for each in bodies)
-        ):
-            message = "direvent puts the file's text in place of this line, although it is inside a here-document"
-            yield warning("include-in-here-document", include.span, message)
-
-
 def _carriage_return(source: Source, at: int) -> Finding:
     crlf = source.text.startswith("\r\n", at)
     message = "direvent refuses Windows (CRLF) line ends" if crlf else "direvent refuses a carriage return (CR)"
     span = Span(at - 1, at) if at and source.text[at - 1] != "\n" else Span(at, at + 1)
     return error("carriage-return", span, message, help="save the file with LF line ends")
-
-
-def _placer(start: int, inserted: list[tuple[Span, int]]) -> Callable[[Span], Span]:
-    """Maps a span that counts from `start` in an expanded text back to the text as it is written."""
-
-    def back(at: int, *, end: bool) -> int:
-        for line, length in inserted:
-            if at <= line.start:
-                break
-            if at < line.start + length + end:
-                return line.end if end else line.start
-            at += line.end - line.start - length
-        return at
-
-    return lambda span: Span(back(start + span.start, end=False), back(start + span.end, end=True))
-
-
-def _moved(item: Statement | Mark, place: Callable[[Span], Span], *, broken: bool) -> Statement | Mark:
-    def move(value: Value) -> Value:
-        return Value(value.form, place(value.span), value.text, members=tuple(map(move, value.members)))
-
-    if isinstance(item, Mark):
-        return item._replace(span=place(item.span))
-    values = tuple(map(move, item.values))
-    return Statement(move(item.keyword), values, place(item.span), opens=item.opens, broken=item.broken or broken)

@@ -10,6 +10,7 @@ from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.words import ESCAPES
 
 _STRETCH = re.compile(r"\\\r\n|\\[\s\S]|\n|[^\\\n]+")
+_LINE = re.compile(r"[^\n]*+\n|[^\n]++")
 _BLANK_CONTINUATION = re.compile(r"(?<!\\)\\[ \t]++(?=\n\Z)")
 _MOST_FINDINGS = 20
 
@@ -107,18 +108,23 @@ def _unknown_escape(character: str, at: Span) -> Finding:
 def here_document(match: re.Match[str], base: int, release: Release, findings: list[Finding]) -> Value:
     """The value of a well-formed here-document; `base` is the start of the piece."""
     findings += _garbled_opener(match, base, release)
-    raw = bool(match["quote"] or match["backslash"])
-    margin = " \t" if match["blanks"] else "\t" if match["dash"] else ""
+    return here_document_value(match, base, "body", findings)
+
+
+def here_document_value(match: re.Match[str], base: int, group: str, findings: list[Finding]) -> Value:
+    """Decodes the lines in `group`, as the opening of the here-document asks. That may be a faulty one."""
+    opening = match.string[match.start() : match.start("word")]
+    raw = opening[-1] in "\\\"'"
+    margin = " \t" if opening.startswith("<<- ") else "\t" if opening.startswith("<<-") else ""
+    # A file with CRLF line ends has one error for that, and otherwise reads as the clean file does.
+    crlf = match.string.endswith("\r\n", 0, match.start(group))
     stretches: list[tuple[str, Span]] = []
-    end = match.start("body") - base
-    for line in match["body"].split("\n")[:-1]:
-        end += len(line) + 1
-        if line.startswith("#line "):
+    for line in _LINE.finditer(match.string, *match.span(group)):
+        text = line[0].lstrip(margin)
+        start = line.end() - base - len(text)
+        text = text.replace("\r\n", "\n") if crlf else text
+        if not text or line[0].startswith("#line "):
             continue
-        text = line.lstrip(margin)
-        start = end - 1 - len(text)
-        # A file with CRLF line ends has one error for that, and otherwise reads as the clean file does.
-        text = (text.removesuffix("\r") if match["cr"] else text) + "\n"
         if raw or "\\" not in text:
             stretches.append((text, Span(start, start + len(text))))
         else:

@@ -95,7 +95,7 @@ class ValueReader:
             return strings.here_document(match, builder.start, self.release, builder.findings)
         self.slips.append(strings.bad_here_document(match, builder.start))
         self.cut_off = match["last"] is None
-        return Value(Form.HERE_DOCUMENT, span)
+        return strings.here_document_value(match, builder.start, "rest" if self.cut_off else "body", [])
 
     def _bad_string(self, text: str, span: Span) -> Value:
         opening, body = Span(span.start, span.start + 1), text[1:-1]

@@ -89,3 +89,9 @@ def test_the_sample_of_a_watcher_makes_it_fire(statement):
 def test_the_sample_fires_for_a_path_that_looks_like_a_file(event):
     analysis = direvent.analyse(watcher(f"event {event};", path="path /www/example.com;"))
     assert analysis.evaluator(None).run(next(iter(analysis.samples(analysis.main))).event).matched
+
+
+@pytest.mark.parametrize("ending", ["", "\n", "\n  EOT;"])
+def test_hover_decodes_a_here_document_that_is_not_ended_yet(ending):
+    text = "watcher {\n command <<- EOT\n   /bin/h‸\\t$file" + ending
+    assert dict(direvent.hover(text).facts)["value"].rstrip() == "/bin/h\t$file"

@@ -138,3 +138,10 @@ def test_an_expression_is_one_value(text, sample, value):
     analysis = direvent.analyse("")
     findings, evaluator = direvent.dialect.expression(Source(analysis.main.path, text), analysis.host, None)
     assert (findings, evaluator.run(sample).data["value"]) == ([], value)
+
+
+def test_watchers_that_disagree_on_a_depth_all_get_the_last():
+    flat, deep = watcher(), watcher(path="path /in recursive;")
+    event = {"path": "/in/sub/a", "event": "create"}
+    assert (runs(flat + deep, event), runs(deep + flat, event)) == ([["/bin/h"]] * 2, [])
+    assert "skipped" not in " ".join(direvent.evaluate(flat + deep, event)["notes"])

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.dialects.direvent.documents import OLD, direvent, runs, watcher
 
 
@@ -70,3 +72,21 @@ def test_a_fragment_is_checked_where_it_is_included():
 
 def test_a_lone_fragment_may_be_the_inside_of_a_block():
     assert direvent.codes("path /in;\ntimeout x;\n", name="direvent.d/body.conf") == ["invalid-number"]
+
+
+@pytest.mark.parametrize(
+    ("start", "rest"),
+    [("command", '"/bin/h";'), ("command /bin/h\n", "# why\n;"), ("command /bin/h; event (write,\n", "create);")],
+)
+def test_a_statement_may_start_in_an_included_file(start, rest):
+    text, files = watcher('#include "start.inc"', rest, command=""), {"start.inc": start}
+    assert direvent.codes(text, files=files) == []
+    assert runs(text, files=files) == [["/bin/h"]]
+
+
+def test_a_last_semicolon_is_still_missed_in_the_included_file():
+    found = direvent.diagnostics('#include "a.inc"\nforeground yes;\n', files={"a.inc": "debug 1\n"})
+    assert {(each.source.path.name, each.finding.code) for each in found} == {
+        ("a.inc", "missing-semicolon"),
+        ("direvent.conf", "error-in-include"),
+    }

@@ -1,0 +1,85 @@
+"""Statements that are put together from several files: they are parsed as one text, and placed in the outer file."""
+
+from collections.abc import Callable, Iterator
+
+from rulels.core.diagnostics import Finding, Severity, warning
+from rulels.core.pieces import Pieces, parse
+from rulels.core.text import Span
+from rulels.dialects.direvent.nodes import HERE_DOCUMENTS, Chunk, Mark, Statement, Value
+from rulels.dialects.direvent.options import Release
+from rulels.dialects.direvent.syntax import DireventReader
+
+# The line of an `#include`, and the length of the text that stands in for it.
+Insertion = tuple[Span, int]
+# The pieces after an `#include` that are searched for the end of a statement.
+_MOST_PIECES = 100
+
+
+def read_spliced(
+    text: str, inserted: list[Insertion], release: Release, *, broken: bool
+) -> tuple[list[Statement | Mark], list[Finding]]:
+    """The items and findings of `text`, with spans in the text as it is written."""
+    items: list[Statement | Mark] = []
+    findings: list[Finding] = []
+    for at, part in parse(DireventReader(release), text + "\n"):
+        place = _placer(at, inserted)
+        items += (_moved(item, place, broken=broken) for item in part.value.items)
+        findings += (each._replace(span=place(each.span), fix=None) for each in part.findings)
+    return items, [each for each in findings if not (broken and each.severity is Severity.ERROR)]
+
+
+def statement_end(pieces: Pieces[Chunk], offset: int) -> int | None:
+    """Where the first `;` or `{` after `offset` ends, unless an `#include` comes before it."""
+    first = pieces.index_at(offset)
+    for start, piece in zip(
+        pieces.starts[first : first + _MOST_PIECES], pieces.items[first : first + _MOST_PIECES], strict=True
+    ):
+        if start >= offset and piece.value.includes:
+            return None
+        if piece.value.items and pieces.text[start + piece.length - 1] in ";{":
+            return start + piece.length
+    return None
+
+
+def in_here_documents(chunk: Chunk) -> Iterator[Finding]:
+    comments = {span.start for span in chunk.comments}
+    bodies = [
+        value.span
+        for item in chunk.items
+        if isinstance(item, Statement)
+        for value in item.strings()
+        if value.form in HERE_DOCUMENTS
+    ]
+    for include in chunk.includes:
+        if (
+            include.name is not None
+            and include.span.start not in comments
+            and any(each.covers(include.span) for each in bodies)
+        ):
+            message = "direvent puts the file's text in place of this line, although it is inside a here-document"
+            yield warning("include-in-here-document", include.span, message)
+
+
+def _placer(start: int, inserted: list[Insertion]) -> Callable[[Span], Span]:
+    """Maps a span that counts from `start` in an expanded text back to the text as it is written."""
+
+    def back(at: int, *, end: bool) -> int:
+        for line, length in inserted:
+            if at <= line.start:
+                break
+            if at < line.start + length + end:
+                return line.end if end else line.start
+            at += line.end - line.start - length
+        return at
+
+    return lambda span: Span(back(start + span.start, end=False), back(start + span.end, end=True))
+
+
+def _moved(item: Statement | Mark, place: Callable[[Span], Span], *, broken: bool) -> Statement | Mark:
+    def move(value: Value) -> Value:
+        return Value(value.form, place(value.span), value.text, members=tuple(map(move, value.members)))
+
+    if isinstance(item, Mark):
+        return item._replace(span=place(item.span))
+    values = tuple(map(move, item.values))
+    return Statement(move(item.keyword), values, place(item.span), opens=item.opens, broken=item.broken or broken)
