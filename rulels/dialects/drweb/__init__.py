@@ -47,7 +47,7 @@ class DrWeb(Dialect):
         return DrWebAnalysis(source, host)
 
     def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.drweb.analysis import lone_expression
+        from rulels.dialects.drweb.selection import lone_expression
 
         return lone_expression(source, host, now)
 

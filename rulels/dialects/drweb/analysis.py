@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic, Finding, Severity
+from rulels.core.diagnostics import Diagnostic, Finding
 from rulels.core.dialect import Analysis
 from rulels.core.host import Host
 from rulels.core.pieces import parse
@@ -49,14 +49,9 @@ class DrWebAnalysis(Analysis):
         return RuleEvaluator(self.main, self.model, self.lists, self._findings, now)
 
     def selection_evaluator(self, source: Source, span: Span, now: "datetime | None") -> "Evaluator":
-        from rulels.core.evaluation import EventError
-        from rulels.dialects.drweb.fragments import compile_fragment, without_keyword
+        from rulels.dialects.drweb.selection import select
 
-        findings, evaluator = compile_fragment(without_keyword(Location(source, span)), self.model, self.lists, now)
-        for finding in findings:
-            if finding.severity is Severity.ERROR:
-                raise EventError(f"the selection cannot be evaluated as a condition: {finding.message}")
-        return evaluator
+        return select(Location(source, span), self.model, self.lists, now)
 
     def hover(self, source: Source, offset: int) -> "Hover | None":
         from rulels.dialects.drweb.hover import hover
@@ -102,11 +97,3 @@ class DrWebAnalysis(Analysis):
         from rulels.dialects.drweb.samples import samples
 
         return samples(self.model, self.lists)
-
-
-def lone_expression(source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-    from rulels.dialects.drweb.fragments import compile_fragment
-
-    everything = Location(source, Span(0, len(source.text)))
-    findings, evaluator = compile_fragment(everything, Model(parse(READER, "")), Lists(host, source.path.parent), now)
-    return [Diagnostic(source, finding) for finding in sorted(findings, key=lambda each: each.span)], evaluator

@@ -1,18 +1,16 @@
 """The errors that need more than one piece: calls, lists, and the MIME block."""
 
 from collections.abc import Iterator
-from functools import cache
 
 from rulels.core.diagnostics import Finding, Related, error, replace, warning
+from rulels.core.suggestions import Suggester
 from rulels.core.text import Span
-from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.lists import Complaint, ListFile, Lists
 from rulels.dialects.drweb.model import Condition, Model, Part, facts_of
 from rulels.dialects.drweb.nodes import Comparison, MimeMarker, Section, Setting
 
-# Looking for the nearest name compares with every function, so it is done only for the first few unknown ones.
-_MOST_SUGGESTIONS = 20
 _MOST_RELATED = 10
 
 
@@ -32,18 +30,12 @@ def check(model: Model, lists: Lists) -> Iterator[Finding]:
 
 def check_references(model: Model, lists: Lists, conditions: list[Condition]) -> Iterator[Finding]:
     """The functions and the lists that these conditions name."""
-
-    @cache
-    def suggest(name: str) -> str | None:
-        if suggest.cache_info().currsize >= _MOST_SUGGESTIONS:
-            return None
-        return nearest(name, (function.name.text for function in model.functions.values()))
-
+    suggester = Suggester()
     for condition in conditions:
         for call in condition.facts.calls:
             if call.name.key not in model.functions:
                 name, span = call.name.text, call.name.span.shift(condition.base)
-                near = suggest(name)
+                near = suggester.nearest(name, lambda: (each.name.text for each in model.functions.values()))
                 message = f"no `[def]` section defines {quoted(name)}{did_you_mean(near)}"
                 advice = "it is a variable: compare it, without brackets" if call.name.key in VARIABLES else ""
                 yield error("undefined-function", span, message, help=advice, fix=replace(span, near) if near else None)

@@ -1,9 +1,9 @@
 """Makes up a plausible request for each rule and function: one that satisfies it, where that is easy to find."""
 
-import re
 from collections.abc import Iterator
 
 from rulels.core.assist import Sample
+from rulels.core.regex_examples import text_for
 from rulels.core.text import Span
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.comparisons import is_typed
@@ -15,7 +15,6 @@ from rulels.dialects.drweb.values import read_network, show_address, show_time
 
 # The parts of a condition looked at for one sample, so that a file of functions that all call each other stays cheap.
 _MOST_PARTS = 60
-_ATOM = r"(?P<atom>\\.|\[\^?\]?(?:\[:\w+:\]|[^\]])*+\]|.)(?P<repeat>[*+?]|\{(?P<least>[0-9]{1,2}),?[0-9]*\})?"
 
 
 def samples(model: Model, lists: Lists) -> list[Sample]:
@@ -92,20 +91,9 @@ class _Maker:
         return {name: _text_like(text, url=name == "request_url")} if comparator == "~" else {}
 
 
-def _spell(found: re.Match[str]) -> str:
-    """Text for one atom of a regular expression and its repeat."""
-    atom, repeat = found["atom"], found["repeat"] or ""
-    if atom[0] == "[" and len(atom) > 2:
-        char = "x" if atom[1] == "^" else "1" if "digit" in atom else "a" if atom[1] == "[" else atom[1]
-    else:
-        char = "" if atom in "^$()" else atom[-1]
-    return char * (0 if repeat in ("*", "?") else int(found["least"] or 1))
-
-
 def _text_like(pattern: str, *, url: bool) -> str:
     """A guess at a text that a simple regular expression matches."""
-    first_choices = re.sub(r"(?<!\\)\|[^()]*", "", pattern[:200])
-    text = re.sub(_ATOM, _spell, first_choices)
+    text = text_for(pattern)
     if not url or pattern.startswith("^") or "://" in text:
         return text
     return f"http://example.com/file{text}" if text[:1] in "./" and pattern.endswith("$") else f"http://{text}"

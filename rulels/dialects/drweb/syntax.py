@@ -109,7 +109,12 @@ class _Statements(Conditions):
     def read_mime_marker(self, node: Node) -> MimeMarker:
         word = self.word(Role.KEYWORD, node)
         opens = word.key == "mimestart"
-        if not opens and self.section is not Section.MIME:
+        if word.key not in ("mimestart", "mimeend"):
+            opens = self.section is not Section.MIME
+            right = "MimeStart" if opens else "MimeEnd"
+            message = f"expected `{right}`, found {quoted(word.text)}"
+            self.report(error("syntax-error", word.span, message, fix=replace(word.span, right)))
+        elif not opens and self.section is not Section.MIME:
             self.report(error("unpaired-mime-marker", word.span, "this `MimeEnd` has no `MimeStart` above it"))
         self.builder.next_rule = Section.MIME if opens else Section.ICAPD
         return MimeMarker(word, opens)

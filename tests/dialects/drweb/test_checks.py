@@ -214,3 +214,12 @@ def test_an_ignore_comment_covers_the_next_rule():
 def test_brackets_nest_up_to_the_limit(depth):
     expected = [] if depth == limits.NESTING else ["nesting-too-deep"]
     assert drweb.codes(rule("(" * depth + "olga()" + ")" * depth)) == expected
+
+
+@pytest.mark.parametrize(
+    ("start", "end"), [("MimeStrat", "MimeEnd"), ("Mime Start", "MimeEnd"), ("MimeStart", "MimeStop")]
+)
+def test_a_misspelt_mime_marker_is_one_error(start, end):
+    text = f"[Icapd]\n{start}\n* scan all\n{end}\n"
+    assert drweb.codes(text) == ["syntax-error"]
+    assert drweb.codes(drweb.fixed("syntax-error", text)) == []

@@ -3,10 +3,11 @@
 import re
 from datetime import datetime
 
-from rulels.core.diagnostics import Finding, Severity, error
-from rulels.core.evaluation import Evaluator
+from rulels.core.diagnostics import Diagnostic, Finding, Severity, error
+from rulels.core.evaluation import Evaluator, EventError
+from rulels.core.host import Host
 from rulels.core.pieces import parse
-from rulels.core.text import Location, Span
+from rulels.core.text import Location, Source, Span
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.checks import check_references
 from rulels.dialects.drweb.evaluate import ValueEvaluator, variable_evaluator
@@ -15,10 +16,24 @@ from rulels.dialects.drweb.model import Condition, Model, facts_of
 from rulels.dialects.drweb.pitfalls import settled_parts
 from rulels.dialects.drweb.predicates import Compiler
 from rulels.dialects.drweb.ranges import Reasoner
-from rulels.dialects.drweb.syntax import CONDITION_READER
+from rulels.dialects.drweb.syntax import CONDITION_READER, READER
 
 
-def without_keyword(where: Location) -> Location:
+def lone_expression(source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:
+    everything = Location(source, Span(0, len(source.text)))
+    findings, evaluator = _compile(everything, Model(parse(READER, "")), Lists(host, source.path.parent), now)
+    return [Diagnostic(source, finding) for finding in sorted(findings, key=lambda each: each.span)], evaluator
+
+
+def select(where: Location, model: Model, lists: Lists, now: datetime | None) -> Evaluator:
+    findings, evaluator = _compile(_without_keyword(where), model, lists, now)
+    for finding in findings:
+        if finding.severity is Severity.ERROR:
+            raise EventError(f"the selection cannot be evaluated as a condition: {finding.message}")
+    return evaluator
+
+
+def _without_keyword(where: Location) -> Location:
     """A selection is easily made a little too wide: drop an `if` before the condition, and braces around it."""
     text = where.text
     before = re.match(r"(?i)\s*+(?:(?:else\s++)?if\b|\{)?", text)
@@ -27,9 +42,7 @@ def without_keyword(where: Location) -> Location:
     return Location(where.source, Span(start, max(start, end)).shift(where.span.start))
 
 
-def compile_fragment(
-    where: Location, model: Model, lists: Lists, now: datetime | None
-) -> tuple[list[Finding], Evaluator]:
+def _compile(where: Location, model: Model, lists: Lists, now: datetime | None) -> tuple[list[Finding], Evaluator]:
     """What is wrong with it, and its evaluator, which gives no value if it does not load."""
     if (name := where.text.strip().lower()) in VARIABLES:
         return [], variable_evaluator(where, name, now)
