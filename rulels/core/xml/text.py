@@ -11,10 +11,14 @@ from rulels.core.wording import quoted
 
 Place = Literal["text", "attribute", "cdata"]
 _ENTITIES = {"lt": "<", "gt": ">", "amp": "&", "quot": '"', "apos": "'"}
-_NUMBER = r"#(?:x0*([0-9a-fA-F]{1,8})|0*([0-9]{1,8}))"
+# GLib reads the number with `strtoul`, which also takes blanks, a `+` and a `0x` before the digits.
+_NUMBER = r"#(?:x\s*+\+?(?:0[xX])?0*([0-9a-fA-F]{1,8})|\s*+\+?0*([0-9]{1,8}))"
+_STANDARD_NUMBER = r"&#(?:x[0-9a-fA-F]++|[0-9]++);"
+_REFERENCE = r"&(?:#x?\s{0,40}+\+?\w{0,200}+|\w{0,40}+);"
+_AMPERSAND = rf"{_REFERENCE}|(?:(?!{_REFERENCE})&)++"
 _SPECIAL = {
-    "text": r"&(?:#?\w{0,40};)?|<+/?|\]\]>|\r\n?|[\x00-\x08\x0b\x0c\x0e-\x1f]",
-    "attribute": r"&(?:#?\w{0,40};)?|<|\r\n?|[\x00-\x1f]",
+    "text": _AMPERSAND + r"|<+/?|\]\]>|\r\n?|[\x00-\x08\x0b\x0c\x0e-\x1f]",
+    "attribute": _AMPERSAND + r"|<|\r\n?|[\x00-\x1f]",
     "cdata": r"\r\n?",
 }
 # Faults reported for one run of text: a pasted log can hold thousands.
@@ -104,16 +108,23 @@ def _fault(written: str, meaning: str | None, span: Span, place: Place) -> Findi
     if character < " " and character not in "\t\r\n":
         return tolerated(span, f"standard XML does not allow the control character U+{ord(character):04X}")
     if meaning is not None:
-        return None
+        return _odd_number(written, meaning, span) if written.startswith("&#") else None
     if written == "]]>":
         return tolerated(span, "standard XML does not allow `]]>` in text; write `]]&gt;`")
     if written[0] == "<":
         return _less_than(written, span, place)
-    if written == "&":
-        return error("syntax-error", span, "a plain `&` has to be written `&amp;`", fix=replace(span, "&amp;"))
+    if not written.strip("&"):
+        return error("syntax-error", span, "a plain `&` has to be written `&amp;`", fix=replace(span, escape(written)))
     if written[1] == "#":
         return error("syntax-error", span, f"{quoted(written)} is not the number of a character")
     return _unknown_entity(written, span)
+
+
+def _odd_number(written: str, meaning: str, span: Span) -> Finding | None:
+    if re.fullmatch(_STANDARD_NUMBER, written):
+        return None
+    fault = tolerated(span, "standard XML allows only digits in the number of a character")
+    return fault._replace(fix=replace(span, f"&#{ord(meaning)};", safe=True))
 
 
 def _less_than(written: str, span: Span, place: Place) -> Finding:

@@ -49,7 +49,7 @@ class PatternDbAnalysis(Analysis):
         return select(source, self.database, span, self.host.env)
 
     def examples(self) -> "Iterable[Example]":
-        from rulels.dialects.patterndb.navigation import examples
+        from rulels.dialects.patterndb.samples import examples
 
         return examples(self.main, self.database)
 
@@ -94,6 +94,6 @@ class PatternDbAnalysis(Analysis):
         return tokens(self.database)
 
     def samples(self, source: Source) -> "Iterable[Sample]":
-        from rulels.dialects.patterndb.navigation import samples
+        from rulels.dialects.patterndb.samples import samples
 
         return samples(self.database)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rulels.core.diagnostics import Finding, Related, Severity, error, refuse_encoding, replace, warning
+from rulels.core.suggestions import Suggester
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Aside, Attribute, Text
@@ -15,8 +16,8 @@ from rulels.dialects.patterndb.nodes import Reference
 from rulels.dialects.patterndb.radix import Branch
 from rulels.dialects.patterndb.syntax import placed
 
-# Looking for the nearest name is slow, and a generated file can have the same slip in every rule.
-_MOST_SUGGESTIONS = 50
+# The lengths of program patterns that are tried as prefixes of others.
+_MOST_LENGTHS = 200
 
 
 def check(source: Source, database: Database) -> list[Finding]:
@@ -40,10 +41,16 @@ def load_errors(source: Source, database: Database) -> list[Finding]:
     """What syslog-ng refuses when it reads the file."""
     return [
         *(refuse_encoding(source, "syslog-ng") or _foreign_bytes(source, database)),
-        *database.document.errors,
+        *_xml_errors(database),
         *(each for each in database.findings if each.severity is Severity.ERROR),
         *(database.place(_duplicate(*twins)) for book in database.books.values() for twins in book.twins),
     ]
+
+
+def _xml_errors(database: Database) -> list[Finding]:
+    """An end tag that does not fit a misspelt start tag is no mistake of its own."""
+    misspelt = {each.span for each in database.findings if each.code == "unexpected-element" and each.fix}
+    return [each for each in database.document.errors if not (each.related and each.related[0].span in misspelt)]
 
 
 def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
@@ -151,24 +158,30 @@ def _shared_rules(database: Database) -> Iterator[Finding]:
 
 
 def _hidden_programs(database: Database) -> Iterator[Finding]:
-    """`postfix` takes `postfix/smtpd` as a prefix, until that has a ruleset of its own. `su` and `sudo` are no kin."""
+    """`postfix` takes `postfix/smtpd` as a prefix, until that has a ruleset of its own."""
     named = {program.written.text.value: program for program in database.named if program.written}
+    lengths = sorted({len(name) for name in named}, reverse=True)[-_MOST_LENGTHS:]
     for name, program in named.items():
-        for found in re.finditer(r"(?<=[^\W_])[/.:(\[]", name[:200]):
-            shorter = named.get(name[: found.start()])
-            if shorter and shorter.group is not program.group and shorter.group.book.rules:
-                message = (
-                    f"the rules for {quoted(name[: found.start()])} are not tried for this program: only one ruleset is"
-                )
-                yield warning(
-                    "hidden-ruleset", program.span, message, related=[Related(shorter.span, "the shorter pattern")]
-                )
+        for prefix in (name[:length] for length in lengths if 0 < length < len(name)):
+            shorter = named.get(prefix)
+            if shorter and shorter.group is not program.group and _hides(name, prefix, shorter.group.book):
+                message = f"the rules for {quoted(prefix)} are not tried for this program: only one ruleset is"
+                related = [Related(shorter.span, "the shorter pattern")]
+                yield warning("hidden-ruleset", program.span, message, related=related)
                 break
+
+
+def _hides(name: str, prefix: str, book: Book) -> bool:
+    """`su` is no kin of `sudo` once its examples show that it is a program in its own right."""
+    if name[len(prefix)] in "/.:([":
+        return bool(book.rules)
+    programs = (example.program.value for rule in book.rules for example in rule.examples if example.program)
+    return bool(book.rules) and prefix not in programs
 
 
 def _unset_names(database: Database) -> Iterator[Finding]:
     in_context: set[str] | None = None
-    suggestions = _MOST_SUGGESTIONS
+    suggester = Suggester()
     for start, ruleset, group in database.rulesets:
         for at, rule in ruleset.rules:
             if not rule.unknown:
@@ -179,12 +192,11 @@ def _unset_names(database: Database) -> Iterator[Finding]:
                     in_context = {name for each in database.starts for name in each.names}
                 if reference.name in names or ((use.shared or reference.back) and reference.name in (in_context or ())):
                     continue
-                suggestions -= 1
-                if finding := _unset(use, reference, names, suggest=suggestions >= 0):
+                if finding := _unset(use, reference, names, suggester):
                     yield placed(finding, use.text).shift(start + at)
 
 
-def _unset(use: Use, reference: Reference, names: set[str], *, suggest: bool) -> Finding | None:
+def _unset(use: Use, reference: Reference, names: set[str], suggester: Suggester) -> Finding | None:
     dotted = None if reference.braced else re.compile(r"[\w.-]+").match(use.text.value, reference.name_span.start)
     whole = max(
         (name for name in names if dotted and dotted[0].startswith(name) and len(name) > len(reference.name)),
@@ -195,7 +207,7 @@ def _unset(use: Use, reference: Reference, names: set[str], *, suggest: bool) ->
         span = Span(reference.span.start, reference.name_span.start + len(whole))
         message = f"without braces this reads {quoted(reference.name)}, not {quoted(whole)}"
         return warning("name-needs-braces", span, message, fix=replace(span, f"${{{whole}}}"))
-    meant = nearest(reference.name, sorted(names)) if suggest else None
+    meant = suggester.nearest(reference.name, lambda: sorted(names))
     # A long shared prefix makes `usr.host` look like `usr.month`.
     ours, theirs = reference.name.rpartition(".")[2], (meant or "").rpartition(".")[2]
     meant = meant if ours == theirs or nearest(ours, [theirs]) else None

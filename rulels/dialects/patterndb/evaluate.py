@@ -9,7 +9,7 @@ from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.patterndb.catalog import ALIASES, PARSERS
 from rulels.dialects.patterndb.database import Database, Entry, Program
-from rulels.dialects.patterndb.events import fields_of
+from rulels.dialects.patterndb.events import fields_of, is_bare
 from rulels.dialects.patterndb.explain import Stop, nearest_misses, rivals, why_lost
 from rulels.dialects.patterndb.message import Message
 from rulels.dialects.patterndb.model import Rule, Written
@@ -20,6 +20,7 @@ from rulels.dialects.patterndb.radix import follow
 _MOST_RIVALS = 10
 # Of a message or pattern, the characters shown before and after the place where they part.
 _BEFORE, _AFTER = 60, 30
+_FIRST_WORD = "the line has no syslog header, so its first word is the program; write `program: message`"
 
 
 class _Run(NamedTuple):
@@ -93,6 +94,7 @@ class DatabaseEvaluator(Evaluator):
             )
         notes = [*self._skipped, *dict.fromkeys(message.doubts)] if message.doubts else self._skipped
         if entry is None:
+            notes = [*notes, _FIRST_WORD] if is_bare(event) else notes
             nearest = [self._miss(*each) for each in misses]
             data: dict[str, Any] = {
                 "rule": None,
@@ -132,9 +134,10 @@ class DatabaseEvaluator(Evaluator):
     def _steps(self, run: _Run) -> Iterator[Step]:
         message, program, octets, entry, misses = run
         if program.written:
-            yield from part_steps(
-                program.written, to_octets(message.fields.get("PROGRAM", "")), self.source, program.start
-            )
+            # A plain name has no parts to tell apart.
+            if program.written.pattern.parsers:
+                name = to_octets(message.fields.get("PROGRAM", ""))
+                yield from part_steps(program.written, name, self.source, program.start)
             yield Step(StepKind.CONDITION, Location(self.source, program.span), True, "boolean", "the program matches")
         if entry is None:
             for missed, stop in misses:

@@ -20,6 +20,12 @@ _RFC3164 = re.compile(
 )
 
 
+def is_bare(event: Event) -> bool:
+    """Whether this is a line with no sign of a header: no priority, time or `program:`."""
+    found = _RFC3164.match(event) if isinstance(event, str) else None
+    return bool(found and found.start("PROGRAM") == 0 and not found.string.startswith((":", "["), found.end("PROGRAM")))
+
+
 def fields_of(event: Event) -> dict[str, str]:
     if isinstance(event, str):
         return _from_line(event.rstrip("\r\n"))

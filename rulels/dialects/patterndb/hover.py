@@ -56,7 +56,16 @@ def _parser(cursor: Cursor, text: Text) -> Hover | None:
             info = PARSERS[part.type if part.type in PARSERS else part.kind]
             facts = [("stored as", part.name or "nothing: it has no name"), *_captures(cursor, written, index)]
             return Hover(text.span_of(*part.span), f"{parser_form(part.kind)}: {info.type}", info.doc, facts)
-    return None
+    return _unclosed_parser(cursor, text)
+
+
+def _unclosed_parser(cursor: Cursor, text: Text) -> Hover | None:
+    start = text.value.rfind("@") + 1
+    kind = text.value[start:].partition(":")[0]
+    if start == 0 or cursor.index < start - 1 or kind not in PARSERS or text.value.count("@") % 2 == 0:
+        return None
+    info = PARSERS[kind]
+    return Hover(text.span_of(start - 1, len(text.value)), f"{parser_form(kind)}: {info.type}", info.doc)
 
 
 def _captures(cursor: Cursor, written: Written, index: int) -> list[tuple[str, str]]:

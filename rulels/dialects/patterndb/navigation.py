@@ -1,32 +1,18 @@
-"""Names, the outline, colours, sample events and the list of examples."""
+"""Names, the outline and colours."""
 
 import re
 from collections.abc import Iterator
 
-from rulels.core import evaluation
-from rulels.core.assist import Kind, Occurrence, Sample, Symbol, Token, TokenType
-from rulels.core.diagnostics import Severity
+from rulels.core.assist import Kind, Occurrence, Symbol, Token, TokenType
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.core.xml import assist
 from rulels.dialects.patterndb.catalog import ALIASES, is_built_in
 from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.examples import Runner
 from rulels.dialects.patterndb.model import Rule, Ruleset, Use, Written
-from rulels.dialects.patterndb.nodes import Literal, Parser
+from rulels.dialects.patterndb.nodes import Literal
 
 _NAME, _BARE_NAME = "name", "name used without braces"
-_SAMPLES = {
-    "NUMBER": "42",
-    "FLOAT": "1.5",
-    "IPv4": "192.0.2.1",
-    "IPvANY": "192.0.2.1",
-    "IPv6": "2001:db8::1",
-    "HOSTNAME": "host.example.org",
-    "EMAIL": "ann@example.org",
-    "MACADDR": "02:00:5e:10:00:01",
-    "LLADDR": "02",
-}
 
 
 def occurrences(source: Source, database: Database) -> Iterator[Occurrence]:
@@ -116,56 +102,3 @@ def _pattern_tokens(written: Written) -> Iterator[Token]:
 def _template_tokens(use: Use) -> Iterator[Token]:
     yield from (Token(use.text.span_of(*each.span), TokenType.VARIABLE) for each in use.template.references)
     yield from (Token(use.text.span_of(*each.name_span), TokenType.FUNCTION) for each in use.template.calls)
-
-
-def samples(database: Database) -> Iterator[Sample]:
-    found = [
-        Sample(rule.head.shift(start + at), f"Evaluate rule {rule.id}".strip(), _event(ruleset, rule))
-        for start, ruleset, _ in database.rulesets
-        for at, rule in ruleset.rules
-    ]
-    yield Sample(
-        Span(0, 0), "Evaluate this database", found[0].event if found else {"PROGRAM": "app", "MESSAGE": "started"}
-    )
-    yield from found
-
-
-def _event(ruleset: Ruleset, rule: Rule) -> dict[str, str]:
-    """The rule's own first example, or else a message made up to fit its pattern."""
-    example = next((each for each in rule.examples if each.message), None)
-    if example and example.program:
-        return example.event
-    message = example.event["MESSAGE"] if example else _made_up(rule.patterns)
-    return {"PROGRAM": _made_up(ruleset.patterns), "MESSAGE": message}
-
-
-def _made_up(patterns: list[Written]) -> str:
-    parts = patterns[0].pattern.parts if patterns else ()
-    return "".join(part.text if isinstance(part, Literal) else _fitting(part) for part in parts)
-
-
-def _fitting(parser: Parser) -> str:
-    argument = parser.argument or ""
-    match parser.kind:
-        case "ESTRING":
-            return "text" + argument
-        case "QSTRING":
-            return f"{argument[:1]}text{argument[1:2] or argument[:1]}"
-        case "SET" | "OPTIONALSET":
-            return argument[:1]
-    return _SAMPLES.get(parser.kind, "text")
-
-
-def examples(source: Source, database: Database) -> Iterator[evaluation.Example]:
-    for rule, example, _, notes in Runner(database):
-        failures = [
-            each.finding
-            for each in notes
-            if each.finding.severity is Severity.ERROR or each.finding.code == "example-too-slow"
-        ]
-        number = f", example {rule.examples.index(example) + 1}" if len(rule.examples) > 1 else ""
-        where = Location(
-            source, (example.message.span if example.message else example.span).shift(database.starts[rule])
-        )
-        failure = "\n".join(filter(None, (line for each in failures for line in (each.message, each.help))))
-        yield evaluation.Example(f"rule {rule.id}{number}", where, example.event, failure)

@@ -12,7 +12,8 @@ from rulels.core.wording import quoted
 from rulels.core.xml import Element, Text
 from rulels.dialects.patterndb.catalog import ALIASES, FIELDS, MACROS, PARSERS, is_built_in
 from rulels.dialects.patterndb.nodes import Literal, Parser, Reference
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, address_parts, to_octets
+from rulels.dialects.patterndb.options import NEWEST
+from rulels.dialects.patterndb.parsers import RegexTooSlowError, address_parts, scanner, to_octets
 from rulels.dialects.patterndb.radix import follow
 from rulels.dialects.patterndb.syntax import placed
 
@@ -20,7 +21,10 @@ if TYPE_CHECKING:
     from rulels.dialects.patterndb.model import Example, Rule, Use, Written
 
 _BLANKS = " \t\n"
-_REGEX = re.compile(r"\.[*+](?!\*)|\\[dswDSW][+*{]|\[(?:0-9|a-z|A-Z)[^\]]{0,20}\]|(?<![^ ])\*(?![^ ])|(?<=\w)\*\Z")
+_REGEX = re.compile(
+    r"\A\^(?=\w)|\(\w++(?:\|\w++)++\)|"
+    r"\.[*+](?!\*)|\\[dswDSW][+*{]|\[(?:0-9|a-z|A-Z)[^\]]{0,20}\]|(?<![^ ])\*(?![^ ])|(?<=\w)\*\Z"
+)
 _RANGE = re.compile(r"a-[fz]|A-[FZ]|0-9")
 
 
@@ -72,6 +76,7 @@ def _mistakes(written: "Written") -> Iterator[Finding]:
     parts = written.pattern.parts
     if not parts:
         yield _never(Span(0, 0), "it is empty")
+    yield from _recaptured(written.pattern.parsers)
     replaced = False
     for index, part in enumerate(parts):
         if isinstance(part, Literal):
@@ -88,6 +93,17 @@ def _mistakes(written: "Written") -> Iterator[Finding]:
             advice = "capture under another name, and set `MESSAGE` from it in a `<value>`"
             yield warning("capture-after-message", part.name_span, message, help=advice)
         replaced |= name == "MESSAGE"
+
+
+def _recaptured(parsers: list[Parser]) -> Iterator[Finding]:
+    seen = set()
+    for parser in parsers:
+        if parser.name and parser.name in seen:
+            message = f"this replaces the {quoted(parser.name)} that the pattern has just captured"
+            advice = "leave the name out of a parser whose text is not needed"
+            yield warning("repeated-name", parser.name_span, message, help=advice)
+            return
+        seen.add(parser.name)
 
 
 def _blocks(parser: Parser, following: Literal | Parser, end: int) -> Finding | None:
@@ -152,10 +168,20 @@ def _around_argument(parser: Parser, argument: str, following: Literal | Parser 
         span = Span(following.span.start, following.span.start + len(argument))
         message = f"ESTRING takes its stop {quoted(argument)} itself, so this asks for a second one"
         yield warning("repeated-stop", span, message, fix=replace(span, ""))
-    elif parser.kind == "OPTIONALSET" and following is None:
+    elif following is None and _is_optional(parser.kind, argument):
         message = "no parser is tried at the end of the message, so this one is not optional here"
         advice = "leave it out: a pattern also matches when text follows"
         yield warning("optional-at-end", parser.span, message, help=advice, fix=replace(parser.span, ""))
+
+
+def _is_optional(kind: str, argument: str) -> bool:
+    """`.*` can take nothing too, but is written for the rest of the message."""
+    if kind != "PCRE" or not argument.endswith(("?", "*")) or argument.endswith((".*", ".*?")):
+        return kind == "OPTIONALSET"
+    try:
+        return scanner(kind, argument, NEWEST)("", 0) is not None
+    except RegexTooSlowError:
+        return False
 
 
 def _padding(text: str, what: str) -> Iterator[Finding]:

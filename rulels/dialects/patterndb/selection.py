@@ -10,7 +10,7 @@ from rulels.core.xml import Text
 from rulels.dialects.patterndb.cursor import Cursor
 from rulels.dialects.patterndb.database import Database
 from rulels.dialects.patterndb.evaluate import part_steps, parting_rows
-from rulels.dialects.patterndb.events import fields_of
+from rulels.dialects.patterndb.events import fields_of, is_bare
 from rulels.dialects.patterndb.explain import stop_of
 from rulels.dialects.patterndb.message import Message
 from rulels.dialects.patterndb.model import Written
@@ -63,7 +63,9 @@ class _PatternEvaluator(Evaluator):
             self.tree.insert(written.route, written)
 
     def run(self, event: Event, *, trace: bool = False) -> Result:
-        message = Message(fields_of(event), self.options.release)
+        # A pattern alone has no program to look up, so a line without a header is all its subject.
+        fields = dict.fromkeys(("MESSAGE", self.subject), str(event)) if is_bare(event) else fields_of(event)
+        message = Message(fields, self.options.release)
         text = message.get(self.subject)
         octets = to_octets(text)
         try:

@@ -103,3 +103,15 @@ def test_outline_colours_and_samples():
     evaluator = analysis.evaluator(None)
     assert [evaluator.run(each.event).data["rule"] for each in analysis.samples(source)] == ["r", "r", "b"]
     assert [site.label for site in evaluator.sites()] == ["rule r", "rule b"]
+
+
+def test_hover_on_a_parser_that_is_not_closed_yet():
+    text = one("a @NUMBER:n@ @ESTR‸ING:user")
+    assert pdb.hover(text[: text.index("</pattern></rule>")]).signature.startswith("@ESTRING:")
+    assert pdb.hover(one("a@@NUM‸BER")) is None
+
+
+def test_a_made_up_sample_fits_a_regex():
+    document = pdb.open(one("queue @PCRE:id:[0-9A-F]{6,}@ sent"))
+    sample = next(iter(document.analysis.samples(document.source)))
+    assert document.analysis.evaluator(None).run(sample.event).matched

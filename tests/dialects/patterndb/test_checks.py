@@ -156,3 +156,20 @@ def test_recognition(tmp_path, name, text, ours):
 
 def test_an_ignore_comment_covers_the_next_element():
     assert pdb.codes(database(ruleset("<!-- rulels: ignore[regex-in-pattern] -->\n", rule("a .* b")))) == []
+
+
+@pytest.mark.parametrize("written", ["&# 65;", "&#+65;", "&#x0x41;", "&#x +0X41;"])
+def test_an_odd_character_number_loads(written):
+    assert pdb.codes(one(written, example("A"))) == ["malformed-xml"]
+    assert pdb.fixed("malformed-xml", one(written)) == one("&#65;")
+
+
+@pytest.mark.parametrize("written", ["&#X41;", "&#-65;", "&#65 ;", "&#+ 65;", "&#x0x;", "a && b"])
+def test_a_faulty_reference_is_one_error(written):
+    assert pdb.codes(one(written)) == ["syntax-error"]
+
+
+@pytest.mark.parametrize("inside", ["<tagg>a</tag>", "<tagss>\n<tag>a</tag>\n</tags>"])
+def test_a_misspelt_start_tag_is_one_error(inside):
+    assert pdb.codes(one("a", inside)) == ["unexpected-element"]
+    assert pdb.codes(pdb.fixed("unexpected-element", one("a", inside))) == []

@@ -97,7 +97,7 @@ def test_a_bad_event_is_refused(event):
 
 def test_the_trace_shows_each_part_and_why_a_rival_lost():
     trace = run(competing("job @NUMBER:n@", "job @STRING:s@", "job"), "job 7")["trace"]
-    assert [(each["value"], each["type"]) for each in trace if each["kind"] == "pattern"][1:] == [
+    assert [(each["value"], each["type"]) for each in trace if each["kind"] == "pattern"] == [
         ("job ", "literal"),
         ("7", "integer"),
     ]
@@ -135,3 +135,15 @@ def test_a_pattern_of_thousands_of_parsers():
 def test_values_that_double_over_and_over_are_bounded():
     result = run(one("a", value("x") + value("$out$out") * 80), "a")
     assert "grows beyond" in result["notes"][0]
+
+
+def test_a_plain_program_is_one_step_of_the_trace():
+    assert [step["value"] for step in run(one("a"), "a")["trace"] if step["line"] == 2] == [True]
+
+
+def test_a_line_without_a_header():
+    text = one("job @NUMBER:n@")
+    assert "first word is the program" in pdb.evaluate(text, "job 7")["notes"][0]
+    assert pdb.evaluate(text, "app: job x")["notes"] == []
+    for line in ("job 7", "app[1]: job 7"):
+        assert pdb.evaluate(text, line, select="job @NUMBER:n@")["values"] == {"n": "7"}

@@ -91,10 +91,30 @@ def test_hidden_patterns_go_by_the_order_of_the_search(patterns, hidden):
         (["a", "b"], ["b", "a"], []),
         (["a"], ["b", "a"], ["conflicting-programs"]),
         (["mail"], ["mail/in"], ["hidden-ruleset"]),
-        (["su"], ["sudo"], []),
+        (["ssh"], ["sshd"], ["hidden-ruleset"]),
+        (["ssh"], ["xssh"], []),
         (["a"], [""], ["pattern-never-matches"]),
     ],
 )
 def test_lists_of_programs(first, second, codes):
     text = database(ruleset(rule("x"), programs=first, id="1"), ruleset(rule("y", id="y"), programs=second, id="2"))
     assert pdb.codes(text) == codes
+
+
+def test_an_example_shows_that_the_shorter_program_is_one_of_its_own():
+    shorter = ruleset(rule("x", example("x", program="su")), programs=["su"])
+    assert pdb.codes(database(shorter, ruleset(rule("y", id="y"), programs=["sudo"]))) == []
+
+
+@pytest.mark.parametrize(
+    ("code", "slip", "sound"),
+    [
+        ("regex-in-pattern", "^job done", "2^8 jobs"),
+        ("regex-in-pattern", "job (done|failed)", "job (done)"),
+        ("optional-at-end", "done@PCRE:how:( twice)?@", "done@PCRE:how:.*@"),
+        ("optional-at-end", "done@PCRE::\\s*@", "done@PCRE::ab?@"),
+        ("repeated-name", "@NUMBER:n@ of @NUMBER:n@", "@NUMBER@ of @NUMBER@"),
+    ],
+)
+def test_a_slip_beside_its_near_miss(code, slip, sound):
+    assert (pdb.codes(one(slip)), pdb.codes(one(sound))) == ([code], [])

@@ -1,0 +1,80 @@
+"""The events that a database offers for evaluation and tests: its examples, or messages made up to fit."""
+
+from collections.abc import Iterator
+
+from rulels.core import evaluation
+from rulels.core.assist import Sample
+from rulels.core.diagnostics import Severity
+from rulels.core.regex_examples import text_for
+from rulels.core.text import Location, Source, Span
+from rulels.dialects.patterndb.database import Database
+from rulels.dialects.patterndb.examples import Runner
+from rulels.dialects.patterndb.model import Rule, Ruleset, Written
+from rulels.dialects.patterndb.nodes import Literal, Parser
+
+_SAMPLES = {
+    "NUMBER": "42",
+    "FLOAT": "1.5",
+    "IPv4": "192.0.2.1",
+    "IPvANY": "192.0.2.1",
+    "IPv6": "2001:db8::1",
+    "HOSTNAME": "host.example.org",
+    "EMAIL": "ann@example.org",
+    "MACADDR": "02:00:5e:10:00:01",
+    "LLADDR": "02",
+}
+
+
+def samples(database: Database) -> Iterator[Sample]:
+    found = [
+        Sample(rule.head.shift(start + at), f"Evaluate rule {rule.id}".strip(), _event(ruleset, rule))
+        for start, ruleset, _ in database.rulesets
+        for at, rule in ruleset.rules
+    ]
+    yield Sample(
+        Span(0, 0), "Evaluate this database", found[0].event if found else {"PROGRAM": "app", "MESSAGE": "started"}
+    )
+    yield from found
+
+
+def _event(ruleset: Ruleset, rule: Rule) -> dict[str, str]:
+    """The rule's own first example, or else a message made up to fit its pattern."""
+    example = next((each for each in rule.examples if each.message), None)
+    if example and example.program:
+        return example.event
+    message = example.event["MESSAGE"] if example else _made_up(rule.patterns)
+    return {"PROGRAM": _made_up(ruleset.patterns), "MESSAGE": message}
+
+
+def _made_up(patterns: list[Written]) -> str:
+    parts = patterns[0].pattern.parts if patterns else ()
+    return "".join(part.text if isinstance(part, Literal) else _fitting(part) for part in parts)
+
+
+def _fitting(parser: Parser) -> str:
+    argument = parser.argument or ""
+    match parser.kind:
+        case "ESTRING":
+            return "text" + argument
+        case "QSTRING":
+            return f"{argument[:1]}text{argument[1:2] or argument[:1]}"
+        case "SET" | "OPTIONALSET":
+            return argument[:1]
+        case "PCRE":
+            return text_for(argument)
+    return _SAMPLES.get(parser.kind, "text")
+
+
+def examples(source: Source, database: Database) -> Iterator[evaluation.Example]:
+    for rule, example, _, notes in Runner(database):
+        failures = [
+            each.finding
+            for each in notes
+            if each.finding.severity is Severity.ERROR or each.finding.code == "example-too-slow"
+        ]
+        number = f", example {rule.examples.index(example) + 1}" if len(rule.examples) > 1 else ""
+        where = Location(
+            source, (example.message.span if example.message else example.span).shift(database.starts[rule])
+        )
+        failure = "\n".join(filter(None, (line for each in failures for line in (each.message, each.help))))
+        yield evaluation.Example(f"rule {rule.id}{number}", where, example.event, failure)
