@@ -34,9 +34,9 @@ class RelAnalysis(Analysis):
         return evaluate.whole(self._model, self._findings)
 
     def selection_evaluator(self, source: Source, span: Span, now: "datetime | None") -> "Evaluator":
-        from rulels.dialects.rel import evaluate
+        from rulels.dialects.rel import selection
 
-        return evaluate.selection(self._model, self._findings, span)
+        return selection.select(self._model, self._findings, span)
 
     def hover(self, source: Source, offset: int) -> "Hover | None":
         from rulels.dialects.rel import hover

@@ -1,19 +1,21 @@
-"""The errors of a REL text beyond its syntax: the order of its parts, its `;`, its definitions and its calls."""
+"""The errors of a REL text beyond its syntax: the order of its parts, its `;` and its definitions."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, Related, Severity, error, replace, warning
+from rulels.core.diagnostics import Finding, Related, Severity, error, replace
 from rulels.core.text import Span
-from rulels.core.wording import counted, did_you_mean, listed, nearest, quoted
+from rulels.core.wording import quoted
 from rulels.dialects.rel import nodes, pitfalls, slips
+from rulels.dialects.rel.calls import Calls, settle_brackets
 from rulels.dialects.rel.catalog import Catalog
 from rulels.dialects.rel.model import Model, Part, Script, Semicolon
 from rulels.dialects.rel.nodes import Blank, Call, Definition, Statement, Terminator
 from rulels.dialects.rel.origins import Stitched
 from rulels.dialects.rel.values import BLANKS
 
-_MOST_SUGGESTIONS = 50
+_BRACKET_SLIPS = ("unclosed-bracket", "unmatched-bracket", "missing-operator", "syntax-error")
+_ABOUT_CALLS = ("event-as-value", "malformed-span", "malformed-range", "z-outside-test")
 
 
 class Survey(NamedTuple):
@@ -56,14 +58,22 @@ def check(model: Model) -> list[Finding]:
 
 def check_script(script: Script) -> list[Finding]:
     """With offsets into the script's text."""
-    findings = [*script.pieces.findings(), *_order(script), *_duplicates(script), *_unused(script)]
-    calls = _Calls(script)
+    findings = [*_order(script), *_duplicates(script), *_unused(script)]
+    calls = Calls(script)
     for part in script.parts:
         found = survey(part)
-        local = [*found.warnings, *filter(None, map(calls.check, found.calls))]
+        faults = {call: fault for call in found.calls if (fault := calls.check(call))}
+        local = [*settle_brackets(part, faults), *_warnings(part, found)]
         local += (slips.stray_character(nodes.PLACEHOLDER, span) for span in found.placeholders if _typed(part, span))
         findings += (each.shift(part.start) for each in local)
     return findings
+
+
+def _warnings(part: Part, found: Survey) -> list[Finding]:
+    """With a bracket lost, it is not known which call an argument belongs to, or what is done with a result."""
+    if any(each.code in _BRACKET_SLIPS for each in part.piece.findings):
+        return [each for each in found.warnings if each.code not in _ABOUT_CALLS]
+    return found.warnings
 
 
 def _typed(part: Part, span: Span) -> bool:
@@ -163,58 +173,3 @@ def _unused(script: Script) -> Iterator[Finding]:
         if name not in called:
             span = definition.name.span.shift(part.start)
             yield Finding(Severity.HINT, "unused-function", span, f"{quoted(name)} is never called", faded=True)
-
-
-class _Calls:
-    def __init__(self, script: Script) -> None:
-        self._script = script
-        self._suggestions: dict[str, str | None] = {}
-
-    def check(self, call: Call) -> Finding | None:
-        name = call.name.text
-        if defined := self._script.functions.get(name):
-            definition = defined.definition
-            if not definition.head_is_sound or definition.required <= len(call.children) <= len(definition.parameters):
-                return None
-            return _count(call, [each.name.text for each in definition.parameters], definition.required)
-        function = self._script.catalog.functions.get(name)
-        if function is None:
-            return self._unknown(call)
-        if function.standing == "believed" or (function.open_ended and len(call.children) >= function.required):
-            return None
-        finding = _count(call, [slot.name for slot in function.slots], function.required, function.open_ended)
-        if finding and function.standing == "declared":
-            hint = "this is how `rulels.toml` declares it"
-            return warning("declared-argument-count", finding.span, finding.message, help=hint)
-        return finding
-
-    def _unknown(self, call: Call) -> Finding:
-        name, span = call.name
-        if name not in self._suggestions and len(self._suggestions) < _MOST_SUGGESTIONS:
-            known = [*self._script.functions, *self._script.catalog.functions, "not"]
-            self._suggestions[name] = nearest(name, known)
-        meant = self._suggestions.get(name)
-        return warning(
-            "unknown-function",
-            span,
-            f"{quoted(name)} is not a function that we know{did_you_mean(meant)}",
-            help="if your InTrust has it, declare it under `[rel.functions]` in `rulels.toml`",
-            fix=replace(span, meant) if meant else None,
-        )
-
-
-def _count(call: Call, names: list[str], required: int, open_ended: bool = False) -> Finding | None:
-    given = len(call.children)
-    if required <= given <= len(names) or not call.sound:
-        return None
-    takes = counted(len(names), "argument") if names else "no arguments"
-    if open_ended:
-        takes = f"at least {counted(required, 'argument')}"
-    elif required < len(names):
-        takes = f"{required} to {len(names):,} arguments"
-    message = f"{quoted(call.name.text)} takes {takes}, not {given:,}"
-    if given > len(names):
-        return error("argument-count", call.children[len(names)].span.to(call.children[-1].span), message)
-    absent = names[given:required][:5]
-    message += f": {listed(map(quoted, absent), 'and')} {'is' if len(absent) == 1 else 'are'} missing"
-    return error("argument-count", call.name.span, message)

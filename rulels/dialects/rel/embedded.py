@@ -7,8 +7,9 @@ from rulels.core import xml
 from rulels.core.diagnostics import Finding, Related, Severity, error, replace, warning
 from rulels.core.host import Host
 from rulels.core.pieces import parse
+from rulels.core.suggestions import Suggester
 from rulels.core.text import Source, Span
-from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.rel.catalog import Catalog
 from rulels.dialects.rel.model import Argument, Model, Rule, Script, Semicolon
 from rulels.dialects.rel.nodes import PLACEHOLDER
@@ -18,7 +19,6 @@ from rulels.dialects.rel.values import BLANKS
 
 # Characters that `<parameter>`s may add to one file beyond its own size: a few tags could otherwise make gigabytes.
 MOST_INSERTED = 1_000_000
-_MOST_SUGGESTIONS = 50
 # Broken markup that starts like this may have swallowed part of the text, or let a comment into it.
 _OPENERS = ("<!", "<?", "</", "-->", "]]>")
 
@@ -44,7 +44,9 @@ def _argument(element: xml.Element, name: xml.Attribute) -> Argument:
     default = _first(element, "default") if element.get("usedefault") == "true" else None
     chosen = default or _first(element, "value")
     if chosen is None:
-        return Argument(element, name, None, None if element.damaged else ())
+        return Argument(
+            element, name, None, None if any(each.damaged for each in (element, *element.elements())) else ()
+        )
     return Argument(element, name, chosen, None if chosen.elements() or chosen.damaged else chosen.texts())
 
 
@@ -57,13 +59,16 @@ class _Rules:
         self.well_formed = True
         self._room = MOST_INSERTED + len(source.text)
         self._scripts = 0
+        self._suggester = Suggester()
         self._arguments_are_sound = True
 
     def rule(self, element: xml.Element) -> Rule:
         rule = Rule(element.span, element)
         lists = element.elements("arguments")
+        # A list whose start tag is misspelt has another name.
+        others = [each for each in element.elements() if each.name not in ("prefilter", "body")]
         self._arguments_are_sound = self.well_formed or not any(
-            each.damaged for each in (element, *lists, *(inner for outer in lists for inner in outer.walk()))
+            each.damaged for each in (element, *others, *(inner for outer in others for inner in outer.walk()))
         )
         for argument in (each for outer in lists for each in outer.elements("argument")):
             self._declare(rule, argument)
@@ -150,7 +155,7 @@ class _Rules:
     def _unknown_argument(self, rule: Rule, tag: xml.Element, name: xml.Attribute | None) -> Finding:
         if name is None:
             return error("unknown-argument", tag.name_span, "`<parameter>` needs the `name` of an argument")
-        meant = nearest(name.value, rule.arguments) if len(self.findings) < _MOST_SUGGESTIONS else None
+        meant = self._suggester.nearest(name.value, rule.arguments.keys)
         return error(
             "unknown-argument",
             name.text.span if name.value else name.name_span,

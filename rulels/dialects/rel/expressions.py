@@ -9,12 +9,11 @@ from parsimonious.nodes import Node, RegexNode
 from rulels.core import limits
 from rulels.core.diagnostics import Finding
 from rulels.core.pieces import Builder
-from rulels.core.precedence import group
 from rulels.core.text import Span
-from rulels.core.wording import quoted
 from rulels.dialects.rel import literals, nodes, slips
-from rulels.dialects.rel.nodes import KEYWORDS, LEVELS, Broken, Chain, Conditional, Expr, Literal, Role, Word
-from rulels.dialects.rel.values import BLANKS
+from rulels.dialects.rel.nodes import Broken, Expr, Literal, Role, Word
+from rulels.dialects.rel.runs import Run
+from rulels.dialects.rel.tokens import Tokens
 
 _WORD = re.compile(r"\w+")
 _PROSE_CODES = ("missing-operator", "wrong-operator", "syntax-error")
@@ -35,106 +34,20 @@ class Listed(NamedTuple):
     commas: list[int]
 
 
-def _level(operator: Word) -> int:
-    return LEVELS.get(operator.text, LEVELS["and"])
-
-
-class _Run:
-    """The flat operands and operators of one expression, on their way to a tree."""
-
-    def __init__(self, operand: Expr, in_call: bool) -> None:
-        self.in_call = in_call
-        # After a slip among the operators, a `?` or `:` without its partner is no news.
-        self.slipped = False
-        self.operands = [operand]
-        self.operators: list[Word] = []
-        # The parts so far of the innermost conditional, and of each outer one with the `?` that waits for its `:`.
-        self.parts: list[Expr] = []
-        self.waiting: list[tuple[list[Expr], Word]] = []
-
-    def question(self, mark: Word) -> None:
-        self.waiting.append((self._extended(), mark))
-        self.parts = []
-
-    def _extended(self) -> list[Expr]:
-        self.parts.append(group(self.operands, self.operators, _level, Chain))
-        self.operands, self.operators = [], []
-        return self.parts
-
-    def colon(self) -> None:
-        value = self.finish()
-        self.parts, _ = self.waiting.pop()
-        self.parts.append(value)
-
-    def finish(self) -> Expr:
-        parts = self._extended()
-        return Conditional(parts) if len(parts) > 1 else parts[0]
-
-
-class Expressions:
+class Expressions(Tokens):
     """The builder of the expressions in one piece."""
 
     def __init__(self, builder: Builder) -> None:
-        self.builder = builder
-        self.span = builder.span
-        self.comments: list[Span] = []
+        super().__init__(builder)
         self.parameters: set[str] = set()
-        # The last token, to hang "something is missing after this" on, and where the next one starts.
-        self.last = Span(0, 0)
-        self.next = 0
         self._depth = 0
         self._in_test = False
-        # A slip at or before this offset is only a consequence of the one already reported.
-        self._explained = -1
         # An unclosed string may have swallowed brackets, so their balance says nothing any more.
         self.torn = False
-        # A comma outside any call suggests a call that lost its `(`, whose `)` is yet to come.
+        # A comma outside any call, or an operand right after a name, suggests a call that lost its `(`.
         self._opener_is_lost = False
-
-    def report(self, finding: Finding) -> None:
-        self.builder.findings.append(finding)
-
-    def recover(self, finding: Finding) -> None:
-        """Report a slip at the next token, unless another was found there."""
-        if self.next > self._explained:
-            self.report(finding)
-        self.explain()
-
-    def explain(self) -> None:
-        self._explained = self.next
-
-    def text(self, span: Span) -> str:
-        return span.shift(self.builder.start).of(self.builder.text)
-
-    def advance(self, token: Node, gap: Node) -> Span:
-        """Pass over a token, which may be absent, and the blanks after it."""
-        start = self.builder.start
-        span = Span(token.start - start, token.end - start)
-        if token.end > token.start:
-            self.last = span
-        self.next = gap.end - start
-        if gap.end > gap.start and (noise := gap.text.strip(BLANKS)):
-            at = gap.start - start + gap.text.index(noise)
-            where = Span(at, at + len(noise))
-            self.report(slips.noise(noise, where))
-            if slips.is_comment(noise):
-                self.comments.append(where)
-        return span
-
-    def expected(self, what: str) -> None:
-        after, found = self.text(self.last), self._next_token()
-        if after:
-            # With a line break in the gap, either line may be the one at fault.
-            apart = "\n" in self.text(Span(self.last.end, found.start)) and self.text(found) not in ("", "def")
-            where = self.last.to(found) if apart else self.last
-            self.recover(slips.syntax(where, f"expected {what} after {quoted(after)}"))
-        else:
-            self.recover(slips.syntax(found, f"expected {what} before {quoted(self.text(found))}"))
-
-    def _next_token(self) -> Span:
-        ahead = self.text(Span(self.next, self.next + 3))
-        length = next((len(word) for word in ("and", "or", "def", "==", "!=", "<=", ">=") if ahead.startswith(word)), 1)
-        return Span(self.next, self.next + min(length, len(ahead)))
+        # A comma inside a group may also mean that the group lost its `)`, and has taken that of a call.
+        self._closer_is_lost = False
 
     def single(self, node: Node) -> Expr:
         """For a place that takes one expression."""
@@ -145,7 +58,7 @@ class Expressions:
         head, links = node.children
         found, outer = Listed([], []), self._in_test
         self._in_test = outer or tests_first
-        run = _Run(self._operand(head), commas_allowed)
+        run = Run(self._operand(head), commas_allowed)
         for each in links.children:
             link = each if each.expr_name else each.children[0]
             if isinstance(link, RegexNode) and link.match[1] != ",":
@@ -159,21 +72,20 @@ class Expressions:
                 found.items.append(self._finish(run))
                 self._in_test = outer
                 found.commas.append(self.next)
-                run = _Run(
-                    self._after_comma(
-                        link, misplaced=not commas_allowed and len(found.commas) == 1, quietly=run.slipped
-                    ),
-                    commas_allowed,
-                )
+                if not commas_allowed and len(found.commas) == 1:
+                    self._misplaced_comma(quietly=run.slipped)
+                run = Run(self._after_comma(link), commas_allowed)
         found.items.append(self._finish(run))
         self._in_test = outer
         return found
 
-    def _after_comma(self, link: Node, *, misplaced: bool, quietly: bool) -> Expr:
-        self._opener_is_lost |= misplaced
-        if misplaced and not quietly:
-            message = "a comma can stand only between the arguments of a call"
-            self.recover(slips.syntax(Span(self.next, self.next + 1), message, help="join tests with `and` or `or`"))
+    def _misplaced_comma(self, *, quietly: bool) -> None:
+        if not quietly and not self._opener_is_lost:
+            self.recover(slips.misplaced_comma(Span(self.next, self.next + 1)))
+            self._closer_is_lost = self._depth > 1
+        self._opener_is_lost = True
+
+    def _after_comma(self, link: Node) -> Expr:
         if isinstance(link, RegexNode):
             return self._plain_operand(link)
         comma, gap, operand = link.children
@@ -189,7 +101,7 @@ class Expressions:
         self.next = link.end - self.builder.start
         return self._name(name, span) if name else Literal(span, int(number) if number else string[1:-1])
 
-    def _link(self, link: Node, run: _Run) -> None:
+    def _link(self, link: Node, run: Run) -> None:
         choice, gap, operand = link.children
         token = choice.children[0]
         text = token.text
@@ -202,6 +114,7 @@ class Expressions:
             self.explain()
         else:
             operator = Word(text, self.advance(token, gap))
+        self._opener_is_lost |= not operator.text and isinstance(run.operands[-1], nodes.Name)
         run.slipped |= not operator.text
         if operator.text == "?":
             run.question(operator)
@@ -221,7 +134,7 @@ class Expressions:
             if not (atom.expr_name == "slip" and atom.children[0].expr_name == "open_string"):
                 self.recover(self._missing_operator(atom, in_call))
             return Word("", span)
-        finding = slips.wrong_operator(written, span, *self._neighbours(span))
+        finding = slips.wrong_operator(written, span, *self.neighbours(span))
         meant = slips.meant_operator(written)
         (self.report if meant else self.recover)(finding)
         self.advance(token, gap)
@@ -240,19 +153,16 @@ class Expressions:
             return slips.syntax(where, "REL has no methods: a function is called as `name(value, ...)`")
         return slips.missing_operator(self.text(where), where, in_call=in_call)
 
-    def _neighbours(self, span: Span) -> tuple[str, str]:
-        return self.text(Span(max(0, span.start - 1), span.start)), self.text(Span(span.end, span.end + 1))
-
     def _stray(self, link: Node) -> None:
         token, gap, suffixes = link.children
         if token.text == ")" and self._opener_is_lost:
             self._opener_is_lost = False
         elif not self.torn:
-            self.recover(slips.stray(token.text, self.span(token), self._neighbours(self.span(token))[1]))
+            self.recover(slips.stray(token.text, self.span(token), self.neighbours(self.span(token))[1]))
         self._suffixes(Broken(self.advance(token, gap)), suffixes)
         self.explain()
 
-    def _finish(self, run: _Run) -> Expr:
+    def _finish(self, run: Run) -> Expr:
         while run.waiting:
             if not run.slipped:
                 self.recover(slips.syntax(run.waiting[-1][1].span, "this `?` has no `:` with the value for false"))
@@ -283,7 +193,7 @@ class Expressions:
         written, span = token.text, self.span(token)
         if written in ("-", "not"):
             return Word(written, self.advance(token, gap))
-        self.recover(slips.wrong_prefix(written, span, *self._neighbours(span), alone=count == 1))
+        self.recover(slips.wrong_prefix(written, span, *self.neighbours(span), alone=count == 1))
         self.advance(token, gap)
         self.explain()
         return Word("not" if count == 1 and written not in "+~" else "", span)
@@ -320,17 +230,6 @@ class Expressions:
             return nodes.Name(span, text, Role.CANDIDATE)
         return nodes.Name(span, text, Role.PARAMETER if text in self.parameters else Role.FIELD)
 
-    def check_name(self, text: str, span: Span, use: str) -> bool:
-        if text in KEYWORDS:
-            self.report(slips.reserved(text, span, use))
-        elif not text.isascii():
-            self.report(slips.stray_character(text, span))
-        elif text[0].isdigit():
-            self.report(slips.syntax(span, f"expected the name of {use}, which cannot start with a digit"))
-        else:
-            return True
-        return False
-
     def _call(self, node: Node, gap: Node) -> Expr:
         token, name_gap, opener, opener_gap, arguments, closer = node.children
         name = Word(token.text, self.advance(token, name_gap))
@@ -344,7 +243,7 @@ class Expressions:
         inside = Span(opened.end, self.next)
         self._close(opener, closer, gap)
         call = nodes.Call(name, items, inside, commas, self.last.end)
-        call.sound = self._explained < opened.end and bool(closer.children)
+        call.sound = self.explained < opened.end and bool(closer.children)
         return call if sound else Broken(call.span, items)
 
     def _bracketed(self, parts: Sequence[Node]) -> Expr:
@@ -357,7 +256,9 @@ class Expressions:
 
     def _close(self, opener: Node, closer: Node, gap: Node) -> None:
         self._depth -= 1
-        if not closer.children and not self.torn:
+        if not closer.children and self._closer_is_lost:
+            self._closer_is_lost = False
+        elif not closer.children and not self.torn:
             self.recover(slips.unclosed(opener.text, self.span(opener)))
         self.advance(closer, gap)
 

@@ -110,9 +110,24 @@ def _constant(node: Expr) -> Literal | None:
     return node if isinstance(node, Literal) else None
 
 
+def _constant_number(node: Expr) -> int | None:
+    """The value of a constant, or of plain arithmetic on constants such as `(2 - 2)`."""
+    node = node.unbracketed()
+    if isinstance(node, Literal):
+        return values.to_number(node.value)
+    if not isinstance(node, Chain) or any(each.text not in ("+", "-", "*") for each in node.operators):
+        return None
+    result = _constant_number(node.children[0])
+    for operator, operand in zip(node.operators, node.children[1:], strict=True):
+        if result is None or (number := _constant_number(operand)) is None:
+            return None
+        result = values.to_number(values.apply(operator.text, result, number))
+    return result
+
+
 def _zero_divisors(chain: Chain) -> Iterator[Finding]:
     for operator, operand in zip(chain.operators, chain.children[1:], strict=True):
-        if operator.text in ("/", "%") and (constant := _constant(operand)) and not values.to_number(constant.value):
+        if operator.text in ("/", "%") and _constant_number(operand) == 0:
             yield warning("zero-divisor", operand.span, f"this is 0 as a number, so `{operator.text}` gives empty")
 
 

@@ -173,6 +173,11 @@ def misplaced_semicolon(span: Span, *, removable: bool = True) -> Finding:
     return error("misplaced-semicolon", span, message, help="a text is one expression: join tests with `and` or `or`")
 
 
+def misplaced_comma(span: Span) -> Finding:
+    message = "a comma can stand only between the arguments of a call"
+    return syntax(span, message, help="join tests with `and` or `or`")
+
+
 def array_literal(span: Span, *, closed: bool) -> Finding:
     edits = (Edit(Span(span.start, span.start + 1), "array("), Edit(Span(span.end - 1, span.end), ")"))
     return syntax(span, "REL has no array literal", fix=Fix("Call `array`", edits) if closed else None)

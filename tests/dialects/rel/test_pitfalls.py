@@ -49,3 +49,8 @@ def test_a_fix_that_changes_the_meaning_is_only_offered(code, text, mended):
 
 def test_a_missing_operand_draws_no_warning():
     assert rel.codes("a > > 3") == ["syntax-error"]
+
+
+def test_arithmetic_on_constants_is_a_constant_divisor():
+    rel.fires("zero-divisor", "a / (2 * 3 - 6)", on="(2 * 3 - 6)")
+    assert rel.codes("a / (2 - 1) + a / (b - 0)") == []

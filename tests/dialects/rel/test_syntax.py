@@ -207,3 +207,20 @@ def test_chains_have_no_limit():
     assert rel.evaluate(" or ".join(f"N = {n}" for n in range(3000)), {"N": 2999})["value"] is True
     assert rel.evaluate("".join(f"N = {n} ? {-n} : " for n in range(1000)) + "1", {"N": 999})["value"] == -999
     assert rel.evaluate("N" + "[0]" * 3000, {"N": 4})["value"] == 4
+
+
+def test_any_one_bracket_lost_among_nested_calls_is_one_error():
+    text = 'count(select(strstr(Z.a, "x") and in_range(Z.b, "1-5") and (Z.c or c), "1:00:00")) > 3'
+    for at in (at for at, mark in enumerate(text) if mark in "()"):
+        spoilt = f"{text[:at]} {text[at + 1 :]}"
+        assert len(rel.error_lines(spoilt)) == 1, spoilt
+        assert "event-as-value" not in rel.codes(spoilt), spoilt
+
+
+def test_a_lost_bracket_is_put_on_the_call_that_lacks_it():
+    text = 'count(\n  select(\n    strstr(Z.a, "x",\n    "1:00:00")) > 3\nand striequ(a)'
+    assert rel.error_lines(text) == [3, 5]
+
+
+def test_a_bracket_too_many_explains_one_short_call():
+    assert rel.codes('count(select(strstr(Z.a), "x"), "1:00:00")) > 3') == ["unmatched-bracket"]

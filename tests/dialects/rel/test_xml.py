@@ -158,3 +158,11 @@ def test_names_are_found_where_they_are_written():
         ("function", 2, "f", False),
         ("function", 3, "f", True),
     ]
+
+
+@pytest.mark.parametrize(("tag", "slip"), [("<arguments>", "<argumnets>"), ("<value>", "<valeu>"), (" or ", " && ")])
+def test_a_slip_in_the_xml_has_no_echo_in_the_text(tag, slip):
+    text = """<rule type="REL">
+<arguments><argument name="N"><value>3</value></argument></arguments>
+<body>b or a = <parameter name="N"/>;</body></rule>"""
+    assert rel.codes(text.replace(tag, slip), name="rule.xml") == ["syntax-error"]
