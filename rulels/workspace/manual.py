@@ -28,7 +28,7 @@ def _parts(explanation: Explanation) -> Iterator[tuple[str, str, bool]]:
     yield "With this in rulels.toml", explanation.settings, True
     for name, text in explanation.files.items():
         yield f"With this in {name}", text, True
-    yield "Avoid", explanation.avoid, True
+    yield "Avoid", explanation.avoid.replace("\r", "\N{SYMBOL FOR CARRIAGE RETURN}"), True
     yield "Prefer", explanation.prefer, True
     yield "Left alone", explanation.leaves_alone, False
 
