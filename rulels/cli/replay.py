@@ -5,9 +5,11 @@ import io
 import json
 import os
 import sys
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from typing import cast
+from itertools import chain
+from typing import NamedTuple, cast
 
 from rulels.cli.inputs import STDIN, mention_guesses
 from rulels.cli.reports.evaluation import result_lines
@@ -24,6 +26,12 @@ _LINES_PER_UPDATE = 500
 _BATCH_BYTES = 50_000
 _BYTES_WORTH_A_WORKER = 250_000
 Lines = Iterable[tuple[int, str]]
+
+
+class _Output(NamedTuple):
+    text: str
+    refused: Lines
+    remembers: bool
 
 
 class Replay:
@@ -50,10 +58,10 @@ class Replay:
             numbered = _with_progress(lines, stream) if wants_bar else lines
             if not self._as_json:
                 self._write_text(numbered, live)
-            elif live or self._evaluator.keeps_state:
-                self._write_json(_batches(numbered, 0 if live else _BATCH_BYTES), 1)
+            elif live:
+                self._write_in_order(_batches(numbered, 0))
             else:
-                self._write_json(_batches(numbered, _BATCH_BYTES), _size(stream) // _BYTES_WORTH_A_WORKER)
+                self._write_on_all_cores(_batches(numbered, _BATCH_BYTES), _size(stream) // _BYTES_WORTH_A_WORKER)
         for encoding in sorted(lines.guesses):
             mention_guesses({self._name: encoding})
         if self._bad > _MOST_COMPLAINTS:
@@ -71,14 +79,33 @@ class Replay:
         if self._bad <= _MOST_COMPLAINTS:
             complain(f"{self._name}:{number}: {reason}")
 
-    def _write_json(self, batches: Iterable[Lines], most_workers: int) -> None:
-        with closing(spread(self._as_json_lines, batches, most_workers)) as done:
-            for text, refused in done:
-                print(text, flush=True)
-                for number, reason in refused:
-                    self._refuse(number, reason)
+    def _write_on_all_cores(self, batches: Iterator[Lines], most_workers: int) -> None:
+        """Events are independent until one leaves something behind. From its batch on, they run again in order."""
+        unwritten: deque[Lines] = deque()
 
-    def _as_json_lines(self, lines: Lines) -> tuple[str, Lines]:
+        def noted(batch: Lines) -> Lines:
+            unwritten.append(batch)
+            return batch
+
+        with closing(spread(self._as_json_lines, map(noted, batches), most_workers)) as done:
+            for output in done:
+                if output.remembers:
+                    break
+                unwritten.popleft()
+                self._write(output)
+        self._evaluator.reset()
+        self._write_in_order(chain(unwritten, batches))
+
+    def _write_in_order(self, batches: Iterable[Lines]) -> None:
+        for batch in batches:
+            self._write(self._as_json_lines(batch))
+
+    def _write(self, output: _Output) -> None:
+        print(output.text, flush=True)
+        for number, reason in output.refused:
+            self._refuse(number, reason)
+
+    def _as_json_lines(self, lines: Lines) -> _Output:
         """Every event gives one line, a bad one too, so that the output can be pasted beside the input."""
         encode, dialect_id = json.JSONEncoder(check_circular=False).encode, self._dialect_id
         encoded, refused = [], []
@@ -92,7 +119,7 @@ class Replay:
             else:
                 data = results.brief(dialect_id, result)
             encoded.append(encode(data))
-        return "\n".join(encoded), refused
+        return _Output("\n".join(encoded), refused, self._evaluator.remembers)
 
     def _write_text(self, lines: Lines, live: bool) -> None:
         tally, paint = Tally(), Painter(sys.stdout)

@@ -58,7 +58,7 @@ def spread(job: Callable[[T], R], items: Iterable[T], most_workers: int) -> Gene
         while pending:
             yield pending.popleft().result()
     except BaseException:
-        # Ctrl-C or a closed pipe must not wait for work that nobody wants. The pool is left to the exit that follows.
+        # Ctrl-C, a closed pipe or a reader that has had enough must not wait for work that nobody wants.
         for child in multiprocessing.active_children():
             child.kill()
         raise

@@ -91,8 +91,10 @@ class Result:
 class Evaluator(ABC):
     """Rules compiled once, to run many events. It starts nothing, writes nothing and reads no environment."""
 
-    # An event can change the result of a later one, so that they have to run in order.
-    keeps_state = False
+    @property
+    def remembers(self) -> bool:
+        """Whether an event has left something behind that can change the result of a later one."""
+        return False
 
     @abstractmethod
     def run(self, event: Event, *, trace: bool = False) -> Result:

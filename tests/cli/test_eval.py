@@ -92,6 +92,19 @@ def test_many_events_keep_their_order_and_state_on_all_cores(rulels, monkeypatch
     assert [key(json.loads(line)) for line in ran.out.splitlines()] == list(range(1, 5001))
 
 
+@pytest.mark.parametrize("bytes_worth_a_worker", [1, 10**9])
+def test_state_that_starts_late_in_a_replay_is_counted_once(rulels, monkeypatch, bytes_worth_a_worker):
+    monkeypatch.setattr(replay, "_BYTES_WORTH_A_WORKER", bytes_worth_a_worker)
+    rules = 'if $rawmsg == "count" then set $/n = $/n + 1;'
+    log = "hello\n" * 2200 + "count\nhello\n" * 3000 + '{"rawmsg": 1'
+    ran = rulels(
+        "eval", "rsyslog.conf", "--events", "a.log", "--format", "json", files={"rsyslog.conf": rules, "a.log": log}
+    )
+    counts = [int(json.loads(line)["variables"].get("$/n", 0)) for line in ran.out.splitlines()[:-1]]
+    assert counts == [0] * 2200 + [1 + number // 2 for number in range(6000)]
+    assert ran.err.count("a.log:8201") == 1
+
+
 def test_events_are_traced_when_asked(rulels):
     assert rulels(
         "eval", "rsyslog.conf", "--events", "a.log", "--format", "json", "--trace", files=RULES | {"a.log": AUTH}

@@ -18,12 +18,14 @@ from rulels.dialects.rsyslog.model import Model, Ruleset
 
 
 class Engine(Evaluator):
-    keeps_state = True
-
     def __init__(self, model: Model, host: Host, now: datetime | None) -> None:
         self.context = Context(model, host)
         self._events = Events(self.context, clock(now))
         self._memory: dict[object, Any] = {}
+
+    @property
+    def remembers(self) -> bool:
+        return any(each is not None for each in self._memory.values())
 
     def reset(self) -> None:
         self._memory = {}
