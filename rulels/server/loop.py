@@ -1,10 +1,12 @@
 """The message loop. Seeing all that waits, it merges edits and drops the requests that no longer matter."""
 
+import gc
 import logging
 import queue
 import sys
 import threading
 from collections.abc import Callable
+from itertools import count
 from typing import Any, cast
 
 from lsprotocol import types as lsp
@@ -15,6 +17,7 @@ from pygls.protocol import JsonRPCProtocol
 Message = dict[str, Any]
 # A completion is still of use after the next keystroke: the editor filters it.
 _NEVER_STALE = (lsp.TEXT_DOCUMENT_COMPLETION,)
+_TURNS_A_SWEEP = 50
 _log = logging.getLogger(__name__)
 
 
@@ -45,9 +48,10 @@ def run(protocol: JsonRPCProtocol, idle: Callable[[], bool]) -> None:
     sys.stdout = sys.stderr
     inbox = _Inbox()
     threading.Thread(target=inbox.fill, daemon=True).start()
-    while True:
+    for turn in count(1):
         while inbox.waiting.empty() and idle():
             pass
+        sweep(turn)
         batch = [inbox.waiting.get()]
         while not inbox.waiting.empty():
             batch.append(inbox.waiting.get())
@@ -56,6 +60,12 @@ def run(protocol: JsonRPCProtocol, idle: Callable[[], bool]) -> None:
             _dispatch(protocol, message, refusal)
         if len(messages) < len(batch):
             return
+
+
+def sweep(turn: int) -> None:
+    """Python collects cycles by their number, but one small cycle from an old analysis can hold a whole text."""
+    if turn % _TURNS_A_SWEEP == 0:
+        gc.collect(1 if turn % _TURNS_A_SWEEP**2 else 2)
 
 
 def refusals(batch: list[Message]) -> list[lsp.ResponseError | None]:

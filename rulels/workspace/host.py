@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,13 @@ T = TypeVar("T")
 Carried = dict[tuple[Path, str], tuple[Source, Settings, Any]]
 
 
+def _content(files: Files, encoding: str, path: Path) -> Source | tuple[str, bool, bool]:
+    try:
+        return files.read(path, encoding)
+    except UnreadableError as failure:
+        return str(failure), failure.missing, failure.denied
+
+
 class WatchingHost:
     def __init__(self, files: Files, settings: Settings, carried: Carried) -> None:
         self.root: Path | None = settings.root
@@ -24,6 +32,8 @@ class WatchingHost:
         self._files = files
         self._settings = settings
         self._carried = carried
+        # No method of ours: as a key of `_answers` it would make a cycle, which keeps every old text alive.
+        self._content = partial(_content, files, settings.encoding)
         self._answers: dict[tuple[Callable[[Path], Any], Path], Any] = {}
 
     @property
@@ -40,12 +50,6 @@ class WatchingHost:
             self._answers[key] = question(path)
         answer: T = self._answers[key]
         return answer
-
-    def _content(self, path: Path) -> Source | tuple[str, bool, bool]:
-        try:
-            return self._files.read(path, self._settings.encoding)
-        except UnreadableError as failure:
-            return str(failure), failure.missing, failure.denied
 
     def read(self, path: Path) -> Source:
         content = self._ask(self._content, absolute(path))

@@ -3,16 +3,18 @@
 import gc
 from pathlib import Path
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lsprotocol import types as lsp
 
+from rulels import dialects
 from rulels.core.assist import Hover
 from rulels.core.text import Source, Span
 from rulels.server import markup
 from rulels.server.app import Server
 from rulels.server.diagnostics import of_file
-from rulels.server.loop import refusals
+from rulels.server.loop import refusals, sweep
 from rulels.server.positions import Positions
 from rulels.server.session import Session
 from tests.support import EXAMPLE
@@ -64,12 +66,18 @@ def test_a_failing_feature_is_logged_and_the_others_answer(monkeypatch, caplog):
     assert handlers[lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL](lsp.DocumentSymbolParams(document))
 
 
-def test_edits_leave_no_old_versions_behind():
-    session, path = Session(), EXAMPLE / "rsyslog.conf"
-    buffer = session.open(lsp.TextDocumentItem(path.as_uri(), "rsyslog", 0, path.read_text()))
+@pytest.mark.parametrize("dialect", dialects.IDS)
+def test_edits_leave_no_old_versions_behind(tmp_path, dialect):
+    """Python's own collections are off, as they come too seldom to rely on."""
+    session, path = Session(), tmp_path / "rules"
+    buffer = session.open(lsp.TextDocumentItem(path.as_uri(), dialect, 0, ""))
     top = lsp.Range(lsp.Position(0, 0), lsp.Position(0, 0))
-    for version in range(50):
-        session.change(buffer, version, [lsp.TextDocumentContentChangePartial(top, f"call x{version}\n")])
-        assert len(of_file(session, path)) == version + 1
-    gc.collect()
-    assert sum(isinstance(each, Source) and each.text.startswith("call x") for each in gc.get_objects()) <= 2
+    gc.disable()
+    try:
+        for turn in range(1, 101):
+            session.change(buffer, turn, [lsp.TextDocumentContentChangePartial(top, f"call x{turn}\n")])
+            assert of_file(session, path)
+            sweep(turn)
+        assert sum(isinstance(each, Source) and each.path == path for each in gc.get_objects()) <= 3
+    finally:
+        gc.enable()
