@@ -53,7 +53,8 @@ async def test_a_saved_test_is_offered_as_a_sample_and_marked_when_it_fails(edit
 
     editor.replace("rsyslog.conf", '"cron"', '"CRON"')
     await editor.until(lambda: editor.client.diagnostics.get(editor.uri(TESTS)))
-    found = editor.client.diagnostics[editor.uri(TESTS)][0]
+    found, *others = editor.client.diagnostics[editor.uri(TESTS)]
+    assert found.range not in [each.range for each in others]
     assert found.code == "failing-test" and "should go to `/var/log/cron`" in found.message
     assert found.related_information[0].location.uri == editor.uri("rsyslog.conf")
 

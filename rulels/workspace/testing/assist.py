@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 
 from rulels.core.assist import Completion, Kind
 from rulels.core.diagnostics import Finding, Related, error
@@ -35,9 +36,9 @@ def _failures(verdict: Verdict) -> Iterator[Finding]:
         for each in verdict.deciding
         if isinstance(each.value, bool)
     ]
-    for difference in verdict.differences:
-        at = find_key(source, ".".join(("test", "expect", *difference.key[:1])), span)
-        yield error("failing-test", at, f"{quoted(verdict.name)}: {difference}", related=related)
+    for key, differences in groupby(verdict.differences, lambda each: each.key[:1]):
+        at = find_key(source, ".".join(("test", "expect", *key)), span)
+        yield error("failing-test", at, f"{quoted(verdict.name)}: {'; '.join(map(str, differences))}", related=related)
 
 
 def complete(source: Source, offset: int, dialect: Dialect) -> Iterator[Completion]:
