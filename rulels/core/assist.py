@@ -137,3 +137,7 @@ class Sample(NamedTuple):
     title: str
     event: Event
     selects: Span | None = None
+
+    @classmethod
+    def of_file(cls, event: Event) -> "Sample":
+        return cls(Span(0, 0), "Evaluate against a sample event", event)

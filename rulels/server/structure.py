@@ -75,8 +75,7 @@ def lenses(view: View, params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
         if sample.selects:
             argument["range"] = view.positions.range(sample.selects)
         at = view.positions.range(Span(sample.span.start, sample.span.start))
-        title = sample.title if sample.title.startswith("Evaluate") else "Evaluate"
-        found.append(lsp.CodeLens(at, lsp.Command(title, EVALUATE, arguments=[argument])))
+        found.append(lsp.CodeLens(at, lsp.Command(sample.title, EVALUATE, arguments=[argument])))
     return found
 
 

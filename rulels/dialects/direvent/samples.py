@@ -8,7 +8,7 @@ from itertools import chain
 from rulels.core import regexes
 from rulels.core.assist import Sample
 from rulels.core.regex_examples import LETTERS, text_for
-from rulels.core.text import Source, Span
+from rulels.core.text import Source
 from rulels.dialects.direvent import catalog
 from rulels.dialects.direvent.model import Model, Watcher
 from rulels.dialects.direvent.patterns import Pattern, glob_parts, read_pattern
@@ -23,7 +23,7 @@ def samples(model: Model, source: Source) -> Iterator[Sample]:
     loaded = [watcher for watcher in model.watchers if watcher.loads]
     own = {watcher.node.location.span: watcher for watcher in loaded if watcher.node.source is source}
     first = next(chain(own.values(), loaded), None)
-    yield Sample(Span(0, 0), "Evaluate", _event(first) if first else {"path": "/srv/example.txt", "event": "create"})
+    yield Sample.of_file(_event(first) if first else {"path": "/srv/example.txt", "event": "create"})
     for span, watcher in own.items():
         yield Sample(span, "Evaluate this watcher", _event(watcher))
 

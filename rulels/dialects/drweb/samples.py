@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from rulels.core.assist import Sample
 from rulels.core.regex_examples import text_for
-from rulels.core.text import Span
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.comparisons import is_typed
 from rulels.dialects.drweb.lists import ListFile, Lists
@@ -21,7 +20,7 @@ def samples(model: Model, lists: Lists) -> list[Sample]:
     maker = _Maker(model, lists)
     first = (rule.branches[0] for rule in model.rules)
     found = [Sample(branch.span, "Evaluate this rule", maker.event(branch.condition)) for branch in first]
-    whole = Sample(Span(0, 0), "Evaluate a sample request", found[0].event if found else maker.event(None))
+    whole = Sample.of_file(found[0].event if found else maker.event(None))
     found += [
         Sample(each.span, f"Evaluate {each.name.text}()", maker.event(each.body), selects=each.body.span)
         for each in model.definitions

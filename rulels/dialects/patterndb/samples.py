@@ -6,7 +6,7 @@ from rulels.core import evaluation
 from rulels.core.assist import Sample
 from rulels.core.diagnostics import Severity
 from rulels.core.regex_examples import text_for
-from rulels.core.text import Location, Source, Span
+from rulels.core.text import Location, Source
 from rulels.dialects.patterndb.database import Database
 from rulels.dialects.patterndb.examples import Runner
 from rulels.dialects.patterndb.model import Rule, Ruleset, Written
@@ -31,9 +31,7 @@ def samples(database: Database) -> Iterator[Sample]:
         for start, ruleset, _ in database.rulesets
         for at, rule in ruleset.rules
     ]
-    yield Sample(
-        Span(0, 0), "Evaluate this database", found[0].event if found else {"PROGRAM": "app", "MESSAGE": "started"}
-    )
+    yield Sample.of_file(found[0].event if found else {"PROGRAM": "app", "MESSAGE": "started"})
     yield from found
 
 

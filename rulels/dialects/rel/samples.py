@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from rulels.core.assist import Sample
-from rulels.core.text import Span
 from rulels.dialects.rel import formats, nodes, values
 from rulels.dialects.rel.catalog import ANY, HISTORY, TIME, element_of
 from rulels.dialects.rel.inference import Types
@@ -172,7 +171,7 @@ def _rule_event(scripts: list[Script]) -> dict[str, Any]:
 
 
 def samples(model: Model) -> Iterator[Sample]:
-    yield Sample(Span(0, 0), "Evaluate", _rule_event(model.rules[0].scripts if model.rules else []))
+    yield Sample.of_file(_rule_event(model.rules[0].scripts if model.rules else []))
     for rule in model.rules:
         if rule.element and rule.span.start > 0:
             yield Sample(rule.element.head, "Evaluate this rule", _rule_event(rule.scripts), rule.span)

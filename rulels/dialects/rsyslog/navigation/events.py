@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from rulels.core.assist import Sample
-from rulels.core.text import Source, Span
+from rulels.core.text import Source
 from rulels.dialects.rsyslog import nodes
 from rulels.dialects.rsyslog.model import Model
 from rulels.dialects.rsyslog.statements import Statement
@@ -21,7 +21,7 @@ def samples(model: Model, source: Source) -> Iterator[Sample]:
     rules = [
         each for each in file.statements[:200] if not isinstance(each.node, nodes.Object) or each.node.kind == "action"
     ]
-    yield Sample(Span(0, 0), "Evaluate against a sample event", _line(rules))
+    yield Sample.of_file(_line(rules))
     for ruleset in model.rulesets.values():
         if ruleset.statement and (where := model.extent(ruleset.statement)).source is source:
             event = {"rawmsg": _line(ruleset.body), "@ruleset": ruleset.name}
