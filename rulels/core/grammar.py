@@ -1,6 +1,7 @@
 """Loads a `grammar.peg`, which is in Parsimonious's notation."""
 
 import re
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,16 @@ from parsimonious.grammar import RuleVisitor, rule_grammar
 from parsimonious.nodes import Node, RegexNode
 
 _FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "a": re.ASCII}
+
+
+class _Token(RegexNode):
+    """A terminal's match, made in one step."""
+
+    __slots__ = ()
+
+    def __init__(self, expr: Expression, found: re.Match[str]) -> None:
+        self.expr, self.match, self.full_text, self.children = expr, found, found.string, ()
+        self.start, self.end = found.span()
 
 
 class _Terminal(Expression):
@@ -28,26 +39,23 @@ class _Terminal(Expression):
         self.identity_tuple = (f"{flags}:{pattern}",)
 
     def match_core(self, text: str, pos: int, cache: Any, error: ParseError) -> Node | None:  # type: ignore[override]
-        """Running a regex again is cheaper than the packrat cache, so only the failures worth reporting go there."""
+        """Running a regex again is cheaper than the packrat cache, so a terminal goes without."""
         compiled = self._compiled
         if compiled is None:
             compiled = self._compiled = re.compile(self._pattern, self._flags)
         found = compiled.match(text, pos)
         if found is None:
-            if pos >= error.pos:
+            if pos > error.pos:
                 error.pos = pos
-                cache[id(self)][pos] = None
             return None
-        node = RegexNode(self, text, pos, found.end())
-        node.match = found
-        return node
+        return _Token(self, found)
 
     def _as_rhs(self) -> str:
         return f"~{self._pattern!r}"
 
 
-# The packrat cache pays only for rules, which are tried from several places. The parts of one rule go without it.
-_UNCACHED = {
+# The packrat cache pays only for a rule that is tried from several places. All else goes without it.
+_UNCACHED: dict[type, type] = {
     kind: type(kind.__name__, (kind,), {"match_core": vars(kind)["_uncached_match"]})
     for kind in (Sequence, OneOf, Quantifier)
 }
@@ -67,6 +75,9 @@ def load_grammar(path: Path) -> dict[str, Expression]:
     parts = [each for rule in rules.values() for each in getattr(rule, "members", ())]
     for part in parts:
         if not part.name:
-            part.__class__ = _UNCACHED.get(type(part), type(part))
             parts += getattr(part, "members", ())
+    uses = Counter(map(id, parts))
+    for part in (*parts, *rules.values()):
+        if uses[id(part)] < 2:
+            part.__class__ = _UNCACHED.get(type(part), type(part))
     return rules

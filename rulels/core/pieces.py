@@ -15,7 +15,7 @@ import sys
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
@@ -27,7 +27,7 @@ from rulels.core import limits
 from rulels.core.diagnostics import Finding, Severity, error
 from rulels.core.grammar import load_grammar
 from rulels.core.text import Span
-from rulels.core.wording import listed, quoted
+from rulels.core.wording import quoted
 
 T = TypeVar("T")
 LOOKAHEAD = 3
@@ -77,12 +77,11 @@ class Reader(ABC, Generic[T]):
     """A dialect's side of the parser: its grammar, and how a match becomes a value of type `T`.
 
     The grammar needs `first_rule`, and `skip`, which takes the stretch to give up on when no piece matches.
-    `expected` gives the user's words for the rules worth naming in "expected ..."; no other rule is ever mentioned.
+    That is the last resort: a slip gets a message in the user's terms from a rule that matches it.
     """
 
     grammar: ClassVar[Path]
     first_rule: ClassVar[str] = "piece"
-    expected: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
     def build(self, node: Node, builder: Builder) -> T:
@@ -190,16 +189,13 @@ def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -
 
 def _read(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
     rules: dict[str, Any] = load_grammar(reader.grammar)
-    cache: defaultdict[int, dict[int, Node | None]] = defaultdict(dict)
     failure = ParseError(text)
     builder = Builder(text, start, rule)
     try:
-        node = rules[rule].match_core(text, start, cache, failure)
+        node = rules[rule].match_core(text, start, defaultdict(dict), failure)
         if node is not None and node.end > start:
             return Piece(reader.build(node, builder), node.end - start, rule, builder)
-        furthest = max(failure.pos, start)
-        wanted = [words for name, words in reader.expected.items() if cache[id(rules[name])].get(furthest, 0) is None]
-        finding = _unexpected(text, start, furthest, wanted)
+        finding = _unexpected(text, start, max(failure.pos, start))
     except RecursionError:
         builder = Builder(text, start, rule)
         finding = too_deep(Span(0, 1))
@@ -209,12 +205,11 @@ def _read(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
     return Piece(reader.broken(text[start:end], builder), end - start, rule, builder)
 
 
-def _unexpected(text: str, start: int, at: int, wanted: list[str]) -> Finding:
+def _unexpected(text: str, start: int, at: int) -> Finding:
     token = _TOKEN.match(text, at)
     found = token[0] if token else ""
     what = quoted(found) if found else "the end of the file" if at == len(text) else "the end of the line"
-    message = f"expected {listed(dict.fromkeys(wanted))}, found {what}" if wanted else f"{what} is not expected here"
-    return error("syntax-error", Span(at - start, at - start + len(found)), message)
+    return error("syntax-error", Span(at - start, at - start + len(found)), f"{what} is not expected here")
 
 
 def too_deep(span: Span) -> Finding:

@@ -47,11 +47,11 @@ def test_a_quote_far_below_closes_an_open_one():
     assert closed.findings() == []
 
 
-def test_says_what_was_expected_in_the_users_words():
+def test_points_at_the_furthest_position_that_a_rule_reached():
     assert reported("a = ?;\nb = 1 c;\nd = 2") == [
-        ("?", "expected a value, found `?`"),
-        (" ", "expected `;`, found ` `"),
-        ("", "expected `;`, found the end of the file"),
+        ("?", "`?` is not expected here"),
+        (" ", "` ` is not expected here"),
+        ("", "the end of the file is not expected here"),
     ]
 
 

@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import ClassVar
 
 from rulels.core.pieces import Reader
 
@@ -8,7 +7,6 @@ class Toy(Reader):
     """A piece's value is its text."""
 
     grammar = Path(__file__).with_name("toy.peg")
-    expected: ClassVar = {"equals": "`=`", "semicolon": "`;`", "string": "a value", "number": "a value"}
 
     def build(self, node, builder):
         if node.text == "[raw]":
