@@ -7,7 +7,7 @@ empty `Word` where something has yet to come.
 Text is `str`. A byte above 127 that an escape produced is a lone surrogate: encode with `surrogateescape`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from rulels.core.text import Span
@@ -35,8 +35,10 @@ class String(NamedTuple):
 
     def inner(self, start: int = 0, end: int | None = None) -> Span:
         """Where `value[start:end]` was written."""
-        end = len(self.value) if end is None else min(end, len(self.value))
-        start = min(start, end)
+        if end is None or end > len(self.value):
+            end = len(self.value)
+        if start > end:
+            start = end
         if self.offsets:
             return Span(self.offsets[start], self.offsets[end])
         first = self.span.start + len(self.quote)
@@ -381,14 +383,22 @@ def children(expression: Expression) -> tuple[Expression, ...]:
     return (expression.operand,) if isinstance(expression, Prefix) else ()
 
 
-def walk(*roots: Expression) -> Iterator[Expression]:
+_LEAVES = frozenset((String, Variable, Number))
+
+
+def walk(*roots: Expression) -> list[Expression]:
     """The expressions and all inside them, outer first, in the order written. An array's items are not visited."""
-    pending = list(reversed(roots))
-    while pending:
-        expression = pending.pop()
-        yield expression
-        if type(expression) not in (String, Variable, Number):
-            pending += reversed(children(expression))
+    found: list[Expression] = []
+    _gather(roots, found)
+    return found
+
+
+def _gather(siblings: Sequence[Expression], found: list[Expression]) -> None:
+    """Chains are flat, so this recurses only as deep as parentheses nest."""
+    for each in siblings:
+        found.append(each)
+        if type(each) not in _LEAVES:
+            _gather(children(each), found)
 
 
 def ungrouped(expression: Expression) -> Expression:

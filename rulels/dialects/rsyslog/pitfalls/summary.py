@@ -110,7 +110,7 @@ def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[D
             name = ungrouped(node.ruleset)
             literal = isinstance(name, String) and name.quote != "`"
             summary.used.add(("ruleset", name.value.lower()) if isinstance(name, String) and literal else ANY_RULESET)
-        inside = list(walk(*expressions(node)))
+        inside = walk(*expressions(node))
         variables.note_script(statement, inside, summary.reads, summary.writes)
         if type(node) is Foreach:
             summary.remarks.extend(flow.check_loop(statement))

@@ -28,6 +28,7 @@ from rulels.dialects.rsyslog.syntax.context import Context, Tree
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "contains", "contains_i", "startswith", "startswith_i", "endswith")
 LEVELS = {"or": 1, "and": 1, **dict.fromkeys(COMPARISONS, 2), "+": 3, "-": 3, "&": 3, "*": 4, "/": 4, "%": 4}
 _LEVELS_2008 = LEVELS | {"or": 0}
+_PLAIN_LINK = re.compile(r'("[^"]*+"|\S++)\s*+(\S*+)', re.ASCII)
 _LARGEST = 2**63 - 1
 # Wrong operators with one possible reading.
 _MEANT = {"=": "==", "===": "==", "!==": "!=", "=<": "<=", "=>": ">=", "&&": "and", "||": "or", "isequal": "=="}
@@ -36,19 +37,38 @@ _REGEX_OPERATORS = ("=~", "!~", "regex", "ereregex", "matches", "match", "like")
 
 
 def expression(tree: Tree, context: Context) -> Expression:
+    choice = tree.children[0]
+    operands, operators = _run(choice, context) if choice.children else _plain_run(choice, context)
+    if len(operators) < 2:
+        return _chain(operands, operators) if operators else operands[0]
+    levels = _LEVELS_2008 if context.options.abnf else LEVELS
+    return group(operands, operators, lambda operator: levels[operator.text], _chain)
+
+
+def _run(tree: Tree, context: Context) -> tuple[list[Expression], list[Word]]:
     first, rest = tree.children
-    operands = [term(first, context)]
-    if not rest.children:
-        return operands[0]
-    operators = []
+    operands, operators = [term(first, context)], []
     for link in rest.children:
         *_, operator, operand = link.children[0].children
         operators.append(_operator(operator, operands[-1], context))
         operands.append(term(operand, context))
-    if len(operators) == 1:
-        return _chain(operands, operators)
-    levels = _LEVELS_2008 if context.options.abnf else LEVELS
-    return group(operands, operators, lambda operator: levels[operator.text], _chain)
+    return operands, operators
+
+
+def _plain_run(tree: Tree, context: Context) -> tuple[list[Expression], list[Word]]:
+    operands, operators = [], []
+    for found in _PLAIN_LINK.finditer(context.text, tree.start, tree.end):
+        operands.append(_plain_term(found[1], found.end(1) - context.start))
+        if found[2]:
+            operators.append(context.word(found, 2))
+    return operands, operators
+
+
+def _plain_term(text: str, end: int) -> Expression:
+    span = Span(end - len(text), end)
+    if text[0] == "$":
+        return Variable(span, text)
+    return String(span, text[1:-1]) if text[0] == '"' else Number(span, int(text))
 
 
 def _chain(operands: list[Expression], operators: list[Word]) -> Expression:
@@ -58,12 +78,7 @@ def _chain(operands: list[Expression], operators: list[Word]) -> Expression:
 def term(tree: Tree, context: Context, wanted: str = "a value") -> Expression:
     choice = tree.children[0]
     if choice.expr.name == "plain_term":
-        kind = choice.match.lastgroup
-        text = choice.match[kind]
-        span = context.span(choice.end - len(text), choice.end)
-        if kind == "number":
-            return Number(span, int(text))
-        return Variable(span, text) if kind == "variable" else String(span, text[1:-1])
+        return _plain_term(choice.match[1], choice.end - context.start)
     if choice.children:
         operand = choice.children[1].children[0]
         return _OPERANDS[operand.expr.name](operand, context)

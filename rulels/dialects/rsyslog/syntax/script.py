@@ -113,6 +113,8 @@ def build_assignment(tree: Tree, context: Context) -> Assignment:
 def _equals(tree: Tree, context: Context) -> None:
     if tree.start == tree.end:
         context.expected("`=`", tree.start, fix=insert(" =", tree.start, context))
+    elif not tree.children[0].children:
+        return
     elif (sign := context.word(tree.children[0].children[1].match)).text in ("==", ":="):
         message = f"a variable is set with `=`, not `{sign.text}`"
         context.slip(error("wrong-operator", sign.span, message, fix=replace(sign.span, "=", safe=True)))

@@ -1,0 +1,42 @@
+"""The grammar's `plain_*` rules only save time, so a text must read the same without them."""
+
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rulels.core.grammar import load_grammar
+from rulels.core.pieces import parse
+from rulels.dialects.rsyslog.options import Options
+from rulels.dialects.rsyslog.syntax import RsyslogReader
+
+OPERANDS = ["$msg", "$!a!b", "$.n[0]", "$!", '"a b"', '""', '"a\\n"', '"$"', "0", "12", "012", "1.5", "0x1F", "f(1)"]
+OPERATORS = ["and", "or", "contains", "contains_i", "startswith", "==", "!=", "<=", "<", "&", "+", "*", "=", "AND", ""]
+GAPS = st.sampled_from([" ", " ", " ", "", "\n", "\t", " /**/ "])
+LINKS = st.tuples(GAPS, st.sampled_from(OPERATORS), GAPS, st.sampled_from(OPERANDS)).map("".join)
+FORMS = ["if {} then stop", "if ({})then stop", "set $.a = {};", "set $.a = field({}, 1, 2) ;", "set $.a={}\nstop"]
+PARAMETERS = ['file="/a"', 'File="a b"', 'a.b="\\n"', 'a="\\t"', 'a=""', 'string="%msg%"', "a=1", 'a = "b"']
+
+
+def read(text):
+    return [(start, piece.value, piece.findings) for start, piece in parse(RsyslogReader(Options()), text)]
+
+
+def assert_same_without_shortcuts(text):
+    quick = read(text)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, rule in load_grammar(RsyslogReader.grammar).items():
+            if name.startswith("plain_"):
+                patch.setattr(rule, "_compiled", re.compile("(?!)"))
+        assert quick == read(text)
+
+
+@given(st.sampled_from(FORMS), st.sampled_from(OPERANDS), st.lists(LINKS, max_size=4))
+def test_expressions(form, first, links):
+    assert_same_without_shortcuts(form.format(first + "".join(links)))
+
+
+@given(st.sampled_from(["action", "template"]), st.lists(st.tuples(GAPS, st.sampled_from(PARAMETERS)), max_size=4))
+def test_objects(kind, parameters):
+    assert_same_without_shortcuts(f"{kind}({''.join(map(''.join, parameters))})\nstop")
