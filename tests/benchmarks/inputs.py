@@ -5,6 +5,8 @@ import subprocess
 import sys
 from itertools import count, cycle, islice, product
 
+from tests.oracles.rsyslog_daemon import OUT
+
 VERBS = ["start", "stop", "reload", "deny", "allow", "retry", "flush", "rotate", "bind", "close"]
 NOUNS = ["socket", "worker", "volume", "client", "upload"]
 FACILITIES = ["auth", "cron", "daemon", "mail", "local0", "local4"]
@@ -139,13 +141,13 @@ class ScriptedInputs(Inputs):
         return self._made("patterndb", rules, "--messages", lines)
 
 
-def routes(folder):
-    """Thirty rules of the usual kinds, which write under `folder`."""
-    rules = [f"{facility}.info -{folder}/{facility}.log" for facility in FACILITIES]
-    rules += [f':msg, contains, "{verb} client" {folder}/client-{verb}.log' for verb in VERBS[:6]]
-    rules += [f'if $programname == "app{n}" and $syslogseverity <= 4 then {folder}/app{n}.log' for n in range(12)]
+def routes():
+    """Thirty rules of the usual kinds."""
+    rules = [f"{facility}.info -{OUT}{facility}.log" for facility in FACILITIES]
+    rules += [f':msg, contains, "{verb} client" {OUT}client-{verb}.log' for verb in VERBS[:6]]
+    rules += [f'if $programname == "app{n}" and $syslogseverity <= 4 then {OUT}app{n}.log' for n in range(12)]
     rules += [f'if re_match($msg, "{noun} [0-9]+5\\$") then set $!kind = "{noun}";' for noun in NOUNS]
-    return "\n".join([*rules, f"*.err {folder}/errors.log", ""])
+    return "\n".join([*rules, f"*.err {OUT}errors.log", ""])
 
 
 def traffic(lines):

@@ -6,7 +6,6 @@
 import argparse
 import compileall
 import os
-import socket
 import statistics
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from pathlib import Path
 
 from tests.benchmarks import inputs
 from tests.benchmarks.typist import Typist
+from tests.oracles.rsyslog_daemon import serve
 from tests.support import ROOT, require
 
 COMMAND = [str(Path(sys.executable).with_name("rulels"))]
@@ -128,37 +128,11 @@ class Benchmark:
         row(work, ours, "100 rules", fewer, 1.6)
 
     def routing(self):
-        rules, log = inputs.routes(self.folder), self.saved("a.log", inputs.traffic(MESSAGES))
-        theirs = statistics.median(self._daemon(rules, log.read_bytes()) for _ in range(5))
-        row(
-            "`eval --events`, 30 rsyslog rules",
-            self._replay(self.saved("rsyslog.conf", rules), log),
-            "`rsyslogd`",
-            theirs,
-            20,
-        )
-
-    def _daemon(self, rules, messages):
-        """Seconds from the first byte sent on loopback until the daemon has routed the last message."""
-        port, done = self.folder / "port", self.folder / "done"
-        for stale in (port, done):
-            stale.unlink(missing_ok=True)
-        head = f"""
-            global(net.enableDNS="off")
-            module(load="imtcp")
-            input(type="imtcp" address="127.0.0.1" port="0" listenPortFileName="{port}")
-            if $programname == "last" then {done}
-        """
-        command = [self.rsyslogd, "-n", "-iNONE", "-f", self.saved("daemon.conf", head + rules)]
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as daemon:
-            try:
-                with socket.create_connection(("127.0.0.1", int(_when_written(port))), timeout=60) as connection:
-                    started = time.perf_counter()
-                    connection.sendall(messages + b"<13>Mar  5 06:07:08 node last: end\n")
-                    _when_written(done)
-                    return time.perf_counter() - started
-            finally:
-                daemon.kill()
+        rules, log = inputs.routes(), self.saved("a.log", inputs.traffic(MESSAGES))
+        folders = (Path(tempfile.mkdtemp(dir=self.folder)) for _ in range(5))
+        theirs = statistics.median(serve(each, rules, log.read_bytes().splitlines()) for each in folders)
+        ours = self._replay(self.saved("rsyslog.conf", rules), log)
+        row("`eval --events`, 30 rsyslog rules", ours, "`rsyslogd`", theirs, 20)
 
     def memory(self):
         path = self.saved("rsyslog.conf", self.made.rsyslog(500))
@@ -170,15 +144,6 @@ class Benchmark:
                 if number in (999, 9999):
                     sizes.append(typist.megabytes())
         row("server memory after 10,000 edits", sizes[1], "after 1,000", sizes[0], 1.1, "MB")
-
-
-def _when_written(path):
-    deadline = time.monotonic() + 60
-    while not (path.exists() and (text := path.read_text())):
-        if time.monotonic() > deadline:
-            sys.exit(f"rsyslogd never wrote {path.name}")
-        time.sleep(0.002)
-    return text
 
 
 def main():

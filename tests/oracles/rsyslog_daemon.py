@@ -10,9 +10,9 @@ from pathlib import Path
 OUT = "/out/"
 _SECONDS = 20
 _LAST = b"<13>rulels-last-message"
+_IN_ORDER = 'main_queue(queue.workerThreads="1")\n'
 _HEAD = """\
 global(net.enableDNS="off")
-main_queue(queue.workerThreads="1")
 module(load="imtcp")
 input(type="imtcp" address="127.0.0.1" port="0" listenPortFileName="{top}/port")
 if $rawmsg == "{last}" then {{ action(type="omfile" file="{top}/done") stop }}
@@ -25,22 +25,25 @@ def run_daemon(config, messages, files=None):
         top = Path(folder)
         for name, text in (files or {}).items():
             (top / name).write_text(text)
-        head = _HEAD.format(top=top, last=_LAST.decode())
-        (top / "main.conf").write_text(head + config.replace(OUT, f"{top}{OUT}"))
-        _serve(top, messages)
+        serve(top, _IN_ORDER + config, messages)
         written = (path for path in (top / "out").rglob("*") if path.is_file())
         return {f"/{path.relative_to(top)}": path.read_bytes() for path in written}
 
 
-def _serve(top, messages):
+def serve(top, config, messages):
+    """In the folder `top`. Gives the seconds from the first byte sent until the last message was routed."""
+    (top / "main.conf").write_text(_HEAD.format(top=top, last=_LAST.decode()) + config.replace(OUT, f"{top}{OUT}"))
+    framed = b"".join(b"%d %s" % (len(each), each) for each in [*messages, _LAST])
     command = ["rsyslogd", "-n", "-f", top / "main.conf", "-i", top / "pid"]
     environment = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "TZ": "UTC", "LC_ALL": "C"}
     with (top / "said").open("wb") as said:
         daemon = subprocess.Popen(command, cwd=top, env=environment, stdout=said, stderr=said)
         try:
             with _wait_for(partial(_connect, top), daemon, top) as connection:
-                connection.sendall(b"".join(b"%d %s" % (len(each), each) for each in [*messages, _LAST]))
+                started = time.perf_counter()
+                connection.sendall(framed)
             _wait_for((top / "done").exists, daemon, top)
+            took = time.perf_counter() - started
             daemon.terminate()
             daemon.wait(_SECONDS)
         finally:
@@ -48,6 +51,7 @@ def _serve(top, messages):
             daemon.wait()
     complaints = (top / "said").read_text(errors="replace")
     assert "error during parsing" not in complaints, complaints
+    return took
 
 
 def _connect(top):
@@ -63,6 +67,6 @@ def _wait_for(attempt, daemon, top):
     while daemon.poll() is None and time.monotonic() < deadline:
         if found := attempt():
             return found
-        time.sleep(0.01)
+        time.sleep(0.002)
     said = (top / "said").read_text(errors="replace")
     raise AssertionError(f"rsyslogd did not get through (exit status {daemon.poll()}): {said}")
