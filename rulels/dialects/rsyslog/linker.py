@@ -46,6 +46,7 @@ class Linker:
         self._defaults: dict[tuple[str, str], tuple[Statement, Name]] = {}
         self._given: dict[tuple[str, ...], tuple[Statement, Span]] = {}
         self._broken: list[Statement] = []
+        self._queue_type: Statement | None = None
         self._compared = 0
 
     def refuse(self, statement: Statement, finding: Finding) -> None:
@@ -160,6 +161,8 @@ class Linker:
             model.directives = {**model.directives, node.key: first_word(node.value).text}
         if node.key.endswith(_STARTS_INPUT):
             self._start_input(statement, node, setting.modules[0])
+        elif node.key == "mainmsgqueuetype":
+            self._queue_type = statement
         elif node.key == "defaultruleset" and statement.names:
             model.default_ruleset = model.rulesets.get(statement.names[0].key, model.default_ruleset)
 
@@ -192,6 +195,7 @@ class Linker:
         """Judge the uses that came before any definition, now that all definitions are known."""
         if self.model.incomplete:
             return
+        self._check_main_queue()
         for statement, name in self._early:
             later = self.model.defined[name.kind].get(name.key)
             if later and name.kind == "ruleset" and not _sets_default(statement):
@@ -206,6 +210,15 @@ class Linker:
                 self._not_loaded(statement, name)
             else:
                 self.refuse(statement, self._undefined(statement, name))
+
+    def _check_main_queue(self) -> None:
+        directives = self.model.directives
+        on_disk = directives.get("mainmsgqueuetype", "").lower() == "disk"
+        if on_disk and "mainmsgqueuefilename" not in directives and self._queue_type and not self._broken:
+            finding = error(
+                "missing-parameter", self._queue_type.node.span, "a disk queue needs `$MainMsgQueueFileName`"
+            )
+            self.refuse(self._queue_type, finding)
 
     @cached_property
     def _meant(self) -> set[str]:

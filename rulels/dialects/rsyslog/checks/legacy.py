@@ -9,13 +9,14 @@ from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.checks.common import check_property, too_new
 from rulels.dialects.rsyslog.checks.modules import check_load
-from rulels.dialects.rsyslog.checks.values import check_value
+from rulels.dialects.rsyslog.checks.values import check_range, check_value
 from rulels.dialects.rsyslog.names import first_word
 from rulels.dialects.rsyslog.nodes import Directive, PropertyFilter, Word
 from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.spelling import unknown
 
 _NEED_A_VALUE = {"includeconfig": "a file's name", "modload": "a module's name", "workdirectory": "a folder"}
+_LEAST = {"maxmessagesize": 128, "mainmsgqueueworkerthreads": 1, "dynafilecachesize": 1}
 _OTHER_OPERATIONS = {"equals": "isequal", "==": "isequal", "=": "isequal", "matches": "ereregex"}
 
 
@@ -68,7 +69,10 @@ def _check_word(node: Directive, setting: catalog.Setting, options: Options) -> 
     # A number ends by itself, so a comment may touch it.
     text = word.text if setting.type in ("word", "binary", "char") else word.text.partition("#")[0]
     value = Word(word.span if text else node.span, text)
-    if finding := check_value("$" + node.name.text, setting._replace(closed=True), value, options):
+    name = "$" + node.name.text
+    if finding := check_value(name, setting._replace(closed=True), value, options) or check_range(
+        name, value, _LEAST.get(node.key), None
+    ):
         yield finding
     elif setting.type == "int" and text.isdigit() and (len(text) > 12 or int(text) > 2**31):
         yield error("invalid-value", word.span, f"this number is above {2**31:,}, the most that a directive takes")

@@ -14,7 +14,7 @@ from rulels.dialects.rsyslog.checks.templates import check_entry, check_template
 from rulels.dialects.rsyslog.checks.values import check_value
 from rulels.dialects.rsyslog.nodes import Array, Object, Parameter, Word
 from rulels.dialects.rsyslog.options import Options
-from rulels.dialects.rsyslog.spelling import unknown
+from rulels.dialects.rsyslog.spelling import suggest, unknown
 
 _PROVIDERS = {"cry.provider": "cry", "queue.cry.provider": "queue.cry", "sig.provider": "sig"}
 
@@ -90,8 +90,14 @@ def _check_parameters(node: Object, module: str, known: bool, options: Options) 
         elif setting is not None:
             if finding := _check_parameter(parameter, setting, options):
                 yield finding
-        elif known:
+        elif known or _stands_for_module_key(node, parameter):
             yield _unknown_parameter(node, module, parameter, table)
+
+
+def _stands_for_module_key(node: Object, parameter: Parameter) -> bool:
+    """With no `type`, the module's own parameters are not known, but `tpye` is a slip for sure."""
+    key = catalog.MODULE_KEY[node.kind]
+    return key not in node.by_key and suggest(parameter.key, [key]) is not None
 
 
 def _check_parameter(parameter: Parameter, setting: Setting, options: Options) -> Finding | None:

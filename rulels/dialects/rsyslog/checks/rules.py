@@ -10,8 +10,9 @@ from rulels.core.diagnostics import Finding, error
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import catalog
 from rulels.dialects.rsyslog.checks.common import check_regex
+from rulels.dialects.rsyslog.checks.values import amount, check_range
 from rulels.dialects.rsyslog.names import SWITCHED_TEMPLATES
-from rulels.dialects.rsyslog.nodes import Object, String
+from rulels.dialects.rsyslog.nodes import Object, String, Word
 from rulels.dialects.rsyslog.options import Options
 
 # Besides those in the catalog: at least one of each group must be given, in any object but `module()`.
@@ -24,6 +25,7 @@ _ONE_OF: dict[str, list[tuple[str, ...]]] = {
     "pmnormalize": [("rule", "rulebase")],
     "omrabbitmq": [("host",), ("exchange",), ("routing_key", "routing_key_template")],
 }
+_EMPTY_IS_ABSENT = ("omfile", "imptcp")
 # At most one of each group may be given.
 _EXCLUSIVE: dict[str, list[tuple[str, ...]]] = {
     "include": [("file", "text")],
@@ -42,7 +44,6 @@ _NAMED_LIMIT = [("ratelimit.name", "ratelimit.interval"), ("ratelimit.name", "ra
 # The lowest and highest value of a whole number.
 _RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
     "global": {"maxmessagesize": (128, None)},
-    "impstats": {"interval": (1, None)},
     "imptcp": {"maxframesize": (None, 200_000_000)},
     "imtcp": {"streamdriver.tlsverifydepth": (2, None)},
     "omfwd": {"streamdriver.tlsverifydepth": (2, None), "ziplevel": (0, 9), "tcp_framedelimiter": (None, 255)},
@@ -57,6 +58,8 @@ _FORMS = {
             "a severity, such as `info`",
         ),
     },
+    "impstats": {"interval": (r"(?s)(?!0+\Z).*", "1 or more")},
+    "imudp": {"schedulingpolicy": ("(?i)fifo|rr|other", "`fifo`, `rr` or `other`")},
     "mmjsonparse": {"container": (r"(?s)\$?[!./].*", "a variable, such as `$!` or `$.json`")},
     "mmnormalize": {"path": (r"(?s)\$.+", "a variable, such as `$!` or `$.parsed`")},
     "omfile": {"file": (r"(?s)|.*\S.*", "a file's name")},
@@ -88,11 +91,14 @@ def _check_needs(node: Object, module: str, options: Options) -> Iterator[Findin
     if module and node.kind == "action" and not (module == "omfwd" and options.old):
         groups = [*groups, catalog.modules()[module].needs_one_of]
     for group in groups:
-        if group and not any(key in given and (module != "omfile" or node.text(key, "?")) for key in group):
+        present = [key for key in group if key in given]
+        if group and not any(module not in _EMPTY_IS_ABSENT or node.text(key, "?") for key in present):
             message = f"{module or f'`{node.kind}()`'} needs {listed(map(quoted, group))}"
-            yield error("missing-parameter", node.keyword, message)
-    if "queue.type" in given and node.text("queue.type").lower() == "disk" and "queue.filename" not in given:
-        yield error("missing-parameter", given["queue.type"].span, "a disk queue needs `queue.filename`")
+            if present:
+                yield error("missing-parameter", given[present[0]].span, f"this is empty, and {message}")
+            else:
+                yield error("missing-parameter", node.keyword, message)
+    yield from _check_queue(node)
     if module == "omelasticsearch":
         for switch, key in SWITCHED_TEMPLATES.items():
             if node.text(switch) == "on" and key not in given:
@@ -103,15 +109,22 @@ def _check_needs(node: Object, module: str, options: Options) -> Iterator[Findin
 def _check_text(owner: str, key: str, name: str, text: String) -> Finding | None:
     if key in _REGEXES.get(owner, ()):
         return check_regex(text)
-    if key in _FORMS.get(owner, ()):
-        pattern, words = _FORMS[owner][key]
-        if re.fullmatch(pattern, text.value):
-            return None
-    else:
-        least, most = _RANGES[owner][key]
-        if not re.fullmatch("-?[0-9]{1,18}", text.value):
-            return None
-        if (least is None or int(text.value) >= least) and (most is None or int(text.value) <= most):
-            return None
-        words = f"{least} or more" if most is None else f"at most {most}" if least is None else f"{least} to {most}"
-    return error("invalid-value", text.span, f"{quoted(name)} takes {words}")
+    if key not in _FORMS.get(owner, ()):
+        return check_range(name, Word(text.span, text.value), *_RANGES[owner][key])
+    pattern, words = _FORMS[owner][key]
+    return (
+        None
+        if re.fullmatch(pattern, text.value)
+        else error("invalid-value", text.span, f"{quoted(name)} takes {words}")
+    )
+
+
+def _check_queue(node: Object) -> Iterator[Finding]:
+    given = node.by_key
+    if "queue.type" in given and node.text("queue.type").lower() == "disk" and "queue.filename" not in given:
+        yield error("missing-parameter", given["queue.type"].span, "a disk queue needs `queue.filename`")
+    if "queue.discardmark" in given and "queue.size" in given:
+        mark, size = amount(node.text("queue.discardmark")), amount(node.text("queue.size"))
+        if mark and size and mark > size:
+            message = f"the queue holds only {size:,} messages, so it never reaches this mark"
+            yield error("invalid-value", given["queue.discardmark"].span, message)

@@ -58,11 +58,21 @@ def _check_options(given: Iterable[Word], options: Options) -> Iterator[Finding]
 
 def check_legacy_template(node: LegacyTemplate, options: Options) -> Iterator[Finding]:
     yield from check_parts(node.parts or (), options)
+    if node.generator:
+        yield from _check_generator(node.generator, options)
     for option in node.options:
         if option.text not in catalog.LEGACY_TEMPLATE_OPTIONS:
             message = "rsyslog ignores {}, which is no option of `$template`"
             finding = unknown("unknown-option", option, message, catalog.LEGACY_TEMPLATE_OPTIONS)
             yield finding._replace(severity=Severity.WARNING)
+
+
+def _check_generator(name: Word, options: Options) -> Iterator[Finding]:
+    """A module of the user's own may bring any generator."""
+    known = [each for each, about in catalog.templates().items() if about.generated]
+    if name.text not in known and not options.modules:
+        advice = "if a module of your own makes it, list that in `modules` under `[rsyslog]` in rulels.toml"
+        yield unknown("invalid-template", name, "no module generates a template {}", known, help=advice)
 
 
 def check_template(node: Object, options: Options) -> Iterator[Finding]:
@@ -78,6 +88,8 @@ def check_template(node: Object, options: Options) -> Iterator[Finding]:
     if len(escapings) > 1:
         message = f"a template can have only one of {listed((quoted(each.text) for each in escapings), 'and')}"
         yield error("conflicting-parameters", max(escapings).span, message)
+    if (plugin := node.string("plugin")) and plugin.quote != "`" and node.text("type") == "plugin":
+        yield from _check_generator(Word(plugin.inner() if plugin.value else plugin.span, plugin.value), options)
     subtree = node.string("subtree")
     if subtree and subtree.quote != "`" and not subtree.value.startswith("$!"):
         yield error("invalid-value", subtree.span, "`subtree` takes `$!` or a variable under it, such as `$!name`")

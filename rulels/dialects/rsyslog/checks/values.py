@@ -44,6 +44,24 @@ def check_value(name: str, setting: Setting, value: Word, options: Options) -> F
     return _check_choice(name, setting, value) if setting.choices else None
 
 
+def amount(text: str) -> int | None:
+    """The value of a whole number or a size."""
+    found = re.fullmatch(r"(-?[0-9]{1,18})([kmgtpeKMGTPE]?)", text)
+    if found is None:
+        return None
+    unit = found[2]
+    scale: int = (1024 if unit.islower() else 1000) ** ("kmgtpe".index(unit.lower()) + 1) if unit else 1
+    return int(found[1]) * scale
+
+
+def check_range(name: str, value: Word, least: int | None, most: int | None) -> Finding | None:
+    number = amount(value.text)
+    if number is None or ((least is None or number >= least) and (most is None or number <= most)):
+        return None
+    words = f"{least} or more" if most is None else f"at most {most}" if least is None else f"{least} to {most}"
+    return error("invalid-value", value.span, f"{quoted(name)} takes {words}")
+
+
 def _repaired(kind: str, text: str) -> str | None:
     if kind == "binary":
         return _SWITCHES.get(text.strip("\"' ").lower())

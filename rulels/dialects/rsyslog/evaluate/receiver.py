@@ -1,10 +1,10 @@
 """Makes a message of a raw line, with the receiving options and the parsers that the configuration asks for."""
 
-import re
 from collections.abc import Mapping
 
 from rulels.core.evaluation import EventError
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.checks.values import amount
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.message import Message, Run
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
@@ -142,14 +142,5 @@ def _reception(settings: Parameters, directives: Mapping[str, str]) -> Reception
         name: given.flag(key.removeprefix("parser."), getattr(usual, name)) for name, key in _RECEPTION_FLAGS.items()
     }
     prefix = given.data("controlcharacterescapeprefix")[:1] or usual.prefix
-    size = max(_SMALLEST_LIMIT, _size(given.get("maxmessagesize", "")) or usual.most_bytes)
+    size = max(_SMALLEST_LIMIT, amount(given.get("maxmessagesize", "")) or usual.most_bytes)
     return Reception(prefix=prefix, most_bytes=size, **flags)
-
-
-def _size(text: str) -> int:
-    found = re.match(r"([0-9]{1,18})([kmgtpeKMGTPE]?)", text)
-    if found is None:
-        return 0
-    unit = found[2]
-    scale: int = (1024 if unit.islower() else 1000) ** ("kmgtpe".index(unit.lower()) + 1) if unit else 1
-    return int(found[1]) * scale

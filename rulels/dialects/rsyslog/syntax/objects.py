@@ -34,9 +34,9 @@ def build_object(tree: Tree, context: Context) -> Object:
             parameters.append(_parameter(choice, context))
     closed = closer.end > closer.start
     if not closed:
-        last = context.span(tree.end - 1, tree.end)
+        opener = context.span(head.start, head.end)
         message = f"{quoted(kind + '(')} has no closing `)`"
-        context.fault(error("syntax-error", last, message, fix=insert(")", tree.end, context)))
+        context.fault(error("syntax-error", opener, message, fix=insert(")", tree.end, context)))
     return _object(tree, kind, parameters, context, closed=closed)
 
 
