@@ -105,18 +105,23 @@ class Properties:
     """Set `dialect`. The documents are the files under `tests/samples/DIALECT`, and any `(name, text)` in `documents`.
 
     Deleting a token may change errors up to `nearby` lines away, and may break uses of a name anywhere: list the codes
-    for that in `far_codes`.
+    for that in `far_codes`. `fuzzed` holds the texts on which `tests/fuzz.py` has failed.
     """
 
     dialect = ""
     documents = ()
     events = ()
+    fuzzed = ()
     nearby = 3
     far_codes = ()
 
     def corpus(self):
         paths = sorted(path for path in (SAMPLES / self.dialect).rglob("*") if dialects.get(self.dialect).claims(path))
         return [(path.name, path.read_text(encoding="utf-8")) for path in paths] + list(self.documents)
+
+    def test_what_the_fuzzer_found_is_answered(self):
+        for text in ("", *self.fuzzed):
+            exercise(Session(self.dialect, self.corpus()[0][0]).show(text), range(len(text) + 1), self.events)
 
     def test_any_text_is_answered(self):
         words = sorted({word for _, text in self.corpus() for word in TOKEN.findall(text)})

@@ -157,6 +157,8 @@ REFUSED = [
     ('main_queue(queue.size="1K" queue.discardMark="1024")', "invalid-value", 'queue.discardMark="1024"'),
     (f'{FILE} queue.size="100" queue.discardMark="101")', "invalid-value", 'queue.discardMark="101"'),
     ('global(maxMessageSize="0k")', "invalid-value", '"0k"'),
+    ('module(load="immark" interval="0")', "invalid-value", '"0"'),
+    ('module(load="imudp" threads="33")', "invalid-value", '"33"'),
     ("$MaxMessageSize 18", "invalid-value", "18"),
     ("$DynaFileCacheSize 0", "invalid-value", "0"),
     ("$MainMsgQueueWorkerThreads 0", "invalid-value", "0"),

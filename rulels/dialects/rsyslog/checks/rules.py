@@ -46,8 +46,10 @@ _RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
     "global": {"maxmessagesize": (128, None)},
     "imptcp": {"maxframesize": (None, 200_000_000)},
     "imtcp": {"streamdriver.tlsverifydepth": (2, None)},
+    "imudp": {"threads": (None, 32)},
     "omfwd": {"streamdriver.tlsverifydepth": (2, None), "ziplevel": (0, 9), "tcp_framedelimiter": (None, 255)},
 }
+_NOT_ZERO = (r"(?s)(?!0+\Z).*", "1 or more")
 # The form of a value, and the same in words.
 _FORMS = {
     "global": {
@@ -58,7 +60,8 @@ _FORMS = {
             "a severity, such as `info`",
         ),
     },
-    "impstats": {"interval": (r"(?s)(?!0+\Z).*", "1 or more")},
+    "immark": {"interval": _NOT_ZERO},
+    "impstats": {"interval": _NOT_ZERO},
     "imudp": {"schedulingpolicy": ("(?i)fifo|rr|other", "`fifo`, `rr` or `other`")},
     "mmjsonparse": {"container": (r"(?s)\$?[!./].*", "a variable, such as `$!` or `$.json`")},
     "mmnormalize": {"path": (r"(?s)\$.+", "a variable, such as `$!` or `$.parsed`")},

@@ -45,7 +45,8 @@ def _symbols(model: Model, statements: Iterable[Statement]) -> list[Symbol]:
     for statement in (each for first in statements for each in (first, *first.branches)):
         if entry := _entry(statement.node):
             kind, named, detail = entry
-            name = model.location(statement, named)
+            # A name that is yet to be typed may lie after the statement's last word.
+            name = model.location(statement, named if statement.node.span.covers(named) else None)
             text = " ".join(name.text[: _LONGEST_NAME * 4].split())[:_LONGEST_NAME]
             children = () if detail == "template" else _symbols(model, statement.body)
             found.append(Symbol(text or detail, kind, _own_extent(model, statement), name.span, detail, children))
