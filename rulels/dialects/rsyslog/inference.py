@@ -58,9 +58,9 @@ def writes(node: Node) -> Iterator[Write]:
     if isinstance(node, nodes.Object):
         yield from _module_writes(node)
         return
-    if isinstance(node, nodes.Assignment) and node.variable and node.value:
+    if isinstance(node, nodes.Assignment) and node.variable and node.variable.is_json and node.value:
         yield Write(node.variable, _own_type(node.value))
-    elif isinstance(node, nodes.Foreach) and node.variable:
+    elif isinstance(node, nodes.Foreach) and node.variable and node.variable.is_json:
         source = nodes.ungrouped(node.collection)
         is_split = isinstance(source, nodes.FunctionCall) and source.name.text == "split"
         yield Write(node.variable, "string" if is_split else "any")

@@ -27,7 +27,7 @@ class TestRsyslog(Properties):
     dialect = "rsyslog"
     documents = (("rsyslog.conf", RARE),)
     events = ('<14>1 2026-03-05T06:07:08Z web1 app 7 - - @cee:{"n": [1, "x"]}',)
-    fuzzed = ("$template \n", "$template  ,\n")
+    fuzzed = ("$template \n", "$template  ,\n", "set $a = 1;\nforeach ($2 in $!a) do set $$.b = $")
     # A lost brace can only be reported at its partner, and a lost definition at its uses.
     far_codes = (
         "unclosed-block",
