@@ -1,6 +1,7 @@
 import os
 
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 # Imported first because it raises the recursion limit, which Hypothesis objects to in the middle of a test.
 import rulels.core.pieces  # noqa: F401
@@ -15,3 +16,5 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("rulels")
+# Hypothesis also draws the constants of whichever modules are loaded, which varies with the order of the tests.
+providers._get_local_constants = lambda: providers._local_constants

@@ -17,6 +17,7 @@ from rulels.dialects.rsyslog.evaluate.values import Value, literal_number, shown
 from rulels.dialects.rsyslog.nodes import String
 from rulels.dialects.rsyslog.syntax.selectors import parse_selector
 
+_READ_C_STRINGS = ("re_", "hash", "ltrim", "rtrim", "field", "format_time", "parse_time", "is_time", "ipv42num")
 _GIVE_TEXT = {"cstr", "tolower", "toupper", "ltrim", "rtrim", "field", "substring", "replace", "wrap", "getenv"}
 
 
@@ -30,6 +31,8 @@ def call(context: Context, name: str, arguments: Sequence[Code]) -> Code:
         return Code(lambda message: number)
     if name == "get_property" and isinstance(first, bytes):
         return Code(_no_property)
+    if context.old and name.startswith(_READ_C_STRINGS) and first is None:
+        arguments = [_without_nul(arguments[0]), *arguments[1:]]
     if name in _PREPARED:
         try:
             return _PREPARED[name](context, name, to_text(arguments[known.literal or 0].literal), arguments)
@@ -38,6 +41,16 @@ def call(context: Context, name: str, arguments: Sequence[Code]) -> Code:
     if name in PURE or name in WITH_MESSAGE:
         return Code(_application(name, [each.value for each in arguments]), is_text=name in _GIVE_TEXT)
     return _unpredictable(name)
+
+
+def _without_nul(code: Code) -> Code:
+    """Making a C string, 8.2302 drops the byte that later releases write as `#000`."""
+
+    def value(message: Message) -> Value:
+        found = code.value(message)
+        return found.replace(b"\0", b"") if type(found) is bytes else found
+
+    return code._replace(value=value)
 
 
 def _application(name: str, arguments: Sequence[Callable[[Message], Value]]) -> Callable[[Message], Value]:

@@ -56,6 +56,7 @@ def test_value(expression, wanted):
         ("re_extract('xyy', 'y*', 1, 0, 'none')", "", "yy"),
         ("parse_json('[1] more', '\\$.j')", "0", "1"),
         ("get_property($!t!list, 8)", "", "9"),
+        ('ltrim(get_property($!t, "absent"))', "", "#000"),
     ],
 )
 def test_value_depends_on_the_version(expression, old, new):
