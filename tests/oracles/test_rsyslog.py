@@ -134,7 +134,7 @@ def test_dates():
 
 @pytest.fixture(scope="module")
 def messages():
-    return drawn(made.MESSAGES, 5)
+    return [*drawn(made.MESSAGES, 5), "<13>Oct 11 22:14:15 2019", "<13>Oct 11 22:14:15 2019:"]
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ _RFC3164 = rb"(?:(19[7-9][0-9]|20[0-9]{2}|2100) )?((?i:%s))  ?%s (?(1)|(?:(197[1
     _CLOCK,
 )
 _RFC3164_PLAIN = re.compile(_RFC3164 + rb"():?(?: |\Z)")
-_RFC3164_YEAR_LAST = re.compile(_RFC3164 + rb"(?(1)|(?(4)|(?: (20[0-9]{2})(?= |:?\Z))?)):?(?: |\Z)")
+_RFC3164_YEAR_LAST = re.compile(_RFC3164 + rb"(?(1)|(?(4)|(?: (20[0-9]{2})(?= |:\Z))?)):?(?: |\Z)")
 
 
 class Time(NamedTuple):
