@@ -204,8 +204,8 @@ MESSAGES = st.one_of(
     ),
     spelt("{}1 {} {}", _PRIORITIES, TIMES_3339, joined(_HOSTS | st.just(""), " ")),
 ).filter(str.strip)
-# After a year in front, the daemon miscounts, and reads past the end of a message that ends within its header.
-MESSAGES = MESSAGES.map(lambda text: f"{text} host tag text" if "2019 " in text[:12] else text)
+# The daemon reads past the end of a message that is shorter than a priority, or has its year first and nothing more.
+MESSAGES = MESSAGES.map(lambda text: f"{text} host tag text" if len(text) < 5 or "2019 " in text[:12] else text)
 
 _JSON_SCALARS = pick(r"""1 -0 1.50 1e3 007 1e 99999999999999999999 true NULL "a" 'b' "\u00e9\/" "\x" "\ud83d" tru""")
 JSON_TEXTS = st.recursive(

@@ -17,7 +17,7 @@ from rulels.dialects.rsyslog.evaluate.values import Value, literal_number, shown
 from rulels.dialects.rsyslog.nodes import String
 from rulels.dialects.rsyslog.syntax.selectors import parse_selector
 
-_READ_C_STRINGS = ("re_", "hash", "ltrim", "rtrim", "field", "format_time", "parse_time", "is_time", "ipv42num")
+_READ_C_STRINGS = ("re_", "hash", "ltrim", "rtrim", "field", "ipv42num")
 _GIVE_TEXT = {"cstr", "tolower", "toupper", "ltrim", "rtrim", "field", "substring", "replace", "wrap", "getenv"}
 
 

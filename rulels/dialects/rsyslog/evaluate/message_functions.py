@@ -67,7 +67,8 @@ def _format_time(message: Message, value: Value, name: Value) -> Value:
     seconds, form = numeric(value), to_text(name)
     moment = None if seconds is None else times.from_unix(seconds)
     if moment is None or abs(moment.year - 1900) >= 2**31:
-        return to_c_text(value)[:_LONGEST_TIME]
+        text = to_text(value).replace(b"\0", b"") if message.run.behaviour.old else to_c_text(value)
+        return text[:_LONGEST_TIME]
     if form == b"date-rfc3164":
         return times.rfc3164(moment)
     if form == b"date-rfc3339":

@@ -56,6 +56,7 @@ def test_value(expression, wanted):
         ("re_extract('xyy', 'y*', 1, 0, 'none')", "", "yy"),
         ("parse_json('[1] more', '\\$.j')", "0", "1"),
         ("get_property($!t!list, 8)", "", "9"),
+        ('format_time(get_property($!t, "absent"), "date-rfc3164")', "", "#000"),
         ('ltrim(get_property($!t, "absent"))', "", "#000"),
     ],
 )
