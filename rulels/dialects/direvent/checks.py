@@ -33,7 +33,7 @@ _HINTS = {
     "include": "the directive is `#include`, with no `;`",
     "all": "a watcher without an `event` statement takes every event",
 }
-_MOST_SUGGESTIONS = 50
+_MOST_FINDINGS = 50
 
 
 def read(statement: Statement, block: str, entry: Entry | None, release: Release) -> Reading:
@@ -53,11 +53,11 @@ def read(statement: Statement, block: str, entry: Entry | None, release: Release
         return Reading(() if _failed(own) else tuple(values), (*findings, *own))
     kept, stopped = [], False
     for value in values:
-        own = _CHECKS[entry.kind](value, entry, release) if len(findings) < _MOST_SUGGESTIONS else []
+        own = _CHECKS[entry.kind](value, entry, release) if len(findings) < _MOST_FINDINGS else []
         findings += own
         stopped = _failed(own) or (stopped and entry.kind != "options")
         kept += [] if stopped else [value]
-    return Reading(() if len(findings) > _MOST_SUGGESTIONS else tuple(kept), tuple(findings))
+    return Reading(() if len(findings) > _MOST_FINDINGS else tuple(kept), tuple(findings))
 
 
 def _failed(findings: list[Finding]) -> bool:

@@ -36,7 +36,8 @@ def build_object(tree: Tree, context: Context) -> Object:
     if not closed:
         opener = context.span(head.start, head.end)
         message = f"{quoted(kind + '(')} has no closing `)`"
-        context.fault(error("syntax-error", opener, message, fix=insert(")", tree.end, context)))
+        fix = insert(")", tree.end, context)._replace(title="Insert `)` after its parameters")
+        context.fault(error("syntax-error", opener, message, fix=fix))
     return _object(tree, kind, parameters, context, closed=closed)
 
 
