@@ -19,26 +19,31 @@ from tests.oracles.rsyslog_daemon import serve
 from tests.support import ROOT, require
 
 COMMAND = [str(Path(sys.executable).with_name("rulels"))]
+CHECK = [*COMMAND, "check"]
 MESSAGES = 100_000
 
 
-def measured(command, runs):
-    """The median wall time of a whole process, and its peak memory in MB."""
-    times = []
-    for _ in range(runs):
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - started)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        # `pdbtool match` tells with 1 that some line matched nothing.
-        if process.returncode > ("match" in command):
-            sys.exit(f"failed: {' '.join(map(str, command))}")
-    return statistics.median(times), usage.ru_maxrss / 1024
+def measured(command):
+    """The wall time of a whole process, and its peak memory in MB."""
+    started = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    took = time.perf_counter() - started
+    process.returncode = os.waitstatus_to_exitcode(status)
+    # `pdbtool match` tells with 1 that some line matched nothing.
+    if process.returncode > ("match" in command):
+        sys.exit(f"failed: {' '.join(map(str, command))}")
+    return took, usage.ru_maxrss / 1024
 
 
-def seconds(command, runs):
-    return measured(command, runs)[0]
+def seconds(runs, *works):
+    """The median time of each command or timed function. They take turns, so a slow spell of the machine hits all."""
+    rounds = [[work() if callable(work) else measured(work)[0] for work in works] for _ in range(runs)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
+def replay(rules, log):
+    return [*COMMAND, "eval", rules, "--events", log, "--format", "json"]
 
 
 def p95(times):
@@ -84,7 +89,7 @@ class Benchmark:
         lines = path.read_text().splitlines()
         blank, condition = (next(n for n in range(5000, 10_000) if lines[n].startswith(mark)) for mark in ("}", "if "))
         places = [(blank, 1, ' if $msg contains "disk" then stop'), (condition, 3, '$hostname == "a" and ')]
-        theirs = seconds([self.rsyslogd, "-N1", "-f", path], 15)
+        [theirs] = seconds(15, [self.rsyslogd, "-N1", "-f", path])
         self._typed("10,000 lines of rsyslog", path, places, "`rsyslogd -N1`", theirs, 2)
 
         path = self.saved("rules.pdb", self.made.database(1000))
@@ -94,44 +99,40 @@ class Benchmark:
             (pattern, lines[pattern].index("</pattern>"), " in @NUMBER:n@ ms"),
             (pattern + 1, len(lines[pattern + 1]), '<url a="b">c</url>'),
         ]
-        self._typed("1,000 pattern rules", path, places, "`pdbtool test`", seconds([self.pdbtool, "test", path], 15), 3)
+        [theirs] = seconds(15, [self.pdbtool, "test", path])
+        self._typed("1,000 pattern rules", path, places, "`pdbtool test`", theirs, 3)
 
     def checking(self):
-        def check(lines, runs):
-            path = self.saved("rsyslog.conf", self.made.rsyslog(lines))
-            return path, *measured([*COMMAND, "check", path], runs)
-
-        importing = seconds([sys.executable, "-c", "import parsimonious"], 21)
-        row("`check`, 100 lines", check(100, 21)[1], "`import parsimonious`", importing, 3)
-        smaller = check(10_000, 5)[1]
-        path, larger, megabytes = check(100_000, 3)
-        row("`check`, 100,000 lines", larger, "`rsyslogd -N1`", seconds([self.rsyslogd, "-N1", "-f", path], 3), 4)
-        row("`check`, 100,000 lines", larger, "10,000 lines", smaller, 12)
-        row("`check`, 100,000 lines, memory", megabytes, "the bound", 500, 1, "MB")
+        small, medium, large = (self.saved(f"{n}.rsyslog", self.made.rsyslog(n)) for n in (100, 10_000, 100_000))
+        ours, theirs = seconds(21, [*CHECK, small], [sys.executable, "-c", "import parsimonious"])
+        row("`check`, 100 lines", ours, "`import parsimonious`", theirs, 3)
+        ours, theirs, fewer = seconds(5, [*CHECK, large], [self.rsyslogd, "-N1", "-f", large], [*CHECK, medium])
+        row("`check`, 100,000 lines", ours, "`rsyslogd -N1`", theirs, 4)
+        row("`check`, 100,000 lines", ours, "10,000 lines", fewer, 12)
+        row("`check`, 100,000 lines, memory", measured([*CHECK, large])[1], "the bound", 500, 1, "MB")
         path = self.saved("rules.pdb", self.made.database(1000))
-        theirs = seconds([self.pdbtool, "test", path], 15)
-        row("`check`, 1,000 pattern rules", seconds([*COMMAND, "check", path], 5), "`pdbtool test`", theirs, 30)
-
-    def _replay(self, rules, log):
-        return seconds([*COMMAND, "eval", rules, "--events", log, "--format", "json"], 3)
+        ours, theirs = seconds(11, [*CHECK, path], [self.pdbtool, "test", path])
+        row("`check`, 1,000 pattern rules", ours, "`pdbtool test`", theirs, 30)
 
     def matching(self):
-        def files(rules):
-            return self.saved("rules.pdb", self.made.database(rules)), self.saved(
-                "a.log", self.made.messages(rules, MESSAGES)
+        def files(n):
+            return self.saved(f"{n}.pdb", self.made.database(n)), self.saved(
+                f"{n}.log", self.made.messages(n, MESSAGES)
             )
 
-        fewer = self._replay(*files(100))
         path, log = files(1000)
-        ours, work = self._replay(path, log), "`eval --events`, 1,000 pattern rules"
-        row(work, ours, "`pdbtool match -f`", seconds([self.pdbtool, "match", "-p", path, "-f", log], 3), 6)
-        row(work, ours, "100 rules", fewer, 1.6)
+        real = [self.pdbtool, "match", "-p", path, "-f", log]
+        ours, theirs, fewer = seconds(5, replay(path, log), real, replay(*files(100)))
+        row("`eval --events`, 1,000 pattern rules", ours, "`pdbtool match -f`", theirs, 6)
+        row("`eval --events`, 1,000 pattern rules", ours, "100 rules", fewer, 1.6)
 
     def routing(self):
         rules, log = inputs.routes(), self.saved("a.log", inputs.traffic(MESSAGES))
-        folders = (Path(tempfile.mkdtemp(dir=self.folder)) for _ in range(5))
-        theirs = statistics.median(serve(each, rules, log.read_bytes().splitlines()) for each in folders)
-        ours = self._replay(self.saved("rsyslog.conf", rules), log)
+
+        def daemon():
+            return serve(Path(tempfile.mkdtemp(dir=self.folder)), rules, log.read_bytes().splitlines())
+
+        ours, theirs = seconds(5, replay(self.saved("rsyslog.conf", rules), log), daemon)
         row("`eval --events`, 30 rsyslog rules", ours, "`rsyslogd`", theirs, 20)
 
     def memory(self):
