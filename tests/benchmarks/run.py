@@ -67,8 +67,10 @@ class Benchmark:
         self.rsyslogd, self.pdbtool = require("rsyslogd"), require("pdbtool")
 
     def saved(self, name, text):
-        (self.folder / name).write_text(text)
-        return self.folder / name
+        """Each in a folder of its own, as a main file beside it would be read to see whether it includes this one."""
+        path = Path(tempfile.mkdtemp(dir=self.folder), name)
+        path.write_text(text)
+        return path
 
     def _typed(self, what, path, places, against, theirs, target):
         """At each place, type a text letter by letter and rub it out, with a hover and a completion each time."""
@@ -103,7 +105,7 @@ class Benchmark:
         self._typed("1,000 pattern rules", path, places, "`pdbtool test`", theirs, 3)
 
     def checking(self):
-        small, medium, large = (self.saved(f"{n}.rsyslog", self.made.rsyslog(n)) for n in (100, 10_000, 100_000))
+        small, medium, large = (self.saved("rsyslog.conf", self.made.rsyslog(n)) for n in (100, 10_000, 100_000))
         ours, theirs = seconds(21, [*CHECK, small], [sys.executable, "-c", "import parsimonious"])
         row("`check`, 100 lines", ours, "`import parsimonious`", theirs, 3)
         ours, theirs, fewer = seconds(5, [*CHECK, large], [self.rsyslogd, "-N1", "-f", large], [*CHECK, medium])
