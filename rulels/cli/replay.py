@@ -87,10 +87,9 @@ class Replay:
             unwritten.append(batch)
             return batch
 
-        with closing(spread(self._as_json_lines, map(noted, batches), most_workers)) as done:
+        done = spread(self._as_json_lines, map(noted, batches), most_workers, lambda output: not output.remembers)
+        with closing(done):
             for output in done:
-                if output.remembers:
-                    break
                 unwritten.popleft()
                 self._write(output)
         self._evaluator.reset()

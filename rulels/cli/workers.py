@@ -3,8 +3,12 @@
 import os
 import signal
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable, Generator, Iterable, Iterator
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -37,29 +41,35 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def spread(job: Callable[[T], R], items: Iterable[T], most_workers: int) -> Generator[R, None, None]:
-    """As `map`. Only a few items are read ahead, so an endless supply takes constant memory."""
+def _results(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int) -> Iterator[R]:
+    pending: deque[Future[R]] = deque()
+    for item in items:
+        pending.append(submit(item))
+        if len(pending) > ahead:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def spread(
+    job: Callable[[T], R], items: Iterable[T], most_workers: int, wanted: Callable[[R], bool] = lambda result: True
+) -> Generator[R, None, None]:
+    """As `map`, up to the first result that is not `wanted`. Few items are read ahead, so memory stays constant."""
     workers = min(_cores(), most_workers)
     if workers < 2:
-        yield from map(job, items)
+        yield from takewhile(wanted, map(job, items))
         return
     import multiprocessing
-    from concurrent.futures import Future, ProcessPoolExecutor
+    from concurrent.futures import ProcessPoolExecutor
 
     _job[:] = [job]
     context = multiprocessing.get_context("fork")
     pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
-    pending: deque[Future[R]] = deque()
     try:
-        for item in items:
-            pending.append(pool.submit(_work, item))
-            if len(pending) > 3 * workers:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        yield from takewhile(wanted, _results(lambda item: pool.submit(_work, item), items, 3 * workers))
+        pool.shutdown(cancel_futures=True)
     except BaseException:
-        # Ctrl-C, a closed pipe or a reader that has had enough must not wait for work that nobody wants.
+        # Ctrl-C or a closed pipe must not wait for work that nobody wants. The pool is left to the exit that follows.
         for child in multiprocessing.active_children():
             child.kill()
         raise
-    pool.shutdown()

@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 
 import pytest
 
@@ -103,6 +104,7 @@ def test_state_that_starts_late_in_a_replay_is_counted_once(rulels, monkeypatch,
     counts = [int(json.loads(line)["variables"].get("$/n", 0)) for line in ran.out.splitlines()[:-1]]
     assert counts == [0] * 2200 + [1 + number // 2 for number in range(6000)]
     assert ran.err.count("a.log:8201") == 1
+    assert multiprocessing.active_children() == []
 
 
 def test_events_are_traced_when_asked(rulels):
