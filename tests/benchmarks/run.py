@@ -42,8 +42,8 @@ def seconds(runs, *works):
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
-def replay(rules, log):
-    return [*COMMAND, "eval", rules, "--events", log, "--format", "json"]
+def replay(rules, log, form="json"):
+    return [*COMMAND, "eval", rules, "--events", log, "--format", form]
 
 
 def p95(times):
@@ -134,8 +134,10 @@ class Benchmark:
         def daemon():
             return serve(Path(tempfile.mkdtemp(dir=self.folder)), rules, log.read_bytes().splitlines())
 
-        ours, theirs = seconds(5, replay(self.saved("rsyslog.conf", rules), log), daemon)
+        path = self.saved("rsyslog.conf", rules)
+        ours, as_text, theirs = seconds(5, replay(path, log), replay(path, log, "text"), daemon)
         row("`eval --events`, 30 rsyslog rules", ours, "`rsyslogd`", theirs, 20)
+        row("the same as a text summary", as_text, "`rsyslogd`", theirs, 20)
 
     def memory(self):
         path = self.saved("rsyslog.conf", self.made.rsyslog(500))
