@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import chain
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from rulels.cli.inputs import STDIN, mention_guesses
 from rulels.cli.reports.evaluation import result_lines
@@ -22,15 +22,19 @@ from rulels.workspace.events import EventLines, parse_line
 from rulels.workspace.files import unreadable
 
 _MOST_COMPLAINTS = 10
-_LINES_PER_UPDATE = 500
+_LINES_PER_UPDATE = 2000
 _BATCH_BYTES = 50_000
 _BYTES_WORTH_A_WORKER = 250_000
+_ENCODER = json.JSONEncoder(check_circular=False)
 Lines = Iterable[tuple[int, str]]
 
 
 class _Output(NamedTuple):
+    """What came of one batch."""
+
     text: str
     refused: Lines
+    tally: Tally
     remembers: bool
 
 
@@ -42,6 +46,9 @@ class Replay:
         self._trace: bool = options.trace
         self._as_json: bool = options.format == "json"
         self._bad = 0
+        self._paint, self._tally = Painter(sys.stdout), Tally()
+        takers = () if self._as_json else (each for each in evaluator.sites() if each.takes)
+        self._takers = {site: at for at, site in enumerate(takers)}
 
     def run(self, code_page: str) -> int:
         """A bad event is reported and the rest still run; the exit status is then 2."""
@@ -56,12 +63,12 @@ class Replay:
                 not live and sys.stderr.isatty() and not (sys.stdout.isatty() and (self._as_json or self._trace))
             )
             numbered = _with_progress(lines, stream) if wants_bar else lines
-            if not self._as_json:
-                self._write_text(numbered, live)
-            elif live:
+            if live:
                 self._write_in_order(_batches(numbered, 0))
             else:
                 self._write_on_all_cores(_batches(numbered, _BATCH_BYTES), _size(stream) // _BYTES_WORTH_A_WORKER)
+        if not self._as_json:
+            print(*self._tally.lines(self._takers, self._paint), sep="\n")
         for encoding in sorted(lines.guesses):
             mention_guesses({self._name: encoding})
         if self._bad > _MOST_COMPLAINTS:
@@ -87,7 +94,7 @@ class Replay:
             unwritten.append(batch)
             return batch
 
-        done = spread(self._as_json_lines, map(noted, batches), most_workers, lambda output: not output.remembers)
+        done = spread(self._run_batch, map(noted, batches), most_workers, lambda output: not output.remembers)
         with closing(done):
             for output in done:
                 unwritten.popleft()
@@ -97,41 +104,37 @@ class Replay:
 
     def _write_in_order(self, batches: Iterable[Lines]) -> None:
         for batch in batches:
-            self._write(self._as_json_lines(batch))
+            self._write(self._run_batch(batch))
 
     def _write(self, output: _Output) -> None:
-        print(output.text, flush=True)
+        if output.text:
+            print(output.text, flush=True)
+        self._tally.merge(output.tally)
         for number, reason in output.refused:
             self._refuse(number, reason)
 
-    def _as_json_lines(self, lines: Lines) -> _Output:
-        """Every event gives one line, a bad one too, so that the output can be pasted beside the input."""
-        encode, dialect_id = json.JSONEncoder(check_circular=False).encode, self._dialect_id
-        encoded, refused = [], []
+    def _run_batch(self, lines: Lines) -> _Output:
+        shown, refused, tally = [], [], Tally()
         for number, line in lines:
             result = self._evaluate(line)
             if isinstance(result, str):
                 refused.append((number, result))
-                data = {"dialect": dialect_id, "matched": False, "notes": [result], "error": result}
-            elif self._trace:
-                data = results.full(dialect_id, self._evaluator, result)
-            else:
-                data = results.brief(dialect_id, result)
-            encoded.append(encode(data))
-        return _Output("\n".join(encoded), refused, self._evaluator.remembers)
+            if self._as_json:
+                shown.append(_ENCODER.encode(self._data(result)))
+            elif not isinstance(result, str):
+                tally.add(number, line, result, self._takers)
+                if self._trace:
+                    steps = result_lines(self._evaluator, result, self._paint, every_step=False)
+                    shown += (self._paint("blue", f"{number}: {plain(line)}"), *steps, "")
+        return _Output("\n".join(shown), refused, tally, self._evaluator.remembers)
 
-    def _write_text(self, lines: Lines, live: bool) -> None:
-        tally, paint = Tally(), Painter(sys.stdout)
-        for number, line in lines:
-            result = self._evaluate(line)
-            if isinstance(result, str):
-                self._refuse(number, result)
-                continue
-            tally.add(number, line, result)
-            if self._trace:
-                print(paint("blue", f"{number}: {plain(line)}"))
-                print(*result_lines(self._evaluator, result, paint, every_step=False), "", sep="\n", flush=live)
-        print(*tally.lines(self._evaluator.sites(), paint), sep="\n")
+    def _data(self, result: Result | str) -> dict[str, Any]:
+        """Every event gives one line, a bad one too, so that the output can be pasted beside the input."""
+        if isinstance(result, str):
+            return {"dialect": self._dialect_id, "matched": False, "notes": [result], "error": result}
+        if self._trace:
+            return results.full(self._dialect_id, self._evaluator, result)
+        return results.brief(self._dialect_id, result)
 
 
 def _size(stream: io.BufferedReader) -> int:
@@ -158,9 +161,10 @@ def _with_progress(lines: EventLines, stream: io.BufferedReader) -> Iterator[tup
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+    # Drawn by hand, as a thread that draws would not go well with forking workers.
+    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task("Replaying", total=_size(stream))
         for count, numbered in enumerate(lines):
             if count % _LINES_PER_UPDATE == 0:
-                progress.update(task, completed=stream.tell())
+                progress.update(task, completed=stream.tell(), refresh=True)
             yield numbered

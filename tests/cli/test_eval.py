@@ -107,6 +107,14 @@ def test_state_that_starts_late_in_a_replay_is_counted_once(rulels, monkeypatch,
     assert multiprocessing.active_children() == []
 
 
+def test_the_summary_is_the_same_on_all_cores(rulels, monkeypatch):
+    files = RULES | {"a.log": f"{AUTH}\n{OTHER}\nweb1 app: disk\n" * 1500}
+    alone = rulels("eval", "rsyslog.conf", "--events", "a.log", files=files).out
+    monkeypatch.setattr(replay, "_BYTES_WORTH_A_WORKER", 1)
+    assert rulels("eval", "rsyslog.conf", "--events", "a.log").out == alone
+    assert alone.count("1,500   33.3%") == 3 and alone.count(OTHER) == 5 and "(1,500 lines)" in alone
+
+
 def test_events_are_traced_when_asked(rulels):
     assert rulels(
         "eval", "rsyslog.conf", "--events", "a.log", "--format", "json", "--trace", files=RULES | {"a.log": AUTH}

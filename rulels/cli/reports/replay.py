@@ -1,7 +1,7 @@
 """The summary of many events: how many each action or rule took, and some that nothing took."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 from rulels.cli.reports.evaluation import where
 from rulels.cli.terminal import Painter, padded, plain, width
@@ -15,33 +15,43 @@ _WIDEST_LINE = 200
 
 
 class Tally:
-    """Its size depends on the rules, and not on the number of events."""
+    """Of one batch, or of all. It knows a site by its position among those that take events, so it can be pickled."""
 
     def __init__(self) -> None:
         self._events = 0
         self._missed = 0
         self._samples: list[tuple[int, str]] = []
-        self._taken: Counter[Site] = Counter()
+        self._taken: Counter[int] = Counter()
         self._notes: Counter[str] = Counter()
 
-    def add(self, number: int, line: str, result: Result) -> None:
+    def add(self, number: int, line: str, result: Result, takers: Mapping[Site, int]) -> None:
         self._events += 1
-        self._taken.update(set(result.reached))
-        if not result.matched and not any(site.takes for site in result.reached):
+        taken = {takers[site] for site in result.reached if site in takers}
+        self._taken.update(taken)
+        if not result.matched and not taken:
             self._missed += 1
             if len(self._samples) < _MOST_SAMPLES:
                 self._samples.append((number, line[:_WIDEST_LINE] + "…" * (len(line) > _WIDEST_LINE)))
         for note in result.notes:
-            if note in self._notes or len(self._notes) < _MOST_NOTES:
-                self._notes[note] += 1
+            self._notes[note] += 1
 
-    def lines(self, sites: Sequence[Site], paint: Painter) -> Iterator[str]:
+    def merge(self, later: "Tally") -> None:
+        """The size of the sum depends on the rules, and not on the number of events."""
+        self._events += later._events
+        self._missed += later._missed
+        self._samples = (self._samples + later._samples)[:_MOST_SAMPLES]
+        self._taken.update(later._taken)
+        for note, count in later._notes.items():
+            if note in self._notes or len(self._notes) < _MOST_NOTES:
+                self._notes[note] += count
+
+    def lines(self, takers: Mapping[Site, int], paint: Painter) -> Iterator[str]:
         for note, count in self._notes.items():
             yield f"{paint('yellow', 'note:')} {plain(note)} ({counted(count, 'line')})"
-        takers = sorted((each for each in sites if each.takes), key=lambda each: -self._taken[each])
-        idle = sum(not self._taken[each] for each in takers)
-        shown = takers if idle <= _MOST_IDLE else takers[:-idle]
-        rows = [(self._taken[each], plain(each.label), where(each.location)) for each in shown]
+        ranked = sorted(((self._taken[at], site) for site, at in takers.items()), key=lambda each: -each[0])
+        idle = sum(not count for count, _ in ranked)
+        shown = ranked if idle <= _MOST_IDLE else ranked[:-idle]
+        rows = [(count, plain(site.label), where(site.location)) for count, site in shown]
         if len(shown) < len(takers):
             rows.append((0, f"({idle:,} others)", ""))
         rows.append((self._missed, "(nothing)", ""))
