@@ -44,6 +44,10 @@ class String(NamedTuple):
         first = self.span.start + len(self.quote)
         return Span(first + start, first + end)
 
+    def word(self) -> Word:
+        """The value as something to underline: without its quotes, unless they are all there is."""
+        return Word(self.inner() if self.value else self.span, self.value)
+
 
 class Number(NamedTuple):
     """`value` stops at the largest 64-bit integer, as in the daemon."""

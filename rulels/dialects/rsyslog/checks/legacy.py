@@ -70,9 +70,8 @@ def _check_word(node: Directive, setting: catalog.Setting, options: Options) -> 
     text = word.text if setting.type in ("word", "binary", "char") else word.text.partition("#")[0]
     value = Word(word.span if text else node.span, text)
     name = "$" + node.name.text
-    if finding := check_value(name, setting._replace(closed=True), value, options) or check_range(
-        name, value, _LEAST.get(node.key), None
-    ):
+    finding = check_value(name, setting._replace(closed=True), value, options)
+    if finding := finding or check_range(name, value, _LEAST.get(node.key), None):
         yield finding
     elif setting.type == "int" and text.isdigit() and (len(text) > 12 or int(text) > 2**31):
         yield error("invalid-value", word.span, f"this number is above {2**31:,}, the most that a directive takes")

@@ -32,7 +32,7 @@ def check_object(node: Object, options: Options) -> Iterator[Finding]:
         name = node.string(catalog.MODULE_KEY[kind])
         refusals = []
         if name and name.quote != "`":
-            word = Word(name.inner() if name.value else name.span, name.value)
+            word = name.word()
             refusals = list(check_load(word, options) if kind == "module" else check_type(node, word, options))
             module = catalog.module_name(name.value)
         yield from refusals
@@ -115,8 +115,8 @@ def _check_parameter(parameter: Parameter, setting: Setting, options: Options) -
         if (setting.type_8_2302 if options.old else setting.type) != "array":
             return error("invalid-value", value.span, f"{quoted(name.text)} takes one string, not an array")
     elif value and value.quote != "`" and (setting.choices or setting.type != "string"):
-        word = Word(value.inner() if value.value else value.span, value.value)
-        if finding := check_value(name.text, setting, word, options):
+        finding = check_value(name.text, setting, value.word(), options)
+        if finding:
             return finding
     if setting.deprecated:
         return warning("deprecated", name.span, f"the parameter {quoted(name.text)} is deprecated")

@@ -115,11 +115,9 @@ def _check_text(owner: str, key: str, name: str, text: String) -> Finding | None
     if key not in _FORMS.get(owner, ()):
         return check_range(name, Word(text.span, text.value), *_RANGES[owner][key])
     pattern, words = _FORMS[owner][key]
-    return (
-        None
-        if re.fullmatch(pattern, text.value)
-        else error("invalid-value", text.span, f"{quoted(name)} takes {words}")
-    )
+    if re.fullmatch(pattern, text.value):
+        return None
+    return error("invalid-value", text.span, f"{quoted(name)} takes {words}")
 
 
 def _check_queue(node: Object) -> Iterator[Finding]:

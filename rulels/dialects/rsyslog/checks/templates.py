@@ -89,7 +89,7 @@ def check_template(node: Object, options: Options) -> Iterator[Finding]:
         message = f"a template can have only one of {listed((quoted(each.text) for each in escapings), 'and')}"
         yield error("conflicting-parameters", max(escapings).span, message)
     if (plugin := node.string("plugin")) and plugin.quote != "`" and node.text("type") == "plugin":
-        yield from _check_generator(Word(plugin.inner() if plugin.value else plugin.span, plugin.value), options)
+        yield from _check_generator(plugin.word(), options)
     subtree = node.string("subtree")
     if subtree and subtree.quote != "`" and not subtree.value.startswith("$!"):
         yield error("invalid-value", subtree.span, "`subtree` takes `$!` or a variable under it, such as `$!name`")
