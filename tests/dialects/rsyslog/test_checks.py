@@ -145,3 +145,17 @@ def test_long_chains_are_flat():
 def test_nesting_is_bounded(nested):
     assert errors(nested(limits.NESTING)) == []
     assert [each.finding.code for each in errors(nested(limits.NESTING * 10))] == ["nesting-too-deep"]
+
+
+@pytest.mark.parametrize(
+    ("module", "use", "right", "wrong", "severity"),
+    [
+        ("omhiredis", 'action(type="omhiredis" key="k" mode="{}")', "queue", "qeue", Severity.ERROR),
+        ("omrelp", 'action(type="omrelp" target="h" tls.authMode="{}")', "Name", "nmae", Severity.WARNING),
+        ("imrelp", 'input(type="imrelp" port="2514" tls.authMode="{}")', "certvalid", "certvald", Severity.WARNING),
+    ],
+)
+def test_choices_of_modules_that_the_oracle_lacks(module, use, right, wrong, severity):
+    head = f'module(load="{module}")\n'
+    rsyslog.quiet("invalid-value", head + use.format(right))
+    assert rsyslog.fires("invalid-value", head + use.format(wrong), on=wrong).severity is severity
