@@ -56,7 +56,8 @@ def exercise(document, offsets, events=()):
     names = [(*each[:2], each.location.span, *each[3:]) for each in analysis.occurrences()]
     symbols = list(analysis.symbols(source))
     samples = list(analysis.samples(source))
-    spans += [each.span for each in (*tokens, *samples, *analysis.links(source))] + folds + [each[2] for each in names]
+    spans += [each.span for each in (*tokens, *samples, *analysis.links(source))] + folds
+    spans += [each.location.span for each in analysis.occurrences() if each.location.source is source]
     pending = list(symbols)
     for symbol in pending:
         assert symbol.name.strip() and symbol.span.covers(symbol.name_span), symbol

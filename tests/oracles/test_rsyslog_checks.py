@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from tests.dialects.rsyslog.verdicts import LOADS, REFUSED
-from tests.support import require
+from tests.dialects.rsyslog.verdicts import LOADS, REFUSED, SPLIT_LOADS, SPLIT_REFUSED, parts
+from tests.support import require, write_files
 
 HARMLESS = re.compile(r"config validation run|warnings occurred|treated as|deprecated|no working or|no listeners")
 
@@ -27,3 +27,9 @@ def test_the_daemon_loads_it(text, tmp_path):
 @pytest.mark.parametrize("text", [text for text, _, _ in REFUSED])
 def test_the_daemon_refuses_it(text, tmp_path):
     assert complaints(text, tmp_path)
+
+
+@pytest.mark.parametrize("texts", [*SPLIT_LOADS, *SPLIT_REFUSED])
+def test_the_daemon_reads_all_files_as_one_text(texts, tmp_path):
+    write_files(tmp_path, parts(texts[1:]))
+    assert bool(complaints(texts[0], tmp_path)) == (texts in SPLIT_REFUSED)

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 
 from rulels.core.diagnostics import Edit, Finding, Severity, error, refuse_encoding, replace, warning
@@ -12,7 +12,7 @@ from rulels.dialects.rsyslog import syntax
 from rulels.dialects.rsyslog.nodes import Node
 from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.statements import Statement
-from rulels.dialects.rsyslog.tree import TreeReader
+from rulels.dialects.rsyslog.tree import Remark, TreeReader
 
 _CONTINUATION = re.compile(r"\\[ \t\r\f\v]*+(?:\n[ \t\r\f\v]*+|\Z)")
 _YAML = re.compile(
@@ -39,8 +39,8 @@ class File:
         self.text = "" if self.is_yaml else self._join(source.text)
         reusable = previous.pieces if previous and previous.options == options else None
         self.pieces: Pieces[Node] = parse(syntax.RsyslogReader(options), self.text, reusable)
-        self._tree = TreeReader(self.pieces, origin, options)
-        self.statements = self._tree.statements
+        self.tree = TreeReader(self.pieces, lambda _: origin, options)
+        self.statements = self.tree.statements
 
     def _join(self, text: str) -> str:
         if "\n" not in text:
@@ -97,6 +97,9 @@ class File:
             index -= 1
         return pieces.items[index], offset - pieces.starts[index]
 
+    def holds(self, piece: Piece[Node]) -> bool:
+        return piece in self._starts
+
     def text_of(self, piece: Piece[Node]) -> str:
         start = self._starts[piece]
         return self.text[start : start + piece.length]
@@ -121,11 +124,15 @@ class File:
     @cached_property
     def findings(self) -> list[Finding]:
         """All that is wrong with this file by itself, placed in the source."""
+        return self.findings_with(self.tree.remarks, self.tree.brace_findings.values())
+
+    def findings_with(self, remarks: Iterable[Remark], braces: Iterable[Finding] = ()) -> list[Finding]:
+        """The same, for any reading of its pieces."""
         if self.is_yaml:
             message = "this is rsyslog's YAML form, which is not checked"
             return [Finding(Severity.INFO, "yaml-not-checked", Span(0, min(1, len(self.source.text))), message)]
-        found = [self._placed(each) for each in (*self._syntax_findings(), *self._tree.brace_findings.values())]
-        found += [self.place(piece, finding) for piece, finding in self._tree.remarks]
+        found = [self._placed(each) for each in (*self._syntax_findings(), *braces)]
+        found += [self.place(piece, finding) for piece, finding in remarks]
         return [*refuse_encoding(self.source, "rsyslog"), *found, *self._line_findings()]
 
     def _syntax_findings(self) -> Iterator[Finding]:

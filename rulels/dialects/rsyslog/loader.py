@@ -18,6 +18,7 @@ from rulels.dialects.rsyslog.model import Model, Ruleset
 from rulels.dialects.rsyslog.names import first_word
 from rulels.dialects.rsyslog.nodes import Call, Directive, Object, String
 from rulels.dialects.rsyslog.options import read_options
+from rulels.dialects.rsyslog.splicing import Spliced, Stretch, splice
 from rulels.dialects.rsyslog.statements import Statement
 
 
@@ -46,26 +47,40 @@ def _is_off(statement: Statement, top: Statement) -> bool:
 class _Loader:
     def __init__(self, main: Source, host: Host) -> None:
         self.host = host
-        self.model = model = Model(main, read_options(host.options("rsyslog")))
         self.includes = Includes(host, main)
-        self.linker = Linker(model)
-        self.current = model.default_ruleset
         self.inline_depth = 0
+        self.overflowed = False
+        self.stretches: list[Stretch] = []
+        self._start(Model(main, read_options(host.options("rsyslog"))))
         self._read(self._file(main), top_level=True)
+        spliced = None if self.overflowed else splice(self.stretches)
+        if spliced:
+            self._start(self.model.for_splicing())
+            self._take(spliced.statements, top_level=True)
+        model = self.model
         model.sources = list(self.includes.sources.values())
         model.incomplete |= self.includes.incomplete or DROP_IN in main.path.parts[:-1]
         self.linker.finish()
-        self._collect()
+        self._collect(spliced)
+
+    def _start(self, model: Model) -> None:
+        self.model = model
+        self.linker = Linker(model)
+        self.current = model.default_ruleset
 
     def _file(self, source: Source) -> File:
         file: File = self.host.carry(source, "rsyslog", partial(File, source, source.path, self.model.options))
         return file
 
     def _read(self, file: File, *, top_level: bool) -> None:
+        self.model.files[file.origin] = file
+        self.model.incomplete |= file.is_yaml
+        self._take(file.statements, top_level=top_level)
+        self.stretches.append(Stretch(file, None))
+
+    def _take(self, statements: Sequence[Statement], *, top_level: bool) -> None:
         model, link = self.model, self.linker.link
-        model.files[file.origin] = file
-        model.incomplete |= file.is_yaml
-        for top in file.statements:
+        for top in statements:
             role, steps = top.summary(_plan)
             if top_level:
                 model.statements.append(top)
@@ -74,10 +89,11 @@ class _Loader:
                 elif role in ("ruleset", "switch"):
                     self._open_ruleset(top, switch=role == "switch")
             for statement, include in steps:
-                if include:
-                    self._include(statement, top_level=top_level and statement is top)
-                else:
+                if not include:
                     link(statement)
+                elif not model.spliced:
+                    self.stretches.append(Stretch(model.files[statement.origin], statement.piece))
+                    self._include(statement, top_level=top_level and statement is top)
 
     def _open_ruleset(self, statement: Statement, *, switch: bool) -> None:
         defined = statement.names[-1] if statement.names else None
@@ -138,6 +154,7 @@ class _Loader:
     def _include_text(self, statement: Statement, text: String, value: str, *, top_level: bool) -> None:
         model = self.model
         if self.inline_depth >= limits.INCLUDE_DEPTH or len(model.files) >= limits.INCLUDE_COUNT:
+            self.overflowed = True
             self.linker.refuse(
                 statement, error("include-limit", text.span, "too many texts are included, or too deeply")
             )
@@ -149,16 +166,17 @@ class _Loader:
         self._read(file, top_level=top_level)
         self.inline_depth -= 1
 
-    def _collect(self) -> None:
+    def _collect(self, spliced: Spliced | None) -> None:
         model = self.model
         found = [*self.includes.findings, *self.linker.diagnostics]
         for file in model.files.values():
+            findings = file.findings_with(spliced.remarks.get(file, ())) if spliced else file.findings
             if file.within:
                 include, span = file.within
                 found += [
-                    model.diagnostic(include, each._replace(span=span, fix=None, related=())) for each in file.findings
+                    model.diagnostic(include, each._replace(span=span, fix=None, related=())) for each in findings
                 ]
             else:
-                found += [Diagnostic(file.source, each) for each in file.findings]
+                found += [Diagnostic(file.source, each) for each in findings]
         found = list(dict.fromkeys(found))
         model.diagnostics = found + self.includes.echoes(found)

@@ -1,6 +1,6 @@
 """A whole configuration as the daemon would load it: its files, what they define, and what does not load."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from rulels.core.diagnostics import Diagnostic, Finding
@@ -57,7 +57,15 @@ class Model:
         self.refused: dict[Statement, Finding] = {}
         # Part of the configuration is out of sight (a fragment alone, an unseen include) and may define any name.
         self.incomplete = False
+        # A statement spans files (see `splicing`), so `statements` already hold what each include brings in.
+        self.spliced = False
         self.diagnostics: list[Diagnostic] = []
+
+    def for_splicing(self) -> "Model":
+        """The same files, with none of their statements taken in yet."""
+        model = Model(self.main, self.options)
+        model.files, model.includes, model.incomplete, model.spliced = self.files, self.includes, self.incomplete, True
+        return model
 
     def file(self, source: Source) -> File:
         return self.files[source.path]
@@ -70,11 +78,20 @@ class Model:
         return Location(file.source, file.span(statement.piece, span or statement.node.span))
 
     def extent(self, statement: Statement) -> Location:
-        """The place of a statement with its body and `else` branches."""
+        """The place of a statement with its body and `else` branches, as far as they are in its file."""
         first = self.location(statement)
         file = self.files[statement.origin]
-        last = first.span if file.within else file.span(statement.last, statement.last.value.span)
-        return Location(first.source, first.span.to(last))
+        if file.within:
+            return first
+        if not file.holds(statement.last):
+            return Location(first.source, Span(first.span.start, max(first.span.end, len(file.source.text.rstrip()))))
+        return Location(first.source, first.span.to(file.span(statement.last, statement.last.value.span)))
+
+    def reach(self, first: Statement, last: Statement) -> Location:
+        """The place of a row of statements, or of the first if the row leaves its file."""
+        source, span = self.location(first)
+        end = self.extent(last if last.origin == first.origin else first).span.end
+        return Location(source, Span(span.start, max(span.end, end)))
 
     def diagnostic(self, statement: Statement, finding: Finding) -> Diagnostic:
         """Place a finding whose spans are those of the statement's node."""
@@ -90,10 +107,5 @@ class Model:
 
     def included(self, statement: Statement) -> Sequence[Statement]:
         """What stands in the place of an include that is inside a block. Empty for any other statement."""
-        return [each for file in self.includes.get(statement, ()) for each in file.statements]
-
-    def walk(self) -> Iterator[Statement]:
-        """Every statement of every file, once. Passes that run on each keystroke use `Statement.summary` instead."""
-        for file in self.files.values():
-            for statement in file.statements:
-                yield from statement.walk()
+        files = () if self.spliced else self.includes.get(statement, ())
+        return [each for file in files for each in file.statements]

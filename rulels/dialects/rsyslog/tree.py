@@ -1,7 +1,7 @@
 """Arranges the flat pieces of a file into statements, and reports what does not fit where it stands."""
 
 from bisect import bisect_left
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ class _Memo:
 class TreeReader:
     """Reads `pieces` once. `statements` and `remarks` are the result; `brace_findings` hold text offsets."""
 
-    def __init__(self, pieces: Pieces[Node], origin: Hashable, options: Options) -> None:
+    def __init__(self, pieces: Pieces[Node], origin: Callable[[Piece[Node]], Hashable], options: Options) -> None:
         self._pieces, self._items = pieces, pieces.items
         self._origin, self._options = origin, options
         self._at = self._seen = 0
@@ -138,7 +138,7 @@ class TreeReader:
             piece.memo = _Memo(piece, text, self._options)
         memo = piece.memo
         self._at += 1
-        statement = Statement(piece, self._origin, memo.names, memo.error, memo.disabled)
+        statement = Statement(piece, self._origin(piece), memo.names, memo.error, memo.disabled)
         if memo.findings:
             self.remarks += [(piece, finding) for finding in memo.findings]
         if not piece.failed and (finding := check_place(piece.value, parent)):
@@ -308,7 +308,7 @@ class TreeReader:
     def _holder(self, into: list[Statement]) -> Statement:
         """A statement that never runs, to keep what follows a stray keyword."""
         piece = self._items[self._at]
-        holder = Statement(piece, self._origin, (), None, False)
+        holder = Statement(piece, self._origin(piece), (), None, False)
         holder.node = Unparsed(piece.value.span)
         into.append(holder)
         return holder

@@ -174,3 +174,30 @@ REFUSED = [
     ('ruleset(name="aa") {}\nruleset(name="AA") {}', "duplicate-definition", "AA"),
     ('set $.a = dyn_inc("n", "a");\ndyn_stats(name="n")', "used-before-definition", "n"),
 ]
+
+OLD_INCLUDE, NEW_INCLUDE = "$IncludeConfig parts/*.conf\n", 'include(file="parts/*.conf")\n'
+# A main file, and the files that it includes.
+SPLIT_LOADS = [
+    (OLD_INCLUDE, "mail.* ./a\n", "& stop\n"),
+    (NEW_INCLUDE, "mail.* ./a\n", "& stop\n"),
+    ("mail.* ./a\n" + OLD_INCLUDE, "& stop\n"),
+    (OLD_INCLUDE, 'ruleset(name="own") {\n', "mail.* ./a\n", "}\ncall own\n"),
+    (OLD_INCLUDE, 'ruleset(name="own")\n', "{\nmail.* ./a\n}\ncall own\n"),
+    (NEW_INCLUDE + "}\n", 'if $msg contains "a" then {\n', "stop\n"),
+    ('if $msg contains "a" then {\n' + NEW_INCLUDE, "stop\n}\n"),
+    (NEW_INCLUDE, 'if $msg contains "a" then {\nstop\n}\n', 'else if $msg contains "b" then stop\n', "else ./a\n"),
+    (NEW_INCLUDE + "else stop\n", 'if $msg contains "a" then ./a\n'),
+    (NEW_INCLUDE, 'if $msg contains "a" then\n', "stop\n"),
+    ('template(name="t" type="list") {\n' + OLD_INCLUDE + "}\n*.* ./a;t\n", 'property(name="msg")\n'),
+]
+SPLIT_REFUSED = [
+    ("mail.* ./a\n" + NEW_INCLUDE, "if $msg contains 'a' then { stop }\n", "& stop\n"),
+    ('if $msg contains "a" then stop\n' + NEW_INCLUDE, "else stop\n"),
+    (OLD_INCLUDE, "}\n", 'if $msg contains "a" then {\nstop\n'),
+    (OLD_INCLUDE, 'if $msg contains "a" then {\n', 'template(name="t" type="string" string="a")\nstop\n}\n'),
+    ('template(name="t" type="list") {\n' + NEW_INCLUDE + "}\n", 'property(name="msg")\n'),
+]
+
+
+def parts(texts):
+    return {f"parts/{number:02}.conf": text for number, text in enumerate(texts)}

@@ -43,7 +43,8 @@ class Flow:
         self._context = context
         self._model = context.model
         self._traced = traced
-        self._pause = pause
+        # By its piece: where files are spliced, the statement that the editor shows is not the one that runs.
+        self._pause = pause and pause.piece
         self._rulesets: dict[str, Effect] = {}
         # How many statements have been compiled. What a block adds to it is the price of running that block once.
         self._size = 0
@@ -110,7 +111,7 @@ class Flow:
         """Each statement as a condition and an effect, which saves a call for every rule that does not apply."""
         for statement in statements:
             self._size += 1 + len(statement.branches)
-            if statement is self._pause:
+            if statement.piece is self._pause:
                 yield None, _arrive
             elif not self._loads(statement):
                 continue
@@ -167,7 +168,7 @@ class Flow:
 
     def _branch(self, statement: Statement) -> tuple[Test, Effect]:
         body = self._entered(statement, self._block(statement.body))
-        if statement is self._pause:
+        if statement.piece is self._pause:
             return _arrive, body
         if isinstance(statement.node, nodes.Keyword):
             return lambda message: True, body
@@ -188,10 +189,10 @@ class Flow:
     def _body_site(self, statement: Statement) -> Site | None:
         if not statement.body:
             return None
-        first, last = self._model.location(statement.body[0]), self._model.extent(statement.body[-1])
+        body = self._model.reach(statement.body[0], statement.body[-1])
         label = " ".join(self._model.location(statement).text[: _LONGEST_LABEL * 4].split())
         label = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…"
-        return self._context.site(statement, label, Location(first.source, first.span.to(last.span)), takes=False)
+        return self._context.site(statement, label, body, takes=False)
 
     def _action(self, statement: Statement) -> Effect:
         to = destination(self._context, statement)

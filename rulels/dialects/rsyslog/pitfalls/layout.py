@@ -33,7 +33,7 @@ def _may_mislead(branch: Statement, following: Statement) -> bool:
 def check_indentation(model: Model, pairs: Iterable[tuple[Statement, Statement]]) -> Iterator[Remark]:
     for owner, other in pairs:
         file = model.files[owner.origin]
-        if other.origin is not owner.origin or file.within:
+        if other.origin is not owner.origin or file.within or (model.spliced and not _is_all_in(file, owner)):
             continue
         if owner.body[-1].branches and other is owner.body[-1].branches[-1]:
             yield from _dangling_else(file, owner, other)
@@ -48,6 +48,10 @@ def check_indentation(model: Model, pairs: Iterable[tuple[Statement, Statement]]
             message = f"this is not part of the {word} before it: without braces, that governs one statement only"
             finding = warning("misleading-indentation", _head(other), message, help="put `{ }` around both statements")
             yield Remark(other, finding, cause=(owner, f"the {word} without braces"))
+
+
+def _is_all_in(file: File, statement: Statement) -> bool:
+    return all(file.holds(each.piece) and file.holds(each.last) for each in statement.walk())
 
 
 def _head(statement: Statement) -> Span:

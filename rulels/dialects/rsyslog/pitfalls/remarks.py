@@ -41,7 +41,7 @@ def remark_on(statement: Statement, doubt: Doubt) -> Remark:
 def placed(model: Model, remark: Remark) -> Diagnostic:
     source, finding = model.diagnostic(remark.statement, remark.finding)
     if remark.through:
-        finding = finding._replace(span=finding.span.to(model.extent(remark.through).span))
+        finding = finding._replace(span=finding.span.to(model.reach(remark.statement, remark.through).span))
     if remark.cause:
         where = model.location(remark.cause[0])
         finding = finding._replace(related=(Related(where.span, remark.cause[1], where.source),))

@@ -53,7 +53,7 @@ def _blank() -> Summary:
 
 def summarise_all(model: Model) -> Summary:
     tops = model.statements
-    if model.includes:
+    if model.includes and not model.spliced:
         # A file may be included twice, or inside a block.
         tops = list(dict.fromkeys(chain(tops, *(file.statements for file in model.files.values()))))
     parts = [top.summary(_summarise) for top in tops]
