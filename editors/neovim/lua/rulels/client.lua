@@ -16,7 +16,8 @@ function M.program()
 end
 
 function M.is_installed()
-  return not M.program() or vim.fn.executable(M.program()) == 1
+  local program = M.program()
+  return not program or vim.fn.executable(program) == 1
 end
 
 function M.of(buf)
@@ -67,13 +68,14 @@ function M.follow_settings(buf)
   end
 end
 
---- Neovim asks for code lenses only when told to.
+--- Neovim asks for code lenses only when told to: once from 0.12 on, and after each change before that.
 function M.show_lenses(buf)
   if vim.lsp.codelens.enable then
     return vim.lsp.codelens.enable(true, { bufnr = buf })
   end
   local function refresh()
     if M.of(buf) then
+      ---@diagnostic disable-next-line: deprecated
       vim.lsp.codelens.refresh({ bufnr = buf })
     end
   end

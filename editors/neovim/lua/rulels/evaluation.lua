@@ -90,7 +90,8 @@ local function watch(buf)
 end
 
 local function jump(place)
-  local buf = files.is_at(session.buf, place.path) and session.buf or vim.fn.bufadd(place.path)
+  local evaluated = assert(session).buf
+  local buf = files.is_at(evaluated, place.path) and evaluated or vim.fn.bufadd(place.path)
   local window = vim.fn.bufwinid(buf)
   if window == -1 then
     vim.cmd.wincmd('p')
@@ -130,7 +131,8 @@ function start(buf, sample, mark)
     stop = M.stop,
     save = M.save_test,
     choose = function()
-      choose(session.buf, session.mark)
+      local current = assert(session)
+      choose(current.buf, current.mark)
     end,
   })
   session = { buf = buf, sample = { event = sample.event, line = sample.line }, mark = mark }
@@ -172,7 +174,9 @@ function M.save_test(name)
   end
   if not name or name == '' then
     return vim.ui.input({ prompt = 'Name of the test: ' }, function(typed)
-      return typed and typed ~= '' and M.save_test(typed)
+      if typed and typed ~= '' then
+        M.save_test(typed)
+      end
     end)
   end
   local argument = vim.tbl_extend('keep', session.sample, { name = name })

@@ -15,7 +15,7 @@ local function check_program(client)
   end
   local command = vim.tbl_map(function(word)
     return word == 'server' and '--version' or word
-  end, vim.lsp.config.rulels.cmd)
+  end, vim.lsp.config.rulels.cmd --[[@as string[] ]])
   local run = vim.system(command, { text = true }):wait(START_TIMEOUT_MS)
   if run.code == 0 then
     vim.health.ok(('%s at %s'):format(vim.trim(run.stdout), vim.fn.exepath(program)))

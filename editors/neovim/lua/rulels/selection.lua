@@ -36,6 +36,7 @@ function M.to_range(buf, id, encoding)
     return { line = row, character = vim.str_utfindex(M.line(buf, row), encoding, col, false) }
   end
   local row, col, details = unpack(vim.api.nvim_buf_get_extmark_by_id(buf, namespace, id, { details = true }))
+  assert(details, 'the selection has lost its mark')
   return { start = position(row, col), ['end'] = position(details.end_row, details.end_col) }
 end
 
