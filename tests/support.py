@@ -39,6 +39,13 @@ def require(program):
     return shutil.which(program, path=path) or missing(program)
 
 
+def snippet(page, holding):
+    """The one code block on a page of the manual that holds this text."""
+    blocks = (ROOT / "docs" / page).read_text(encoding="utf-8").split("```")[1::2]
+    (found,) = (each.partition("\n")[2] for each in blocks if holding in each)
+    return found
+
+
 def dedent(text):
     """A text that opens with a line break is an indented block. Any other is taken as it is."""
     return textwrap.dedent(text[1:]) if text.startswith("\n") and text.rstrip(" ").endswith("\n") else text

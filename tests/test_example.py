@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from tests.support import EXAMPLE, ROOT, RULELS
+from tests.support import EXAMPLE, ROOT, RULELS, require, snippet
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SESSIONS = [
@@ -50,3 +50,9 @@ def test_a_command_in_the_manual_prints_what_it_shows(command, output):
 def test_links_in_the_manual_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     assert [each for each in re.findall(r"\]\((?!https?:)([^)#]+)", prose) if not (page.parent / each).exists()] == []
+
+
+def test_the_github_recipe_is_a_valid_workflow():
+    recipe = snippet("ci.md", "runs-on")
+    ran = subprocess.run([require("actionlint"), "-"], input=recipe, capture_output=True, text=True)
+    assert (ran.returncode, ran.stdout) == (0, "")

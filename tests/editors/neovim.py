@@ -13,9 +13,9 @@ from tests.support import ROOT, require
 
 
 @contextmanager
-def started(folder, before=""):
+def started(name, folder, before=""):
     """`before` is Lua that runs first, as a user's init.lua would."""
-    program = require("nvim")
+    program = require(name)
     with tempfile.TemporaryDirectory() as home:
         socket, init = Path(home, "socket"), Path(home, "init.lua")
         init.write_text(f"vim.opt.runtimepath:prepend([[{ROOT / 'editors' / 'neovim'}]])\n{before}")

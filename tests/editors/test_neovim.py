@@ -5,9 +5,14 @@ from tests.editors.cases import CASES, REL_XML, ROUTES, SSH_LINE, until
 from tests.support import write_files
 
 
+@pytest.fixture(params=["nvim", "nvim-0.12"])
+def program(request):
+    return request.param
+
+
 @pytest.fixture
-def editor(tmp_path):
-    with neovim.started(tmp_path) as running:
+def editor(program, tmp_path):
+    with neovim.started(program, tmp_path) as running:
         yield running
         assert running.nvim.vvars["errmsg"] == ""
 
@@ -162,12 +167,12 @@ def test_health_and_help(routes):
     assert routes.nvim.current.buffer.name.endswith("rulels.txt")
 
 
-def test_the_user_can_opt_out(tmp_path):
-    with neovim.started(tmp_path, "vim.g.rulels_enable = false") as editor:
+def test_the_user_can_opt_out(program, tmp_path):
+    with neovim.started(program, tmp_path, "vim.g.rulels_enable = false") as editor:
         assert not editor.lua("return vim.lsp.is_enabled('rulels')")
 
 
-def test_health_says_how_to_install_a_missing_server(tmp_path):
-    with neovim.started(tmp_path, "vim.lsp.config('rulels', { cmd = { 'no-rulels', 'server' } })") as editor:
+def test_health_says_how_to_install_a_missing_server(program, tmp_path):
+    with neovim.started(program, tmp_path, "vim.lsp.config('rulels', { cmd = { 'no-rulels', 'server' } })") as editor:
         editor.run("checkhealth rulels")
         until(editor.text, lambda text: "`no-rulels` was not found" in text and "pipx install" in text)

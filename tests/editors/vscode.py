@@ -26,6 +26,8 @@ _SETTINGS = {
     "git.enabled": False,
     "json.schemaDownload.enable": False,
     "npm.fetchOnlinePackageInfo": False,
+    "security.workspace.trust.enabled": False,
+    "security.workspace.trust.startupPrompt": "never",
     "telemetry.telemetryLevel": "off",
     "update.mode": "none",
     "workbench.enableExperiments": False,
@@ -33,7 +35,7 @@ _SETTINGS = {
     "workbench.startupEditor": "none",
 }
 _SERVING = ["--bind-addr=127.0.0.1:0", "--auth=none"] + [
-    f"--disable-{feature}" for feature in ("telemetry", "update-check", "workspace-trust", "proxy")
+    f"--disable-{feature}" for feature in ("telemetry", "update-check", "proxy")
 ]
 _OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
