@@ -107,6 +107,11 @@ def test_a_match_that_takes_too_long_raises(method, monkeypatch):
         (rb"a(?i)b", b"aB", b"aB"),
         (rb"a(?i)b", b"AB", None),
         (rb"a{,2}b{e}", b"a{,2}b{e}", b"a{,2}b{e}"),
+        (rb"(?U)a+b+?", b"abb", b"abb"),
+        (rb"(?J)(?<n>a)|(?<n>b)", b"b", b"b"),
+        (b"(?x) a + # (\n b", b"aab", b"aab"),
+        (rb"a(?#\)+", b"aa", b"aa"),
+        (rb"\pL", b"\xe9", b"\xe9"),
         (rb"a\Z", b"a\n", b"a"),
         (rb"a\z", b"a\n", None),
         (rb"\w+", "aé".encode(), b"a"),
@@ -119,7 +124,8 @@ def test_pcre_syntax(pattern, text, taken):
 
 
 @pytest.mark.parametrize(
-    "pattern", [b"(a", b"a)", b"[a", b"[z-a]", b"*a", b"^*", b"a{3,1}", b"a\\", rb"\x{100}", b"(?<=a+)", rb"\g{-1}"]
+    "pattern",
+    [b"(a", b"a)", b"[a", b"[z-a]", b"*a", b"^*", b"a{3,1}", b"a\\", rb"\x{100}", b"(?<=a+)", rb"\g{-1}", b"[:digit:]"],
 )
 def test_pcre_faults(pattern):
     fault = check_pcre(pattern)
@@ -134,3 +140,8 @@ def test_pcre_reads_a_number_above_its_groups_as_octal():
 def test_pcre_options_at_the_start_are_never_its_error():
     assert pcre(b"(*NO_JIT)(*LIMIT_MATCH=9)a").match(b"a")
     assert check_pcre(b"(*UTF8)a").kind == "limit"
+
+
+@pytest.mark.parametrize("pattern", [rb"(a|b\1)+", b"(?n)(a)", b"(?^)a"])
+def test_what_pcre_takes_and_we_cannot_match_is_not_its_error(pattern):
+    assert check_pcre(pattern).kind == "limit"

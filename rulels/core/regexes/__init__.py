@@ -107,7 +107,9 @@ def pcre(pattern: bytes) -> Regex[bytes]:
     try:
         return Regex(translated, regex.V0, longest=False)
     except RegexError as failure:
-        raise RegexError(failure.remark._replace(span=Span(0, len(pattern)))) from None
+        # PCRE lets a group refer to itself.
+        kind = "limit" if "open group" in failure.remark.message else failure.remark.kind
+        raise RegexError(failure.remark._replace(kind=kind, span=Span(0, len(pattern)))) from None
 
 
 def check_pcre(pattern: bytes) -> Remark | None:
