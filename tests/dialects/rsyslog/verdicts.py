@@ -2,6 +2,8 @@
 
 FILE = 'action(type="omfile" file="./out.log"'
 IMFILE = 'module(load="imfile")\ninput(type="imfile" file="/tmp/in.log" tag="in"'
+MMANON = 'module(load="mmanon")\naction(type="mmanon"'
+IMUDP = 'input(type="imudp" port="5514")'
 
 
 def template(text):
@@ -13,6 +15,9 @@ def entry(parameters):
 
 
 LOADS = [
+    f'{MMANON} ipv4.bits="12" ipv6.bits="128")',
+    f'{MMANON} ipv4.bits="24" ipv4.mode="simple")',
+    f'module(load="imudp" schedulingPolicy="fifo" schedulingPriority="5")\n{IMUDP}',
     # Lines, comments and case
     "IF $MSG CONTAINS 'a' THEN STOP",
     'if $msg con\\\n   tains "a" then stop',
@@ -73,6 +78,10 @@ LOADS = [
 
 # The text, the code of its one error, and what that underlines.
 REFUSED = [
+    (f'{MMANON} ipv4.bits="33")', "invalid-value", '"33"'),
+    (f'{MMANON} ipv4.bits="12" ipv4.mode="simple")', "invalid-value", 'ipv4.bits="12"'),
+    (f'module(load="imudp" schedulingPolicy="fifo")\n{IMUDP}', "missing-parameter", "schedulingPolicy"),
+    (f'module(load="imudp" schedulingPriority="5")\n{IMUDP}', "missing-parameter", "schedulingPriority"),
     ('if $msg = "a" then stop', "wrong-operator", "="),
     ("if 1 && 2 then stop", "wrong-operator", "&&"),
     ("if !(1) then stop", "wrong-operator", "!"),

@@ -40,6 +40,8 @@ _EXCLUSIVE: dict[str, list[tuple[str, ...]]] = {
     "ommail": [("subject.template", "subject.text")],
     "pmnormalize": [("rule", "rulebase")],
 }
+# Both of each pair must be given, or neither.
+_TOGETHER = {"imudp": [("schedulingpolicy", "schedulingpriority")]}
 _NAMED_LIMIT = [("ratelimit.name", "ratelimit.interval"), ("ratelimit.name", "ratelimit.burst")]
 # The lowest and highest value of a whole number.
 _RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
@@ -47,6 +49,7 @@ _RANGES: dict[str, dict[str, tuple[int | None, int | None]]] = {
     "imptcp": {"maxframesize": (None, 200_000_000)},
     "imtcp": {"streamdriver.tlsverifydepth": (2, None)},
     "imudp": {"threads": (None, 32)},
+    "mmanon": {"ipv4.bits": (None, 32), "ipv6.bits": (None, 128), "embeddedipv4.bits": (None, 128)},
     "omfwd": {"streamdriver.tlsverifydepth": (2, None), "ziplevel": (0, 9), "tcp_framedelimiter": (None, 255)},
 }
 _NOT_ZERO = (r"(?s)(?!0+\Z).*", "1 or more")
@@ -80,6 +83,10 @@ def check_rules(node: Object, module: str, options: Options) -> Iterator[Finding
         if len(names) > 1:
             message = f"give only one of {listed((quoted(each.text) for each in sorted(names)), 'and')}"
             yield error("conflicting-parameters", max(names).span, message)
+    for pair in _TOGETHER.get(owner, ()):
+        for key, other in (pair, pair[::-1]):
+            if key in given and other not in given:
+                yield error("missing-parameter", given[key].name.span, f"this has no effect without `{other}`")
     for key in given:
         if key in _RANGES.get(owner, ()) or key in _FORMS.get(owner, ()) or key in _REGEXES.get(owner, ()):
             for text in node.strings(key):
@@ -102,6 +109,10 @@ def _check_needs(node: Object, module: str, options: Options) -> Iterator[Findin
             else:
                 yield error("missing-parameter", node.keyword, message)
     yield from _check_queue(node)
+    if module == "mmanon" and node.text("ipv4.mode") == "simple":
+        bits = amount(node.text("ipv4.bits")) or 0
+        if 0 < bits < 32 and bits % 8:
+            yield error("invalid-value", given["ipv4.bits"].span, "the mode `simple` hides 8, 16, 24 or 32 bits")
     if module == "omelasticsearch":
         for switch, key in SWITCHED_TEMPLATES.items():
             if node.text(switch) == "on" and key not in given:
