@@ -31,6 +31,8 @@ from rulels.core.wording import quoted
 
 T = TypeVar("T")
 LOOKAHEAD = 3
+# Up to the end of the next line that is not blank, if that is near.
+_NEXT_LINE = re.compile(r"\s{0,200}+[^\n]{1,200}+\n")
 _TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
 
 # Parsimonious takes a dozen frames for each bracket. Python-to-Python calls use no C stack, so this is safe.
@@ -51,6 +53,13 @@ class Piece(Generic[T]):
         self.failed = bool(findings) and any(each.severity is Severity.ERROR for each in findings)
         self.unsettled = builder.far_sighted or self.failed
         self.memo: Any = None
+
+    def twin(self) -> "Piece[T]":
+        """The same piece for another place."""
+        twin: Piece[T] = Piece.__new__(Piece)
+        twin.value, twin.length, twin.rule, twin.next_rule = self.value, self.length, self.rule, self.next_rule
+        twin.findings, twin.failed, twin.unsettled, twin.memo = self.findings, self.failed, self.unsettled, None
+        return twin
 
 
 class Builder:
@@ -90,6 +99,13 @@ class Reader(ABC, Generic[T]):
     @abstractmethod
     def broken(self, text: str, builder: Builder) -> T:
         """The value of a skipped stretch. The error is already in `builder.findings`, and may be reworded there."""
+
+    def is_self_contained(self, value: T) -> bool:
+        """Whether a faultless piece with this value depends on no text before it or after its line.
+
+        Where that text recurs, as braces and much of a generated file do, it is not matched again.
+        """
+        return False
 
 
 class Pieces(Generic[T]):
@@ -134,6 +150,7 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     flagged = previous.flagged[: bisect_left(previous.flagged, kept)]
     position, rule = (starts[-1] + items[-1].length, items[-1].next_rule) if kept else (0, reader.first_rule)
     errors = _errors(items, flagged)
+    known: dict[str, Piece[T]] = {}
     while position < len(text):
         if position >= settled:
             old = bisect_left(old_starts, position - growth)
@@ -145,7 +162,7 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
                     return parse(reader, text)
                 starts += [start + growth for start in old_starts[old:]]
                 break
-        piece = _read(reader, text, position, rule)
+        piece = _recall_or_read(reader, text, position, rule, known)
         if piece.findings or piece.unsettled:
             flagged.append(len(items))
             errors += piece.failed
@@ -185,6 +202,17 @@ def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -
             if (new.length, new.next_rule, new.findings) != (old.length, old.next_rule, old.findings):
                 return max(0, index - LOOKAHEAD)
     return kept
+
+
+def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: dict[str, Piece[T]]) -> Piece[T]:
+    line = _NEXT_LINE.match(text, start)
+    if line and (piece := known.get(line[0])) and piece.rule == rule:
+        return piece.twin()
+    piece = _read(reader, text, start, rule)
+    sound = not (piece.findings or piece.unsettled)
+    if line and sound and start + piece.length < line.end() and reader.is_self_contained(piece.value):
+        known[line[0]] = piece
+    return piece
 
 
 def _read(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:

@@ -64,10 +64,14 @@ class Cursor:
         return re.split(r"[\r\n]", self.source.text[max(0, self.offset - _LONGEST_WORD) : self.offset])[-1]
 
     @cached_property
-    def whole_node(self) -> nodes.Node:
+    def piece(self) -> Piece[nodes.Node] | None:
         """The same statement as the whole file has it, with what follows the cursor."""
         pieces = self.file.pieces
-        return pieces.items[pieces.index_at(self.start)].value if pieces.items else self.node
+        return pieces.items[pieces.index_at(self.start)] if pieces.items else None
+
+    @property
+    def whole_node(self) -> nodes.Node:
+        return self.piece.value if self.piece else self.node
 
     def on(self, span: Span) -> bool:
         return span.start <= self.at < span.end

@@ -21,7 +21,7 @@ def defined(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
     icon = _ICONS.get(kind, Kind.VALUE)
     for key, statement in cursor.model.defined[kind].items():
         ruleset = cursor.model.rulesets.get(key) if kind == "ruleset" else None
-        if key and statement.node is not cursor.whole_node:
+        if key and statement.piece is not cursor.piece:
             yield Completion(ruleset.name if ruleset else key, icon, span, kind)
     if kind == "template":
         for entry in descriptions.table("templates").values():
@@ -72,7 +72,7 @@ def variables(cursor: Cursor, span: Span) -> Iterator[Completion]:
     types, typed = Types(cursor.model), span.of(cursor.source.text)
     for name in types.variables.values():
         setters = types.setters(name)
-        if name != typed or len(setters) != 1 or setters[0].node is not cursor.whole_node:
+        if name != typed or len(setters) != 1 or setters[0].piece is not cursor.piece:
             doc = descriptions.table("variables")[name[:2]].doc
             yield Completion(name, Kind.VARIABLE, span, type_name(types.of_variable(name)), doc)
     for entry in descriptions.table("variables").values():

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from rulels.core.diagnostics import Finding, error, replace, warning
 from rulels.core.pieces import Builder, Reader, too_deep
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.nodes import Expression, Missing, Node, Unparsed
+from rulels.dialects.rsyslog.nodes import Assignment, Expression, Foreach, If, Keyword, Missing, Node, Object, Unparsed
 from rulels.dialects.rsyslog.options import Options
 from rulels.dialects.rsyslog.syntax import legacy, script
 from rulels.dialects.rsyslog.syntax.context import GRAMMAR, Context, Tree, match
@@ -39,6 +39,7 @@ _BUILDERS: dict[str, Callable[[Tree, Context], Node]] = {
     "end": lambda tree, context: Unparsed(context.span(tree.start, tree.end)),
 }
 _COMMENT = r"(?s)/\*(?:.*?\*/|.*)|(?:#|//)[^\r\n]*"
+_SELF_CONTAINED = (Keyword, Object, If, Assignment, Foreach)
 _BLANK_RULES = ("gap", "_", "__")
 
 
@@ -69,6 +70,10 @@ class RsyslogReader(Reader[Node]):
         first = Span(span.start, min(span.start + 1, span.end))
         builder.findings = [finding._replace(span=first) for finding in builder.findings]
         return Unparsed(span)
+
+    def is_self_contained(self, value: Node) -> bool:
+        """These end in a mark or a keyword of their own. The older forms look at where their line starts."""
+        return isinstance(value, _SELF_CONTAINED)
 
 
 def _blanks(tree: Tree, pattern: str) -> Iterator[tuple[str, re.Match[str]]]:
