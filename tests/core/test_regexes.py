@@ -2,6 +2,7 @@ import pytest
 
 from rulels.core import limits
 from rulels.core.regexes import RegexError, check_pcre, check_posix, pcre, posix
+from rulels.core.regexes.effort import harmless_length
 
 
 @pytest.mark.parametrize(
@@ -145,3 +146,14 @@ def test_pcre_options_at_the_start_are_never_its_error():
 @pytest.mark.parametrize("pattern", [rb"(a|b\1)+", b"(?n)(a)", b"(?^)a"])
 def test_what_pcre_takes_and_we_cannot_match_is_not_its_error(pattern):
     assert check_pcre(pattern).kind == "limit"
+
+
+@pytest.mark.parametrize(
+    "pattern", ["(a+)+b", "(?:a|a){30}b", "(a(?1)?)", r"(a*)\1", "a?" * 30, "(?:a|a)" * 30, ".*" * 6]
+)
+def test_a_pattern_that_can_take_long_always_has_a_time_limit(pattern):
+    assert harmless_length(pattern) == -1
+
+
+def test_the_more_a_pattern_repeats_the_sooner_it_has_a_time_limit():
+    assert [harmless_length(each) for each in ("ab{2}", "a.*b", "a.*b.{1,9}c")] == [2048, 256, 48]

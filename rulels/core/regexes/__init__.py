@@ -12,6 +12,7 @@ import regex
 from rulels.core import limits
 from rulels.core.regexes import from_posix
 from rulels.core.regexes.base import RegexError, Remark, Report
+from rulels.core.regexes.effort import harmless_length
 from rulels.core.text import Span
 
 __all__ = ["Regex", "RegexError", "Remark", "Report", "check_pcre", "check_posix", "pcre", "posix"]
@@ -26,29 +27,34 @@ class Regex(Generic[AnyStr]):
         self._first: regex.Pattern[AnyStr] = _compile(translated, flags)
         self._wants_longest = longest
         self.groups = self._first.groups
+        self._harmless = harmless_length(translated if isinstance(translated, str) else translated.decode("latin-1"))
 
     @cached_property
     def _longest(self) -> "regex.Pattern[AnyStr]":
         return _compile(self._first.pattern, self._first.flags | regex.POSIX)
 
+    def _seconds(self, text: AnyStr) -> float | None:
+        """Setting a time limit costs several times as much as a short match."""
+        return None if len(text) <= self._harmless else limits.REGEX_SECONDS
+
     def test(self, text: AnyStr) -> bool:
         """Whether it matches anywhere. Faster than `search`, as any match will do."""
         try:
-            return self._first.search(text, timeout=limits.REGEX_SECONDS) is not None
+            return self._first.search(text, timeout=self._seconds(text)) is not None
         except (TimeoutError, MemoryError):
             raise _gave_up() from None
 
     def search(self, text: AnyStr) -> "regex.Match[AnyStr] | None":
         """The leftmost match; for POSIX, the longest of those."""
         try:
-            return self._lengthen(self._first.search(text, timeout=limits.REGEX_SECONDS), text)
+            return self._lengthen(self._first.search(text, timeout=self._seconds(text)), text)
         except (TimeoutError, MemoryError):
             raise _gave_up() from None
 
     def match(self, text: AnyStr) -> "regex.Match[AnyStr] | None":
         """As `search`, but only at the start of `text`."""
         try:
-            return self._lengthen(self._first.match(text, timeout=limits.REGEX_SECONDS), text)
+            return self._lengthen(self._first.match(text, timeout=self._seconds(text)), text)
         except (TimeoutError, MemoryError):
             raise _gave_up() from None
 
@@ -56,7 +62,7 @@ class Regex(Generic[AnyStr]):
         # Finding the longest match tries every way to match, so it is done only where one is known to start.
         if found is None or not self._wants_longest or found.end() == len(text):
             return found
-        return self._longest.match(text, found.start(), timeout=limits.REGEX_SECONDS) or found
+        return self._longest.match(text, found.start(), timeout=self._seconds(text)) or found
 
 
 def _gave_up() -> RegexError:
