@@ -164,3 +164,24 @@ def test_edits_give_what_a_fresh_reading_gives():
             assert dump(document) == dump(xml.read(text)), text
             spans = [*folds(document), *(each.span for each in tokens(document)), spot_at(document, at).span]
             assert all(0 <= start <= end <= len(text) for start, end in spans)
+
+
+def test_lines_that_recur_read_as_they_would_alone(monkeypatch):
+    rng = random.Random(1)
+    lines = [
+        *DOCUMENT.splitlines(),
+        "<item>",
+        "</item>",
+        "</item",
+        '<item kind="x',
+        '">',
+        "<!--",
+        "-->",
+        "tea",
+        "<",
+        ">",
+    ]
+    texts = ["\n".join(rng.choices(rng.sample(lines, 4), k=12)) for _ in range(500)]
+    quick = [dump(xml.read(text)) for text in texts]
+    monkeypatch.setattr(xml.READER, "is_self_contained", lambda value: False)
+    assert [dump(xml.read(text)) for text in texts] == quick

@@ -41,6 +41,9 @@ class XmlReader(Reader[Item]):
     def broken(self, text: str, builder: Builder) -> Item:
         return Item(None, 0, None, damaged=True)
 
+    def is_self_contained(self, value: Item) -> bool:
+        return isinstance(value.markup, Shape | StartTag | EndTag)
+
 
 READER = XmlReader()
 
