@@ -11,6 +11,8 @@ from contextlib import closing
 from itertools import chain
 from typing import Any, NamedTuple, cast
 
+import orjson
+
 from rulels.cli.inputs import STDIN, mention_guesses
 from rulels.cli.reports.evaluation import result_lines
 from rulels.cli.reports.replay import Tally
@@ -25,7 +27,6 @@ _MOST_COMPLAINTS = 10
 _LINES_PER_UPDATE = 2000
 _BATCH_BYTES = 50_000
 _BYTES_WORTH_A_WORKER = 250_000
-_ENCODER = json.JSONEncoder(check_circular=False)
 Lines = Iterable[tuple[int, str]]
 
 
@@ -120,7 +121,7 @@ class Replay:
             if isinstance(result, str):
                 refused.append((number, result))
             if self._as_json:
-                shown.append(_ENCODER.encode(self._data(result)))
+                shown.append(_json_line(self._data(result)))
             elif not isinstance(result, str):
                 tally.add(number, line, result, self._takers)
                 if self._trace:
@@ -135,6 +136,14 @@ class Replay:
         if self._trace:
             return results.full(self._dialect_id, self._evaluator, result)
         return results.brief(self._dialect_id, result)
+
+
+def _json_line(data: dict[str, Any]) -> str:
+    """Always ASCII, whatever the output's encoding. `orjson` is much faster, but cannot escape or take a surrogate."""
+    try:
+        return orjson.dumps(data).decode("ascii")
+    except (TypeError, UnicodeDecodeError):
+        return json.dumps(data, separators=(",", ":"))
 
 
 def _size(stream: io.BufferedReader) -> int:

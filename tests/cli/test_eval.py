@@ -115,6 +115,13 @@ def test_the_summary_is_the_same_on_all_cores(rulels, monkeypatch):
     assert alone.count("1,500   33.3%") == 3 and alone.count(OTHER) == 5 and "(1,500 lines)" in alone
 
 
+def test_each_line_of_a_replay_is_ascii_whatever_the_event_holds(rulels):
+    texts = ["plain", "Ж😀\x9b", "\ud800", "\x1b"]
+    files = {"a.rel": "Source;\n", "a.log": "\n".join(json.dumps({"Source": text}) for text in texts)}
+    out = rulels("eval", "a.rel", "--events", "a.log", "--format", "json", files=files).out
+    assert out.isascii() and [json.loads(line)["value"] for line in out.splitlines()] == texts
+
+
 def test_events_are_traced_when_asked(rulels):
     assert rulels(
         "eval", "rsyslog.conf", "--events", "a.log", "--format", "json", "--trace", files=RULES | {"a.log": AUTH}
