@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 # Imported first because it raises the recursion limit, which Hypothesis objects to in the middle of a test.
-import rulels.core.pieces  # noqa: F401
+import rulels.core.parsing.pieces  # noqa: F401
 
 # Seeded and without a deadline, so that a run says the same on every machine.
 settings.register_profile(

@@ -15,7 +15,7 @@ from rulels.cli.reports.entries import Entry
 from rulels.cli.terminal import Painter, UsageError, complain
 from rulels.core.diagnostics import Severity
 from rulels.core.wording import counted, listed
-from rulels.workspace import codes
+from rulels.workspace import explanations
 from rulels.workspace.workspace import Workspace
 
 

@@ -12,7 +12,7 @@ from rulels.core.diagnostics import Finding, Related, Severity, error, warning
 from rulels.core.host import UnreadableError
 from rulels.core.text import Location, Source, Span
 from rulels.server.session import Session
-from rulels.workspace import codes
+from rulels.workspace import explanations
 from rulels.workspace.recognise import UnrecognisedError
 from rulels.workspace.settings import FILE_NAMES, read_settings
 from rulels.workspace.testing import assist as test_files
@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 
 @cache
 def _manual() -> str:
-    return codes.page().as_uri()
+    return explanations.page().as_uri()
 
 
 def converted(session: Session, source: Source, finding: Finding) -> lsp.Diagnostic:

@@ -10,7 +10,7 @@ from rulels.core.diagnostics import Finding, warning
 from rulels.core.dialect import Analysis
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
-from rulels.workspace import codes
+from rulels.workspace import explanations
 
 _COMMENT = r"rulels:[ \t]*ignore\b(?:[ \t]*\[([^\]\r\n]{0,1000})\])?"
 
@@ -45,7 +45,7 @@ def _unused(ignore: _Ignore) -> Finding:
     if not ignore.code:
         message = "this comment ignores nothing, as it names no code"
         return warning("unused-ignore", ignore.code_span, message, help="write `rulels: ignore[code]`")
-    message = codes.unknown(ignore.code) or f"there is no {quoted(ignore.code)} here to ignore"
+    message = explanations.unknown(ignore.code) or f"there is no {quoted(ignore.code)} here to ignore"
     return warning("unused-ignore", ignore.code_span, message, faded=True)
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rulels import dialects
-from rulels.workspace.codes import Explanation, explanations
+from rulels.workspace.explanations import Explanation, every
 
 _INTRODUCTION = """\
 # Diagnostic codes
@@ -60,7 +60,7 @@ def as_markdown(found: Sequence[Explanation]) -> str:
 def as_page() -> str:
     by_code: dict[str, list[Explanation]] = defaultdict(list)
     by_scope: dict[str, list[str]] = defaultdict(list)
-    for each in explanations():
+    for each in every():
         by_code[each.code].append(each)
         by_scope[_scope(each)].append(each.code)
     index = [

@@ -10,7 +10,8 @@ from rulels.core.host import UnreadableError
 from rulels.core.tables import Table, TableError
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
-from rulels.workspace import codes, toml
+from rulels.workspace import explanations
+from rulels.workspace import toml
 from rulels.workspace.decoding import code_page_named
 from rulels.workspace.files import Files, absolute
 
@@ -124,7 +125,7 @@ def _settings(table: Table, folder: Path) -> Settings:
 
 
 def _require_code(code: str, key: str) -> None:
-    if complaint := codes.unknown(code):
+    if complaint := explanations.unknown(code):
         raise TableError(complaint, key)
 
 

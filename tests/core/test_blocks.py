@@ -1,6 +1,6 @@
 from rulels.core import limits
-from rulels.core.blocks import nest
-from rulels.core.pieces import parse
+from rulels.core.parsing.blocks import nest
+from rulels.core.parsing.pieces import parse
 from tests.core.toy import TOY
 from tests.support import dedent
 

@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rulels.core import limits
-from rulels.core.pieces import parse
+from rulels.core.parsing.pieces import parse
 from tests.core.toy import TOY
 
 WORDS = st.sampled_from(["a = 1;", 'b = "x";', "c {", "}", "\n", "\n", " ", '"', "=", ";", "(", "[raw]", "d", "Ж"])

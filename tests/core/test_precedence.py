@@ -1,4 +1,4 @@
-from rulels.core.precedence import group
+from rulels.core.parsing.precedence import group
 
 
 def grouped(text):

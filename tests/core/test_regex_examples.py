@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from rulels.core.regex_examples import text_for
+from rulels.core.regexes.examples import text_for
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from rulels.core.pieces import Reader
+from rulels.core.parsing.pieces import Reader
 
 
 class Toy(Reader):

@@ -4,10 +4,11 @@ import pytest
 
 from rulels import dialects
 from rulels.core.diagnostics import Severity
-from rulels.workspace import codes, fixes, manual
+from rulels.workspace import explanations
+from rulels.workspace import fixes, manual
 from tests.support import ROOT, Harness
 
-WITH_EXAMPLES = [each for each in codes.explanations() if each.avoid]
+WITH_EXAMPLES = [each for each in explanations.every() if each.avoid]
 EMITTED = re.compile(r"""\b(?:error|warning|Finding)\(\s*(?:Severity\.\w+,\s*)?"([a-z]+(?:-[a-z0-9]+)+)\"""")
 
 
@@ -45,14 +46,14 @@ def test_a_safe_fix_removes_its_finding(entry):
 @pytest.mark.parametrize("package", ["core", "workspace", "server", *(f"dialects/{each}" for each in dialects.IDS)])
 def test_every_code_in_the_source_is_explained(package):
     own = package.removeprefix("dialects/")
-    known = {each.code for each in codes.explanations() if each.shared or own in (each.dialect, "core")}
+    known = {each.code for each in explanations.every() if each.shared or own in (each.dialect, "core")}
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "rulels" / package).rglob("*.py"))
     assert set(EMITTED.findall(source)) - known == set()
 
 
 def test_the_quick_list_of_names_is_the_whole_list():
-    assert codes.names() == {each.code for each in codes.explanations()}
+    assert explanations.names() == {each.code for each in explanations.every()}
 
 
 def test_the_page_of_all_codes_is_current():
-    assert codes.page().read_text(encoding="utf-8") == manual.as_page() + "\n", "rulels explain --page > docs/codes.md"
+    assert explanations.page().read_text(encoding="utf-8") == manual.as_page() + "\n", "rulels explain --page > docs/codes.md"

@@ -8,7 +8,8 @@ from urllib.parse import quote
 
 from rulels import __version__
 from rulels.cli.reports.entries import Entry
-from rulels.workspace import codes, manual
+from rulels.workspace import explanations
+from rulels.workspace import manual
 from rulels.workspace.results import Place
 
 _LEVELS = {"error": "error", "warning": "warning", "info": "note", "hint": "note"}
@@ -26,7 +27,7 @@ def as_sarif(entries: Sequence[Entry]) -> dict[str, Any]:
 
 
 def _rule(code: str) -> dict[str, Any]:
-    explanations = codes.explain(code)
+    explanations = explanations.explain(code)
     if not explanations:
         return {"id": code}
     first = explanations[0]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rulels.core.diagnostics import Finding, Severity, error
-from rulels.core.pieces import Pieces, parse
+from rulels.core.parsing.pieces import Pieces, parse
 from rulels.core.text import Span
 from rulels.core.xml.nodes import Aside, Attribute, Element
 from rulels.core.xml.syntax import READER, Item

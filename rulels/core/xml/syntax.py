@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from parsimonious.nodes import Node
 
 from rulels.core.diagnostics import Finding, Fix, Severity, error, replace
-from rulels.core.pieces import Builder, Reader
+from rulels.core.parsing.pieces import Builder, Reader
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml.nodes import Aside, Attribute, EndTag, Shape, StartTag

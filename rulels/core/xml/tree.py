@@ -5,7 +5,7 @@ from functools import cached_property
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding, Related, error, replace
-from rulels.core.pieces import Pieces, too_deep
+from rulels.core.parsing.pieces import Pieces, too_deep
 from rulels.core.text import Span, indentation
 from rulels.core.wording import quoted
 from rulels.core.xml.nodes import Aside, Element, EndTag, Shape, StartTag

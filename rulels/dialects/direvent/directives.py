@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 
 from rulels.core.diagnostics import Finding, error, replace
-from rulels.core.pieces import Builder, Pieces
+from rulels.core.parsing.pieces import Builder, Pieces
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.direvent.nodes import Chunk, Include, LineMark

@@ -7,7 +7,7 @@ from itertools import chain
 
 from rulels.core import regexes
 from rulels.core.assist import Sample
-from rulels.core.regex_examples import LETTERS, text_for
+from rulels.core.regexes.examples import LETTERS, text_for
 from rulels.core.text import Source
 from rulels.dialects.direvent import catalog
 from rulels.dialects.direvent.model import Model, Watcher

@@ -7,7 +7,7 @@ from typing import Any
 from rulels.core.diagnostics import Diagnostic, Severity
 from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result, Step, StepKind
 from rulels.core.host import Host
-from rulels.core.pieces import parse
+from rulels.core.parsing.pieces import parse
 from rulels.core.regexes import RegexError
 from rulels.core.text import Location, Source, Span
 from rulels.dialects.direvent.analysis import DireventAnalysis

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from rulels.core.diagnostics import Finding, Severity, warning
-from rulels.core.pieces import Pieces, parse
+from rulels.core.parsing.pieces import Pieces, parse
 from rulels.core.text import Span
 from rulels.dialects.direvent.nodes import HERE_DOCUMENTS, Chunk, Mark, Statement, Value
 from rulels.dialects.direvent.options import Release

@@ -14,7 +14,7 @@ from rulels.core import limits
 from rulels.core.diagnostics import Diagnostic, Finding, Severity, error, refuse_encoding, warning
 from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
-from rulels.core.pieces import Piece, Pieces
+from rulels.core.parsing.pieces import Piece, Pieces
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.direvent import DROP_IN

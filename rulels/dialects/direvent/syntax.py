@@ -11,7 +11,7 @@ from parsimonious.nodes import Node
 
 from rulels.core.diagnostics import Edit, Finding, Fix, error, replace, warning
 from rulels.core.host import Host
-from rulels.core.pieces import Builder, Pieces, Reader, parse
+from rulels.core.parsing.pieces import Builder, Pieces, Reader, parse
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.direvent import catalog, directives, strings

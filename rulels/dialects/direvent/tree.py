@@ -2,7 +2,7 @@
 
 from rulels.core import limits
 from rulels.core.diagnostics import Diagnostic, Finding, error, replace
-from rulels.core.pieces import too_deep
+from rulels.core.parsing.pieces import too_deep
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import nearest, quoted
 from rulels.dialects.direvent import DROP_IN, catalog

@@ -9,7 +9,7 @@ from typing import Any
 from parsimonious.nodes import Node
 
 from rulels.core.diagnostics import Finding, error, replace, warning
-from rulels.core.pieces import Builder
+from rulels.core.parsing.pieces import Builder
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.direvent import strings

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rulels.core.diagnostics import Diagnostic, Finding
 from rulels.core.dialect import Analysis
 from rulels.core.host import Host
-from rulels.core.pieces import parse
+from rulels.core.parsing.pieces import parse
 from rulels.core.text import Location, Source, Span
 from rulels.dialects.drweb.checks import check
 from rulels.dialects.drweb.lists import Lists

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from rulels.core.diagnostics import Finding, Related, error, replace, warning
-from rulels.core.suggestions import Suggester
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.lists import Complaint, ListFile, Lists
 from rulels.dialects.drweb.model import Condition, Model, Part, facts_of
 from rulels.dialects.drweb.nodes import Comparison, MimeMarker, Section, Setting
+from rulels.kit.spelling import Suggester
 
 _MOST_RELATED = 10
 

@@ -7,8 +7,8 @@ from parsimonious.nodes import Node
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding, error, replace
-from rulels.core.pieces import Builder, too_deep
-from rulels.core.precedence import group
+from rulels.core.parsing.pieces import Builder, too_deep
+from rulels.core.parsing.precedence import group
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.drweb.catalog import VARIABLES, comparators_for

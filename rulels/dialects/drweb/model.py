@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rulels.core.blocks import Block, nest
 from rulels.core.diagnostics import Finding, Severity, error
-from rulels.core.pieces import Piece, Pieces
+from rulels.core.parsing.blocks import Block, nest
+from rulels.core.parsing.pieces import Piece, Pieces
 from rulels.core.text import Span
 from rulels.dialects.drweb.comparisons import check_condition, is_typed
 from rulels.dialects.drweb.nodes import (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rulels.core.assist import Sample
-from rulels.core.regex_examples import text_for
+from rulels.core.regexes.examples import text_for
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.comparisons import is_typed
 from rulels.dialects.drweb.lists import ListFile, Lists

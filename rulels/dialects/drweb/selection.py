@@ -6,7 +6,7 @@ from datetime import datetime
 from rulels.core.diagnostics import Diagnostic, Finding, Severity, error
 from rulels.core.evaluation import Evaluator, EventError
 from rulels.core.host import Host
-from rulels.core.pieces import parse
+from rulels.core.parsing.pieces import parse
 from rulels.core.text import Location, Source, Span
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.checks import check_references

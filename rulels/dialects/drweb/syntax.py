@@ -6,7 +6,7 @@ from pathlib import Path
 from parsimonious.nodes import Node
 
 from rulels.core.diagnostics import error, replace, warning
-from rulels.core.pieces import Builder, Reader
+from rulels.core.parsing.pieces import Builder, Reader
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.drweb.catalog import SECTIONS

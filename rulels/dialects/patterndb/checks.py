@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rulels.core.diagnostics import Finding, Related, Severity, error, refuse_encoding, replace, warning
-from rulels.core.suggestions import Suggester
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Aside, Attribute, Text
@@ -15,6 +14,7 @@ from rulels.dialects.patterndb.model import Use
 from rulels.dialects.patterndb.nodes import Reference
 from rulels.dialects.patterndb.radix import Branch
 from rulels.dialects.patterndb.syntax import placed
+from rulels.kit.spelling import Suggester
 
 # The lengths of program patterns that are tried as prefixes of others.
 _MOST_LENGTHS = 200

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rulels.core import evaluation
 from rulels.core.assist import Sample
 from rulels.core.diagnostics import Severity
-from rulels.core.regex_examples import text_for
+from rulels.core.regexes.examples import text_for
 from rulels.core.text import Location, Source
 from rulels.dialects.patterndb.database import Database
 from rulels.dialects.patterndb.examples import Runner

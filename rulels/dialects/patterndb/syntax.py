@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rulels.core.diagnostics import Edit, Finding, error, replace
-from rulels.core.grammar import load_grammar
+from rulels.core.parsing.grammar import load_grammar
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.core.xml import Text, escape

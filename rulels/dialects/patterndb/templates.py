@@ -9,7 +9,7 @@ from parsimonious.exceptions import ParseError
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding, error, replace, warning
-from rulels.core.pieces import too_deep
+from rulels.core.parsing.pieces import too_deep
 from rulels.core.text import Span
 from rulels.core.wording import counted, did_you_mean, nearest, quoted
 from rulels.dialects.patterndb.catalog import FACILITIES, FILTERS, FUNCTIONS, SEVERITIES, TYPES

@@ -1,12 +1,12 @@
 """Checks each call against its function, and tells a wrong count from the effect of a lost bracket."""
 
 from rulels.core.diagnostics import Finding, error, replace, warning
-from rulels.core.suggestions import Suggester
 from rulels.core.text import Span
 from rulels.core.wording import counted, did_you_mean, listed, quoted
 from rulels.dialects.rel import nodes, slips
 from rulels.dialects.rel.model import Part, Script
 from rulels.dialects.rel.nodes import Call
+from rulels.kit.spelling import Suggester
 
 # The slips in one piece that are tried as the cause of a wrong count.
 _MOST_SLIPS = 50

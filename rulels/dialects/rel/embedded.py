@@ -6,8 +6,7 @@ from functools import partial
 from rulels.core import xml
 from rulels.core.diagnostics import Finding, Related, Severity, error, replace, warning
 from rulels.core.host import Host
-from rulels.core.pieces import parse
-from rulels.core.suggestions import Suggester
+from rulels.core.parsing.pieces import parse
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.rel.catalog import Catalog
@@ -16,6 +15,7 @@ from rulels.dialects.rel.nodes import PLACEHOLDER
 from rulels.dialects.rel.origins import Segment, Stitched
 from rulels.dialects.rel.syntax import READER
 from rulels.dialects.rel.values import BLANKS
+from rulels.kit.spelling import Suggester
 
 # Characters that `<parameter>`s may add to one file beyond its own size: a few tags could otherwise make gigabytes.
 MOST_INSERTED = 1_000_000

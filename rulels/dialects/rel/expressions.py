@@ -8,7 +8,7 @@ from parsimonious.nodes import Node, RegexNode
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding
-from rulels.core.pieces import Builder
+from rulels.core.parsing.pieces import Builder
 from rulels.core.text import Span
 from rulels.dialects.rel import literals, nodes, slips
 from rulels.dialects.rel.nodes import Broken, Expr, Literal, Role, Word

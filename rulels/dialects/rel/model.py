@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rulels.core.diagnostics import Finding
 from rulels.core.host import Host
-from rulels.core.pieces import Piece, Pieces, parse
+from rulels.core.parsing.pieces import Piece, Pieces, parse
 from rulels.core.text import Location, Source, Span
 from rulels.dialects.rel import holds_xml_rule
 from rulels.dialects.rel.catalog import Catalog

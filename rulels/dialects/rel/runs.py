@@ -1,6 +1,6 @@
 """Groups a flat run of operands and operators by level, and pairs each `?` with its `:`."""
 
-from rulels.core.precedence import group
+from rulels.core.parsing.precedence import group
 from rulels.dialects.rel.nodes import LEVELS, Chain, Conditional, Expr, Word
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rulels.core.diagnostics import Finding
 from rulels.core.evaluation import Evaluator, EventError, Result, Site
-from rulels.core.pieces import parse
+from rulels.core.parsing.pieces import parse
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rel import nodes, values

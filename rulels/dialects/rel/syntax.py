@@ -6,7 +6,7 @@ from pathlib import Path
 from parsimonious.nodes import Node
 
 from rulels.core.diagnostics import Related, error, replace
-from rulels.core.pieces import Builder, Reader, too_deep
+from rulels.core.parsing.pieces import Builder, Reader, too_deep
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rel import slips

@@ -3,7 +3,7 @@
 from parsimonious.nodes import Node
 
 from rulels.core.diagnostics import Finding
-from rulels.core.pieces import Builder
+from rulels.core.parsing.pieces import Builder
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rel import slips

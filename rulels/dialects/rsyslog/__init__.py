@@ -49,7 +49,7 @@ class Rsyslog(Dialect):
         return [home / self.default_name for home in homes]
 
     def read_options(self, table: Table) -> object:
-        from rulels.dialects.rsyslog.options import read_options
+        from rulels.dialects.rsyslog.data.options import read_options
 
         return read_options(table)
 

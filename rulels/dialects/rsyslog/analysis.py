@@ -8,8 +8,8 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.dialect import Analysis
 from rulels.core.host import Host
 from rulels.core.text import Source, Span
-from rulels.dialects.rsyslog.loader import load
-from rulels.dialects.rsyslog.pitfalls import find_pitfalls
+from rulels.dialects.rsyslog.checks import find_pitfalls
+from rulels.dialects.rsyslog.model.loader import load
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -45,56 +45,56 @@ class RsyslogAnalysis(Analysis):
         return selection_evaluator(self.model, self.host, source, span, now)
 
     def hover(self, source: Source, offset: int) -> "Hover | None":
-        from rulels.dialects.rsyslog.hover import hover
+        from rulels.dialects.rsyslog.ide.hover import hover
 
         return hover(self.model, source, offset)
 
     def complete(self, source: Source, offset: int) -> "Iterable[Completion]":
-        from rulels.dialects.rsyslog.completion import complete
+        from rulels.dialects.rsyslog.ide.completion import complete
 
         return complete(self.model, self.host, source, offset)
 
     def signature(self, source: Source, offset: int) -> "Signature | None":
-        from rulels.dialects.rsyslog.completion import signature
+        from rulels.dialects.rsyslog.ide.completion import signature
 
         return signature(self.model, self.host, source, offset)
 
     def statement_at(self, source: Source, offset: int) -> Span | None:
-        from rulels.dialects.rsyslog.navigation import statement_at
+        from rulels.dialects.rsyslog.ide.navigation import statement_at
 
         return statement_at(self.model, source, offset)
 
     def occurrences(self) -> "Iterable[Occurrence]":
-        from rulels.dialects.rsyslog.navigation import occurrences
+        from rulels.dialects.rsyslog.ide.navigation import occurrences
 
         return occurrences(self.model)
 
     def refuse_name(self, kind: str, name: str) -> str | None:
-        from rulels.dialects.rsyslog.navigation import refuse_name
+        from rulels.dialects.rsyslog.ide.navigation import refuse_name
 
         return refuse_name(kind, name)
 
     def symbols(self, source: Source) -> "Iterable[Symbol]":
-        from rulels.dialects.rsyslog.navigation import symbols
+        from rulels.dialects.rsyslog.ide.navigation import symbols
 
         return symbols(self.model, source)
 
     def folds(self, source: Source) -> Iterable[Span]:
-        from rulels.dialects.rsyslog.navigation import folds
+        from rulels.dialects.rsyslog.ide.navigation import folds
 
         return folds(self.model, self.host, source)
 
     def links(self, source: Source) -> "Iterable[Link]":
-        from rulels.dialects.rsyslog.navigation import links
+        from rulels.dialects.rsyslog.ide.navigation import links
 
         return links(self.model, self.host, source)
 
     def tokens(self, source: Source) -> "Iterable[Token]":
-        from rulels.dialects.rsyslog.navigation import tokens
+        from rulels.dialects.rsyslog.ide.navigation import tokens
 
         return tokens(self.model, self.host, source)
 
     def samples(self, source: Source) -> "Iterable[Sample]":
-        from rulels.dialects.rsyslog.navigation import samples
+        from rulels.dialects.rsyslog.ide.navigation import samples
 
         return samples(self.model, source)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rulels.dialects.rsyslog import catalog, descriptions
+from rulels.dialects.rsyslog.data import catalog, descriptions
 
 COMMON_MODULES = [
     *("imuxsock", "imjournal", "imfile", "imtcp", "imudp", "imptcp", "imrelp", "omfile", "omfwd", "omrelp", "omprog"),

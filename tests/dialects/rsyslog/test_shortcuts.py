@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rulels.core.grammar import load_grammar
-from rulels.core.pieces import parse
-from rulels.dialects.rsyslog.options import Options
-from rulels.dialects.rsyslog.syntax import RsyslogReader
+from rulels.core.parsing.grammar import load_grammar
+from rulels.core.parsing.pieces import parse
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.syntax.reader import RsyslogReader
 
 OPERANDS = ["$msg", "$!a!b", "$.n[0]", "$!", '"a b"', '""', '"a\\n"', '"$"', "0", "12", "012", "1.5", "0x1F", "f(1)"]
 OPERATORS = ["and", "or", "contains", "contains_i", "startswith", "==", "!=", "<=", "<", "&", "+", "*", "=", "AND", ""]

@@ -1,52 +1,46 @@
-"""The errors that show in one statement, whatever the rest of the configuration. `loader` finds the others."""
+"""Warnings for configurations that load, but do not do what they seem to say.
 
-from collections.abc import Iterable
+Whatever one top-level statement shows by itself is worked out once, in its `Summary`. The passes over the whole
+configuration read only those, so an edit costs little more than the statement that it touched.
+"""
 
-from rulels.core.diagnostics import Finding
-from rulels.core.pieces import Piece
-from rulels.core.text import Span
-from rulels.dialects.rsyslog.checks.expressions import check_statement
-from rulels.dialects.rsyslog.checks.legacy import check_directive, check_filter
-from rulels.dialects.rsyslog.checks.objects import check_object
-from rulels.dialects.rsyslog.checks.templates import check_legacy_template
-from rulels.dialects.rsyslog.nodes import Directive, Keyword, LegacyTemplate, Node, Object, PropertyFilter
-from rulels.dialects.rsyslog.options import Options
+from collections.abc import Iterator
+from itertools import chain
 
-# In a statement that is cut short, what is not there says nothing.
-_ABSENCES = ("missing-parameter", "wrong-argument-count", "invalid-template")
-
-
-def is_disabled(node: Node) -> bool:
-    switch = node.string("config.enabled") if isinstance(node, Object) else None
-    return switch is not None and switch.quote != "`" and switch.value != "on"
+from rulels.core.diagnostics import Diagnostic
+from rulels.dialects.rsyslog.checks import calls, collisions, directives, flow, layout, outputs, unused, variables
+from rulels.dialects.rsyslog.checks.circumstances import circumstances
+from rulels.dialects.rsyslog.checks.remarks import Remark, Unless, placed
+from rulels.dialects.rsyslog.checks.summary import Summary, summarise_all
+from rulels.dialects.rsyslog.model.configuration import Model
 
 
-def check(piece: Piece[Node], text: str, options: Options) -> list[Finding]:
-    """`text` is that of a piece with syntax errors: on their lines nothing else is reported."""
-    by_span: dict[Span, Finding] = {}
-    for finding in _check(piece.value, options):
-        by_span.setdefault(finding.span, finding)
-    findings = list(by_span.values())
-    if not (piece.failed and findings):
-        return findings
-    spoilt = [(text.rfind("\n", 0, each.span.start), text.find("\n", each.span.end)) for each in piece.findings[:20]]
-    return [
-        each
-        for each in findings
-        if each.code not in _ABSENCES
-        and not any(start < each.span.end and (end < 0 or each.span.start <= end) for start, end in spoilt)
+def find_pitfalls(model: Model) -> list[Diagnostic]:
+    whole = summarise_all(model)
+    excuses = circumstances(model, whole)
+    remarks = whole.remarks
+    # One error can hide a definition or move a statement out of its block, which would mislead all of these.
+    if Unless.BROKEN not in excuses:
+        remarks = [*remarks, *_across_statements(model, whole)]
+    found = [
+        placed(model, each) for each in remarks if excuses.isdisjoint(each.unless) and not model.failure(each.statement)
     ]
+    found += chain.from_iterable(map(layout.continued_comments, model.files.values()))
+    return list(dict.fromkeys(found))
 
 
-def _check(node: Node, options: Options) -> Iterable[Finding]:
-    if isinstance(node, Object):
-        return check_object(node, options)
-    if isinstance(node, Keyword):
-        return ()
-    if isinstance(node, Directive):
-        return check_directive(node, options)
-    if isinstance(node, LegacyTemplate):
-        return check_legacy_template(node, options)
-    if isinstance(node, PropertyFilter):
-        return check_filter(node, options)
-    return check_statement(node, options)
+def _across_statements(model: Model, whole: Summary) -> Iterator[Remark]:
+    endings = calls.Endings(model)
+    yield from layout.check_indentation(model, whole.unbraced)
+    for ruleset in model.rulesets.values():
+        if not calls.is_block(ruleset):
+            yield from flow.check_top_level(ruleset.body, endings.always_stops)
+            yield from layout.check_indentation(model, layout.unbraced(ruleset.body))
+            yield from variables.check_shapes(ruleset.body)
+    yield from calls.check_calls(model, whole.calls, endings)
+    yield from collisions.check_collisions(model, whole)
+    yield from directives.check_directives(model, whole.sequence)
+    yield from outputs.check_outputs(model, whole.sequence)
+    if not model.incomplete:
+        yield from unused.check_unused(model, whole)
+        yield from variables.check_unset(model, whole.reads, whole.writes, whole.used)

@@ -1,126 +1,105 @@
-"""Templates: their type, their entries, and the names and options between `%` signs."""
+"""Templates that render something else than they seem to."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
-from rulels.core.diagnostics import Finding, Severity, error, replace, warning
+from rulels.core.diagnostics import Finding, replace, warning
 from rulels.core.text import Span
-from rulels.core.wording import listed, quoted
-from rulels.dialects.rsyslog import catalog
-from rulels.dialects.rsyslog.checks.common import check_property, check_regex, too_new
-from rulels.dialects.rsyslog.nodes import LegacyTemplate, Object, Part, Reference, Word
-from rulels.dialects.rsyslog.options import Options
-from rulels.dialects.rsyslog.spelling import unknown
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.checks.patterns import check_pattern
+from rulels.dialects.rsyslog.checks.remarks import Remark
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import Field, Object, Part, Pattern, Range, Reference, Text
 
-_ESCAPINGS = ("option.sql", "option.stdsql", "option.json", "option.jsonf", "option.jsonftree")
+_FREE_TEXT = ("msg", "rawmsg", "rawmsg-after-pri")
+_TIMES = ("timestamp", "timereported", "timegenerated", "timereceived")
 
 
-def check_parts(parts: Iterable[Part], options: Options) -> Iterator[Finding]:
-    for part in parts:
-        if not isinstance(part, Reference):
+def is_escaped(template: Object) -> bool:
+    return any(key.startswith("option.json") for key in template.by_key)
+
+
+def check_parts(parts: Sequence[Part], *, escaped: bool) -> Iterator[Finding]:
+    for at, part in enumerate(parts):
+        if type(part) is not Reference:
             continue
-        name = part.name.text
-        if finding := check_property(part.name, options):
-            if name and re.fullmatch(r"[\w$-]+", name):
-                yield finding
-                continue
-            # From here on, text and names have changed places.
-            advice = 'write a percent sign as `\\%` in `$template`, or as `constant(value="%")` in a list template'
-            span = Span(part.span.start, part.name.span.end)
-            message = f"{quoted('%' + name)} names no property: a `%` is missing, or this one is meant as text"
-            yield error("unknown-property", span, message, help=advice)
-            return
-        if part.options:
-            yield from _check_options(part.options, options)
-            # The closing `%` is missing, and the rest is out of step.
-            if " " in part.options[-1].text:
-                return
-        if not part.closed:
-            fix = replace(Span(part.span.end, part.span.end), "%")
-            yield warning("incomplete-template", part.span, "this property has no closing `%`", fix=fix)
-
-
-def _check_options(given: Iterable[Word], options: Options) -> Iterator[Finding]:
-    known = catalog.names("replacer_options")
-    encoding = ""
-    for option in given:
-        if option.text not in known:
-            yield unknown("unknown-option", option, "{} is not an option of the property replacer", known)
-        elif known[option.text] and options.old:
-            yield too_new(option.span, f"the option {quoted(option.text)}", options)
-        elif option.text in catalog.EXCLUSIVE_REPLACER_OPTIONS:
-            if encoding:
-                yield error(
-                    "conflicting-parameters", option.span, f"`{option.text}` cannot be combined with `{encoding}`"
-                )
-            encoding = option.text
-
-
-def check_legacy_template(node: LegacyTemplate, options: Options) -> Iterator[Finding]:
-    yield from check_parts(node.parts or (), options)
-    if node.generator:
-        yield from _check_generator(node.generator, options)
-    for option in node.options:
-        if option.text not in catalog.LEGACY_TEMPLATE_OPTIONS:
-            message = "rsyslog ignores {}, which is no option of `$template`"
-            finding = unknown("unknown-option", option, message, catalog.LEGACY_TEMPLATE_OPTIONS)
-            yield finding._replace(severity=Severity.WARNING)
-
-
-def _check_generator(name: Word, options: Options) -> Iterator[Finding]:
-    """A module of the user's own may bring any generator."""
-    known = [each for each, about in catalog.templates().items() if about.generated]
-    if name.text not in known and not options.modules:
-        advice = "if a module of your own makes it, list that in `modules` under `[rsyslog]` in rulels.toml"
-        yield unknown("invalid-template", name, "no module generates a template {}", known, help=advice)
-
-
-def check_template(node: Object, options: Options) -> Iterator[Finding]:
-    kind = node.string("type")
-    if kind and kind.value in ("string", "subtree", "plugin", "list"):
-        wrong = [key for key in ("string", "subtree", "plugin") if key in node.by_key and key != kind.value]
-        for key in wrong:
-            message = f'`{key}` belongs to a template with `type="{key}"`, not `type="{kind.value}"`'
-            yield error("invalid-template", node.by_key[key].name.span, message)
-        if kind.value != "list" and kind.value not in node.by_key and not wrong:
-            yield error("missing-parameter", kind.span, f'a template of this type needs `{kind.value}="..."`')
-    escapings = [node.by_key[key].name for key in _ESCAPINGS if key in node.by_key and node.text(key) == "on"]
-    if len(escapings) > 1:
-        message = f"a template can have only one of {listed((quoted(each.text) for each in escapings), 'and')}"
-        yield error("conflicting-parameters", max(escapings).span, message)
-    if (plugin := node.string("plugin")) and plugin.quote != "`" and node.text("type") == "plugin":
-        yield from _check_generator(plugin.word(), options)
-    subtree = node.string("subtree")
-    if subtree and subtree.quote != "`" and not subtree.value.startswith("$!"):
-        yield error("invalid-value", subtree.span, "`subtree` takes `$!` or a variable under it, such as `$!name`")
-    yield from check_parts(node.parts, options)
-
-
-def check_entry(node: Object, options: Options) -> Iterator[Finding]:
-    """A `property()` or `constant()`."""
-    if node.kind == "constant":
-        if node.text("format") == "jsonf" and "outname" not in node.by_key:
-            yield error("missing-parameter", node.keyword, 'with `format="jsonf"`, a constant needs `outname`')
-        return
-    name, regex = node.string("name"), node.string("regex.expression")
-    if name and name.quote != "`" and (finding := check_property(Word(name.inner(), name.value), options)):
-        yield finding
-    if regex and regex.quote != "`":
-        if "field.number" in node.by_key:
-            message = "a property is cut either by `field.number` or by `regex.expression`, not by both"
-            yield error("conflicting-parameters", node.by_key["regex.expression"].name.span, message)
-        elif finding := check_regex(regex, extended=node.text("regex.type") == "ERE"):
+        if part.extract and (finding := _extraction(part)):
             yield finding
-    if "position.from" in node.by_key:
-        yield from _check_positions(node)
+        for option in part.options:
+            if option.text.startswith("date-"):
+                yield from _date_format(part.name.text, option.span)
+        before = parts[at - 1] if at else None
+        if not (escaped or part.options or part.extract) and type(before) is Text:
+            fix = replace(Span(part.name.span.end, part.name.span.end), ":::json")
+            for finding in _unescaped(before.value, part.name.text, part.span, "add the option `json`"):
+                yield finding._replace(fix=fix if part.span.end == part.name.span.end + 1 else None)
 
 
-def _check_positions(node: Object) -> Iterator[Finding]:
-    texts = node.text("position.from"), node.text("position.to")
-    if not all(text.isascii() and text.isdigit() and len(text) < 10 for text in texts):
+def _extraction(part: Reference) -> Finding | None:
+    cut = part.extract
+    if type(cut) is Pattern:
+        finding = check_pattern(cut.regex, extended=cut.extended, group=(cut.group, part.span))
+        basic = finding and finding.code == "extended-in-basic-regex"
+        return finding._replace(help="ask for an extended one with `R,ERE`") if finding and basic else finding
+    if type(cut) is Range and cut.first > 1 and not cut.last:
+        message = f"without an end, this takes the first {cut.first} bytes, not the rest from there"
+        advice = f"`$` stands for the end: {quoted(f'%{part.name.text}:{cut.first}:$%')}"
+        return warning("range-without-end", part.span, message, help=advice)
+    if type(cut) is Field and not cut.number:
+        return warning("no-such-field", part.span, "fields are counted from 1, so there is no field 0")
+    return None
+
+
+def _date_format(name: str, span: Span) -> Iterator[Finding]:
+    if name.lower() not in _TIMES:
+        message = f"a date format has no effect on {quoted(name)}"
+        yield warning("ignored-setting", span, message, help="it works on `timereported` and `timegenerated`")
+
+
+def _unescaped(before: str, name: str, span: Span, advice: str) -> Iterator[Finding]:
+    if name.lower() in _FREE_TEXT and before.endswith(('":"', '": "', '" : "')):
+        message = f"{quoted(name)} goes into a JSON string unescaped, so a quote in a message breaks the JSON"
+        yield warning("unescaped-json", span, message, help=advice)
+
+
+def check_property(node: Object) -> Iterator[Finding]:
+    if pattern := node.string("regex.expression"):
+        number = node.string("regex.submatch")
+        digit = number and len(number.value) == 1 and number.value in "0123456789"
+        group = (int(number.value), number.span) if number and digit else None
+        if finding := check_pattern(pattern, extended=node.text("regex.type") == "ERE", group=group):
+            basic = finding.code == "extended-in-basic-regex"
+            yield finding._replace(help='add `regex.type="ERE"`') if basic else finding
+    if "dateformat" in node.by_key and (name := node.string("name")) and name.quote != "`":
+        yield from _date_format(name.value, node.by_key["dateformat"].span)
+
+
+def check_entries(template: Statement) -> Iterator[Remark]:
+    if not isinstance(template.node, Object) or is_escaped(template.node):
         return
-    first, last = map(int, texts)
-    from_end = node.text("position.relativetoend") == "on"
-    if last > first if from_end else last < first:
-        order = "counted from the end, `position.to` cannot be above" if from_end else "`position.to` cannot be below"
-        yield error("conflicting-parameters", node.by_key["position.to"].span, f"{order} `position.from`")
+    for before, entry in pairwise(template.body):
+        node = entry.node
+        if type(before.node) is Object and type(node) is Object and node.by_key.keys() == {"name"}:
+            for finding in _unescaped(before.node.text("value"), node.text("name"), node.span, 'add `format="json"`'):
+                yield Remark(entry, finding)
+
+
+def ends_line(template: Statement) -> bool | None:
+    """Whether what it renders ends with a line break; None if that cannot be told."""
+    node = template.node
+    if type(node) is Object and template.body:
+        last = template.body[-1].node
+        if type(last) is not Object or any(key.startswith("option.jsonf") for key in node.by_key):
+            return None
+        return last.text("value").endswith("\n") if last.kind == "constant" else _may_end_line(last.text("name"))
+    parts = getattr(node, "parts", None)
+    if not parts or any(each.text.startswith("jsonf") for each in getattr(node, "options", ())):
+        return None
+    if type(node) is Object and ((text := node.string("string")) is None or text.quote == "`" or is_escaped(node)):
+        return None
+    return parts[-1].value.endswith("\n") if type(parts[-1]) is Text else _may_end_line(parts[-1].name.text)
+
+
+def _may_end_line(name: str) -> bool | None:
+    """A variable can hold a line break of its own."""
+    return None if name.lstrip("$")[:1] in ("!", ".", "/") and "all-json" not in name else False

@@ -11,8 +11,8 @@ from rulels.dialects.rsyslog.evaluate.message import Delivery, Effect, Message
 from rulels.dialects.rsyslog.evaluate.modifiers import MODIFIERS
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
 from rulels.dialects.rsyslog.evaluate.values import shown
-from rulels.dialects.rsyslog.nodes import LegacyAction
-from rulels.dialects.rsyslog.statements import Statement
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import LegacyAction
 
 _BACKUP = "execonlywhenpreviousissuspended"
 _EVERY_NTH = "execonlyeverynthtime"

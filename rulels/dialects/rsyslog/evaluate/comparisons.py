@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from rulels.dialects.rsyslog import catalog
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.code import Code, yes_or_no
 from rulels.dialects.rsyslog.evaluate.message import Message, Test, Text
 from rulels.dialects.rsyslog.evaluate.values import ARITHMETIC, ORDERINGS, TEXT_TESTS, Value, binary, saturated, to_text

@@ -8,16 +8,16 @@ from rulels.core.evaluation import Site
 from rulels.core.host import Host
 from rulels.core.text import Location
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.catalog import DEFAULT_RULESET
+from rulels.dialects.rsyslog.data.catalog import DEFAULT_RULESET
 from rulels.dialects.rsyslog.evaluate.lookups import Table, TableError, load_table
 from rulels.dialects.rsyslog.evaluate.message import Behaviour, Message
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
 from rulels.dialects.rsyslog.evaluate.templates import Templates
 from rulels.dialects.rsyslog.evaluate.values import encoded
-from rulels.dialects.rsyslog.model import Model, Ruleset
-from rulels.dialects.rsyslog.names import first_word
-from rulels.dialects.rsyslog.nodes import Directive, LegacyAction
-from rulels.dialects.rsyslog.statements import Statement
+from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
+from rulels.dialects.rsyslog.model.names import first_word
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction
 
 T = TypeVar("T")
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rulels.dialects.rsyslog import catalog
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.nodes import Directive, LegacyAction, Object
-from rulels.dialects.rsyslog.statements import Statement
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 
 _USERS_OF_TEMPLATE = {
     "RSYSLOG_FileFormat": "omfile ompipe omprog omkafka omstdout ommail omdtls omhdfs omhttpfs omamqp1 omtcl omotel "

@@ -14,7 +14,7 @@ from rulels.dialects.rsyslog.evaluate.events import Events
 from rulels.dialects.rsyslog.evaluate.message import Effect, HaltError, Message, Run
 from rulels.dialects.rsyslog.evaluate.times import clock
 from rulels.dialects.rsyslog.evaluate.variables import GLOBAL
-from rulels.dialects.rsyslog.model import Model, Ruleset
+from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 
 
 class Engine(Evaluator):

@@ -6,7 +6,7 @@ from typing import Any
 
 from rulels.core.evaluation import Event, EventError
 from rulels.core.wording import did_you_mean, nearest, quoted
-from rulels.dialects.rsyslog import catalog
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate import times
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.fields import EVENT_FIELDS
@@ -17,7 +17,7 @@ from rulels.dialects.rsyslog.evaluate.properties import FACILITIES, SEVERITIES, 
 from rulels.dialects.rsyslog.evaluate.receiver import LOOPBACK, Receiver
 from rulels.dialects.rsyslog.evaluate.values import encoded, shown
 from rulels.dialects.rsyslog.evaluate.variables import GLOBAL, Variable
-from rulels.dialects.rsyslog.model import Ruleset
+from rulels.dialects.rsyslog.model.configuration import Ruleset
 
 _RULESET = "@ruleset"
 _VARIABLES = ("$!", "$.", "$/")

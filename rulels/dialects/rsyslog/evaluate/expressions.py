@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 from rulels.core.evaluation import Step, StepKind
 from rulels.core.text import Location, Span
-from rulels.dialects.rsyslog import nodes
 from rulels.dialects.rsyslog.evaluate.calls import call
 from rulels.dialects.rsyslog.evaluate.code import Code, constant, presented, yes_or_no
 from rulels.dialects.rsyslog.evaluate.comparisons import operation, priority_comparison, tail
@@ -13,6 +12,7 @@ from rulels.dialects.rsyslog.evaluate.message import Message, Test
 from rulels.dialects.rsyslog.evaluate.properties import property_reader
 from rulels.dialects.rsyslog.evaluate.values import ARITHMETIC, Value, encoded, fold, signed, to_number
 from rulels.dialects.rsyslog.evaluate.variables import Variable
+from rulels.dialects.rsyslog.syntax import nodes
 
 
 class Expressions:

@@ -7,7 +7,7 @@ from rulels.dialects.rsyslog.evaluate.comparisons import text_test
 from rulels.dialects.rsyslog.evaluate.context import noting
 from rulels.dialects.rsyslog.evaluate.message import Test, Text
 from rulels.dialects.rsyslog.evaluate.values import encoded
-from rulels.dialects.rsyslog.nodes import PropertyFilter, SelectorTerm
+from rulels.dialects.rsyslog.syntax.nodes import PropertyFilter, SelectorTerm
 from rulels.dialects.rsyslog.syntax.selectors import masks
 
 _SYMBOLS = {"isequal": "==", "isempty": "=="}

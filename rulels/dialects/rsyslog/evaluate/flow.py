@@ -6,7 +6,6 @@ from functools import partial
 from rulels.core.evaluation import Site, Step, StepKind
 from rulels.core.text import Location
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog import nodes
 from rulels.dialects.rsyslog.evaluate.actions import Action
 from rulels.dialects.rsyslog.evaluate.code import Code, presented
 from rulels.dialects.rsyslog.evaluate.context import Context, noting, place
@@ -18,8 +17,9 @@ from rulels.dialects.rsyslog.evaluate.properties import property_reader
 from rulels.dialects.rsyslog.evaluate.trees import Node, Object, object_of
 from rulels.dialects.rsyslog.evaluate.values import encoded, shown, to_c_text
 from rulels.dialects.rsyslog.evaluate.variables import Variable
-from rulels.dialects.rsyslog.model import Ruleset
-from rulels.dialects.rsyslog.statements import Statement
+from rulels.dialects.rsyslog.model.configuration import Ruleset
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax import nodes
 
 CONDITIONS = (nodes.If, nodes.Selector, nodes.PropertyFilter)
 # Where the daemon gives up on calls within calls.

@@ -1,10 +1,10 @@
 """The parameters of objects, as the daemon has them once it has loaded the configuration."""
 
 from rulels.core.host import Host
-from rulels.dialects.rsyslog import backticks
 from rulels.dialects.rsyslog.evaluate.values import encoded, saturated
-from rulels.dialects.rsyslog.model import Model
-from rulels.dialects.rsyslog.nodes import Array, Node, Object, Parameter, String
+from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.syntax import backticks
+from rulels.dialects.rsyslog.syntax.nodes import Array, Node, Object, Parameter, String
 
 
 class Parameters(dict[str, str]):

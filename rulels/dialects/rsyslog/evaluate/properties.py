@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from operator import itemgetter
 
-from rulels.dialects.rsyslog import catalog
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.message import Message, Text
 from rulels.dialects.rsyslog.evaluate.times import FORMATS, Time, rfc3164, rfc3339
 from rulels.dialects.rsyslog.evaluate.trees import Node, json_text, node_text, object_of

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from rulels.core.evaluation import EventError
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.checks.values import amount
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.message import Message, Run
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
@@ -19,7 +18,8 @@ from rulels.dialects.rsyslog.evaluate.parsers import (
 from rulels.dialects.rsyslog.evaluate.properties import priority_properties
 from rulels.dialects.rsyslog.evaluate.reception import Reception, Sanitizer
 from rulels.dialects.rsyslog.evaluate.times import Time, rfc3164
-from rulels.dialects.rsyslog.model import Ruleset
+from rulels.dialects.rsyslog.model.configuration import Ruleset
+from rulels.dialects.rsyslog.model.validation.values import amount
 
 LOOPBACK = b"127.0.0.1"
 _DEFAULT_PARSERS = ("rsyslog.rfc5424", "rsyslog.rfc3164")

@@ -13,7 +13,7 @@ from rulels.dialects.rsyslog.evaluate.times import FORMATS
 from rulels.dialects.rsyslog.evaluate.trees import SHORT_ESCAPES
 from rulels.dialects.rsyslog.evaluate.values import encoded
 from rulels.dialects.rsyslog.evaluate.variables import is_variable
-from rulels.dialects.rsyslog.nodes import END, Field, Pattern, Range, Reference, String
+from rulels.dialects.rsyslog.syntax.nodes import END, Field, Pattern, Range, Reference, String
 
 Edit: TypeAlias = Callable[[bytes], bytes]
 

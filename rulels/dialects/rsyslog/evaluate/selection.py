@@ -9,17 +9,17 @@ from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result
 from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog import nodes
 from rulels.dialects.rsyslog.evaluate.code import Compute, presented
 from rulels.dialects.rsyslog.evaluate.engine import Engine, attempt
 from rulels.dialects.rsyslog.evaluate.expressions import Expressions
 from rulels.dialects.rsyslog.evaluate.flow import CONDITIONS, ArrivedError, Flow
 from rulels.dialects.rsyslog.evaluate.message import Message
 from rulels.dialects.rsyslog.evaluate.values import Value, to_number
-from rulels.dialects.rsyslog.loader import load
-from rulels.dialects.rsyslog.model import Model, Ruleset
-from rulels.dialects.rsyslog.statements import Statement
-from rulels.dialects.rsyslog.syntax import parse_expression
+from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
+from rulels.dialects.rsyslog.model.loader import load
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax import nodes
+from rulels.dialects.rsyslog.syntax.reader import parse_expression
 
 _NOT_REACHED = "the message does not get as far as the selection, so variables are as the rules leave them"
 

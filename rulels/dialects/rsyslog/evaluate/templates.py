@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple, TypeAlias
 
 from rulels.core.text import Span
-from rulels.dialects.rsyslog import catalog, nodes
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.message import Behaviour, Message, Text
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
 from rulels.dialects.rsyslog.evaluate.properties import property_reader
@@ -13,8 +13,9 @@ from rulels.dialects.rsyslog.evaluate.replacer import Edit, Replacement, from_pa
 from rulels.dialects.rsyslog.evaluate.times import rfc3339
 from rulels.dialects.rsyslog.evaluate.trees import json_string
 from rulels.dialects.rsyslog.evaluate.values import encoded
-from rulels.dialects.rsyslog.model import Model
-from rulels.dialects.rsyslog.statements import Statement
+from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.replacer import parse_template
 
 _FORWARDED_TAG = 32

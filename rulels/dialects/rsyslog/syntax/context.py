@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 from parsimonious.exceptions import ParseError
 
 from rulels.core.diagnostics import Finding, Fix, error
-from rulels.core.grammar import load_grammar
+from rulels.core.parsing.grammar import load_grammar
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.nodes import Word
-from rulels.dialects.rsyslog.options import Options
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.syntax.nodes import Word
 
 GRAMMAR = Path(__file__).parent.parent / "grammar.peg"
 # A Parsimonious node. What its children are, and whether it has a regex `match`, depends on the rule.

@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 from rulels.core import limits
 from rulels.core.diagnostics import Edit, Fix, error, replace
-from rulels.core.precedence import group
+from rulels.core.parsing.precedence import group
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
-from rulels.dialects.rsyslog import catalog
-from rulels.dialects.rsyslog.nodes import (
+from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.syntax import strings
+from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.nodes import (
     Array,
     Chain,
     Expression,
@@ -22,8 +24,6 @@ from rulels.dialects.rsyslog.nodes import (
     Variable,
     Word,
 )
-from rulels.dialects.rsyslog.syntax import strings
-from rulels.dialects.rsyslog.syntax.context import Context, Tree
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "contains", "contains_i", "startswith", "startswith_i", "endswith")
 LEVELS = {"or": 1, "and": 1, **dict.fromkeys(COMPARISONS, 2), "+": 3, "-": 3, "&": 3, "*": 4, "/": 4, "%": 4}

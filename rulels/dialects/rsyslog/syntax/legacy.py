@@ -5,7 +5,10 @@ import re
 from rulels.core.diagnostics import error, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.nodes import (
+from rulels.dialects.rsyslog.syntax import strings
+from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.expressions import insert
+from rulels.dialects.rsyslog.syntax.nodes import (
     Directive,
     LegacyAction,
     LegacyTemplate,
@@ -17,9 +20,6 @@ from rulels.dialects.rsyslog.nodes import (
     Unparsed,
     Word,
 )
-from rulels.dialects.rsyslog.syntax import strings
-from rulels.dialects.rsyslog.syntax.context import Context, Tree
-from rulels.dialects.rsyslog.syntax.expressions import insert
 from rulels.dialects.rsyslog.syntax.replacer import parse_legacy_template
 from rulels.dialects.rsyslog.syntax.selectors import parse_selector
 

@@ -6,10 +6,10 @@ from rulels.core import limits
 from rulels.core.diagnostics import error, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.nodes import Array, Object, Parameter, Part, String, Word
 from rulels.dialects.rsyslog.syntax import strings
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
 from rulels.dialects.rsyslog.syntax.expressions import array, insert
+from rulels.dialects.rsyslog.syntax.nodes import Array, Object, Parameter, Part, String, Word
 from rulels.dialects.rsyslog.syntax.replacer import parse_template
 
 _PLAIN_PARAMETER = re.compile(r'([\w.]++)=("[^"]*+")')

@@ -5,9 +5,9 @@ import re
 from rulels.core.diagnostics import Finding, error, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
-from rulels.dialects.rsyslog import catalog
-from rulels.dialects.rsyslog.nodes import END, Field, Part, Pattern, Range, Reference, String, Text, Word
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax.context import match
+from rulels.dialects.rsyslog.syntax.nodes import END, Field, Part, Pattern, Range, Reference, String, Text, Word
 from rulels.dialects.rsyslog.syntax.strings import byte
 
 _REGEX_MODE = r"R(?:,(BRE|ERE)(?:,([0-9])?(?:,(DFLT|BLANK|FIELD|ZERO|(?=,))(?:,([0-9])?)?)?)?)?"

@@ -5,7 +5,9 @@ import re
 from rulels.core.diagnostics import Fix, error, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.nodes import (
+from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.expressions import arguments, close, expression, insert, term
+from rulels.dialects.rsyslog.syntax.nodes import (
     Assignment,
     Call,
     CallIndirect,
@@ -19,8 +21,6 @@ from rulels.dialects.rsyslog.nodes import (
     Variable,
     Word,
 )
-from rulels.dialects.rsyslog.syntax.context import Context, Tree
-from rulels.dialects.rsyslog.syntax.expressions import arguments, close, expression, insert, term
 
 ODD_SPACE = r"[\xa0\u2000-\u200d\u202f\u3000\ufeff]+"
 # How a line that is no statement starts, and what to say about it.

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from rulels.core.diagnostics import Finding, error, replace
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog import catalog
-from rulels.dialects.rsyslog.nodes import SelectorTerm, String, Word
-from rulels.dialects.rsyslog.spelling import unknown
+from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax.context import match
+from rulels.dialects.rsyslog.syntax.nodes import SelectorTerm, String, Word
+from rulels.dialects.rsyslog.syntax.spelling import unknown
 
 FACILITY_COUNT = 25
 EVERY_SEVERITY = 0xFF

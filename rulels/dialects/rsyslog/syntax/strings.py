@@ -5,8 +5,8 @@ import re
 from rulels.core.diagnostics import Edit, Fix, error, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.nodes import String
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.nodes import String
 
 CURLY = "“”„‘’"
 _ESCAPE = re.compile(r"\\(?:[xX][0-9a-fA-F]{2}|[0-7]{1,3}|.)|\$|(?<![ \t\r])[ \t\r]++(?=\n)", re.DOTALL)

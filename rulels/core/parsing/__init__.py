@@ -1,0 +1,1 @@
+"""The parser that all dialects share: flat pieces, blocks, operator precedence and error recovery."""

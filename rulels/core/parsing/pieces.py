@@ -1,0 +1,254 @@
+"""The piecewise parser: it tiles a text with flat pieces, and after an edit redoes only those that it touched.
+
+A piece is what one Parsimonious `match` takes: a statement, a block's head, a closing brace, an XML tag. Its spans
+are relative to its start, so it stays valid when text before it changes.
+
+Reuse is sound when a grammar keeps two rules:
+- It looks back no further than the start of the current line.
+- Whether and how a piece matches depends on no text beyond the end of the `LOOKAHEAD` pieces after it, unless the piece
+  has an error or its builder sets `far_sighted`. Those pieces are matched again after every edit below them, so an
+  open quote may search the rest of the file.
+"""
+
+import re
+import sys
+from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from parsimonious.exceptions import ParseError
+from parsimonious.nodes import Node
+
+from rulels.core import limits
+from rulels.core.diagnostics import Finding, Severity, error
+from rulels.core.parsing.grammar import load_grammar
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+
+T = TypeVar("T")
+LOOKAHEAD = 3
+# Up to the end of the next line that is not blank, if that is near.
+_NEXT_LINE = re.compile(r"\s{0,200}+[^\n]{1,200}+\n")
+_TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
+
+# Parsimonious takes a dozen frames for each bracket. Python-to-Python calls use no C stack, so this is safe.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.NESTING * 40))
+
+
+class Piece(Generic[T]):
+    """One parsed piece. `memo` is for the dialect: whatever it derives from this piece alone survives edits there."""
+
+    __slots__ = ("failed", "findings", "length", "memo", "next_rule", "rule", "unsettled", "value")
+
+    def __init__(self, value: T, length: int, rule: str, builder: "Builder") -> None:
+        self.value = value
+        self.length = length
+        self.rule = rule
+        self.next_rule = builder.next_rule
+        self.findings = findings = tuple(builder.findings)
+        self.failed = bool(findings) and any(each.severity is Severity.ERROR for each in findings)
+        self.unsettled = builder.far_sighted or self.failed
+        self.memo: Any = None
+
+    def twin(self) -> "Piece[T]":
+        """The same piece for another place."""
+        twin: Piece[T] = Piece.__new__(Piece)
+        twin.value, twin.length, twin.rule, twin.next_rule = self.value, self.length, self.rule, self.next_rule
+        twin.findings, twin.failed, twin.unsettled, twin.memo = self.findings, self.failed, self.unsettled, None
+        return twin
+
+
+class Builder:
+    """What a `Reader` has at hand while it turns one match into a value.
+
+    Append to `findings` (with relative spans). Set `next_rule` to read the next piece with another grammar rule, as
+    after a section header: that name is all the state that passes from one piece to the next.
+    """
+
+    __slots__ = ("far_sighted", "findings", "next_rule", "start", "text")
+
+    def __init__(self, text: str, start: int, rule: str) -> None:
+        self.text = text
+        self.start = start
+        self.next_rule = rule
+        self.far_sighted = False
+        self.findings: list[Finding] = []
+
+    def span(self, node: Node) -> Span:
+        return Span(node.start - self.start, node.end - self.start)
+
+
+class Reader(ABC, Generic[T]):
+    """A dialect's side of the parser: its grammar, and how a match becomes a value of type `T`.
+
+    The grammar needs `first_rule`, and `skip`, which takes the stretch to give up on when no piece matches.
+    That is the last resort: a slip gets a message in the user's terms from a rule that matches it.
+    """
+
+    grammar: ClassVar[Path]
+    first_rule: ClassVar[str] = "piece"
+
+    @abstractmethod
+    def build(self, node: Node, builder: Builder) -> T:
+        """The value of a matched piece. It must not keep `node`, which holds the whole text."""
+
+    @abstractmethod
+    def broken(self, text: str, builder: Builder) -> T:
+        """The value of a skipped stretch. The error is already in `builder.findings`, and may be reworded there."""
+
+    def is_self_contained(self, value: T) -> bool:
+        """Whether a faultless piece with this value depends on no text before it or after its line.
+
+        Where that text recurs, as braces and much of a generated file do, it is not matched again.
+        """
+        return False
+
+
+class Pieces(Generic[T]):
+    """A parsed text: `items[i]` starts at `starts[i]`, and together they cover it."""
+
+    __slots__ = ("flagged", "items", "starts", "text")
+
+    def __init__(self, text: str, items: list[Piece[T]], starts: list[int], flagged: list[int]) -> None:
+        self.text = text
+        self.items = items
+        self.starts = starts
+        # The indexes of the few pieces that have findings or are unsettled.
+        self.flagged = flagged
+
+    def __iter__(self) -> Iterator[tuple[int, Piece[T]]]:
+        return zip(self.starts, self.items, strict=True)
+
+    def index_at(self, offset: int) -> int:
+        """The piece that holds `offset`, the last one at the end of the text, and -1 in an empty text."""
+        return bisect_right(self.starts, offset) - 1
+
+    def findings(self) -> list[Finding]:
+        """The findings of all pieces, with offsets into the text."""
+        return [each.shift(self.starts[index]) for index in self.flagged for each in self.items[index].findings]
+
+
+def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pieces[T]:
+    """Parse any text; never raises. `previous`, an earlier result of the same reader, only makes it faster."""
+    if previous is not None and previous.text == text:
+        return previous
+    if previous is None or _errors(previous.items, previous.flagged) >= limits.SYNTAX_ERRORS:
+        previous = Pieces("", [], [], [])
+    old_items, old_starts = previous.items, previous.starts
+    same_head = _common_length(previous.text, text, min(len(previous.text), len(text)), from_end=False)
+    same_tail = _common_length(previous.text, text, min(len(previous.text), len(text)) - same_head, from_end=True)
+    growth = len(text) - len(previous.text)
+    # Old pieces are good again from the first line that lies wholly after the edit.
+    settled = text.find("\n", len(text) - same_tail) + 1 or len(text)
+
+    kept = _still_valid(reader, text, previous, same_head)
+    items, starts = old_items[:kept], old_starts[:kept]
+    flagged = previous.flagged[: bisect_left(previous.flagged, kept)]
+    position, rule = (starts[-1] + items[-1].length, items[-1].next_rule) if kept else (0, reader.first_rule)
+    errors = _errors(items, flagged)
+    known: dict[str, Piece[T]] = {}
+    while position < len(text):
+        if position >= settled:
+            old = bisect_left(old_starts, position - growth)
+            if old < len(old_starts) and old_starts[old] == position - growth and old_items[old].rule == rule:
+                moved = len(items) - old
+                flagged += [index + moved for index in previous.flagged[bisect_left(previous.flagged, old) :]]
+                items += old_items[old:]
+                if _errors(items, flagged) >= limits.SYNTAX_ERRORS:
+                    return parse(reader, text)
+                starts += [start + growth for start in old_starts[old:]]
+                break
+        piece = _recall_or_read(reader, text, position, rule, known)
+        if piece.findings or piece.unsettled:
+            flagged.append(len(items))
+            errors += piece.failed
+            if errors >= limits.SYNTAX_ERRORS:
+                piece = _give_up(reader, text, position, rule)
+        items.append(piece)
+        starts.append(position)
+        position += piece.length
+        rule = piece.next_rule
+    return Pieces(text, items, starts, flagged)
+
+
+def _errors(items: list[Piece[T]], flagged: list[int]) -> int:
+    return sum(items[index].failed for index in flagged)
+
+
+def _common_length(old: str, new: str, most: int, *, from_end: bool) -> int:
+    """How many characters two texts share at one end, by halving so that the comparing is done in C."""
+    low = 0
+    while low < most:
+        middle = (low + most + 1) // 2
+        if from_end:
+            same = old.endswith(new[len(new) - middle : len(new) - low], 0, len(old) - low)
+        else:
+            same = old.startswith(new[low:middle], low)
+        low, most = (middle, most) if same else (low, middle - 1)
+    return low
+
+
+def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -> int:
+    """How many of the old pieces before an edit a fresh parse would find again."""
+    kept = max(0, previous.index_at(edit - 1) - LOOKAHEAD)
+    for index in islice(previous.flagged, bisect_left(previous.flagged, kept)):
+        old = previous.items[index]
+        if old.unsettled:
+            new = _read(reader, text, previous.starts[index], old.rule)
+            if (new.length, new.next_rule, new.findings) != (old.length, old.next_rule, old.findings):
+                return max(0, index - LOOKAHEAD)
+    return kept
+
+
+def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: dict[str, Piece[T]]) -> Piece[T]:
+    line = _NEXT_LINE.match(text, start)
+    if line and (piece := known.get(line[0])) and piece.rule == rule:
+        return piece.twin()
+    piece = _read(reader, text, start, rule)
+    sound = not (piece.findings or piece.unsettled)
+    if line and sound and start + piece.length < line.end() and reader.is_self_contained(piece.value):
+        known[line[0]] = piece
+    return piece
+
+
+def _read(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
+    rules: dict[str, Any] = load_grammar(reader.grammar)
+    failure = ParseError(text)
+    builder = Builder(text, start, rule)
+    try:
+        node = rules[rule].match_core(text, start, defaultdict(dict), failure)
+        if node is not None and node.end > start:
+            return Piece(reader.build(node, builder), node.end - start, rule, builder)
+        finding = _unexpected(text, start, max(failure.pos, start))
+    except RecursionError:
+        builder = Builder(text, start, rule)
+        finding = too_deep(Span(0, 1))
+    builder.findings.append(finding)
+    skipped = rules["skip"].match_core(text, start, defaultdict(dict), failure)
+    end = max(start + 1, skipped.end if skipped else 0)
+    return Piece(reader.broken(text[start:end], builder), end - start, rule, builder)
+
+
+def _unexpected(text: str, start: int, at: int) -> Finding:
+    token = _TOKEN.match(text, at)
+    found = token[0] if token else ""
+    what = quoted(found) if found else "the end of the file" if at == len(text) else "the end of the line"
+    return error("syntax-error", Span(at - start, at - start + len(found)), f"{what} is not expected here")
+
+
+def too_deep(span: Span) -> Finding:
+    return error("nesting-too-deep", span, f"this is nested more than {limits.NESTING} levels deep, the most we read")
+
+
+def _give_up(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
+    builder = Builder(text, start, rule)
+    message = f"{limits.SYNTAX_ERRORS:,} errors so far: the rest of the file is not read"
+    finding = error("too-many-errors", Span(0, 1), message, help="check that the dialect is the right one")
+    builder.findings.append(finding)
+    value = reader.broken(text[start], builder)
+    builder.findings = [finding]
+    return Piece(value, len(text) - start, rule, builder)

@@ -1,0 +1,167 @@
+"""Actions, inputs and queues that load with a setting that cannot work as it is written."""
+
+import re
+from collections.abc import Iterator
+
+from rulels.core.diagnostics import Finding, Severity, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.dialects.rsyslog.checks.logic import EVERY_PRIORITY
+from rulels.dialects.rsyslog.checks.operators import property_in
+from rulels.dialects.rsyslog.checks.patterns import check_pattern
+from rulels.dialects.rsyslog.checks.remarks import Doubt, Unless
+from rulels.dialects.rsyslog.checks.selectors import priorities
+from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.model.names import first_word
+from rulels.dialects.rsyslog.syntax.nodes import (
+    Directive,
+    If,
+    LegacyAction,
+    Node,
+    Object,
+    PropertyFilter,
+    Selector,
+    String,
+    Word,
+)
+from rulels.dialects.rsyslog.syntax.spelling import unknown
+
+_KEYWORDS = ("stop", "continue", "else", "call", "set", "unset", "foreach")
+_OTHER_WORDS = {
+    "drop": "stop",
+    "discard": "stop",
+    "exit": "stop",
+    "return": "stop",
+    "elif": "else if",
+    "elsif": "else if",
+}
+_NO_KEYWORD = {
+    **dict.fromkeys(("endif", "fi", "end", "done"), "a block ends with `}`, and a single statement needs no end"),
+    "then": "only `if` takes `then`; a filter is followed directly by its action",
+    "break": "a loop cannot be left early",
+}
+_NEED_A_FILE = ("queue.maxdiskspace", "queue.saveonshutdown", "queue.maxfilesize")
+_TLS_MODES = ("streamdrivermode", "streamdriver.mode")
+
+
+def check_legacy_action(node: LegacyAction) -> Iterator[Doubt]:
+    if node.form == "discard":
+        span = Span(node.span.start, node.span.start + 1)
+        yield warning(
+            "deprecated-action",
+            span,
+            "`~` is deprecated: write `stop`",
+            fix=replace(span, "stop", safe=span == node.span),
+        )
+    elif node.form == "users":
+        # The remains of a broken statement are often read as such words.
+        yield _users(node), Unless.BROKEN
+    elif node.form == "file":
+        yield from _file_name(String(node.target.span, node.target.text, ""), "write `?Name` here")
+
+
+def _users(node: LegacyAction) -> Finding:
+    span, word = node.target
+    explicit = replace(Span(span.start, span.start), ":omusrmsg:")
+    if word == "*":
+        message = "`*` as an action is deprecated: write `:omusrmsg:*`"
+        return warning("deprecated-action", span, message, fix=explicit._replace(safe=True))
+    key = word.lower()
+    message = f"{quoted(word)} is read as the name of a user to send messages to"
+    if key in _NO_KEYWORD:
+        return warning("word-as-user", span, message, help=_NO_KEYWORD[key], fix=replace(span, ""))
+    if key in _KEYWORDS:
+        advice = f"`{key}` is a statement only where a blank or the end of the line follows it"
+        return warning("word-as-user", node.span, message, help=advice, fix=replace(node.span, key))
+    if key in catalog.facilities():
+        advice = f"a selector needs a severity, as in `{word}.*`"
+        return warning("word-as-user", span, message, help=advice, fix=replace(span, word + ".*"))
+    if meant := _OTHER_WORDS.get(key) or (nearest(key, _KEYWORDS) if key != "root" else None):
+        return warning("word-as-user", span, message + did_you_mean(meant), fix=replace(span, meant))
+    advice = f"if that is meant, write {quoted(':omusrmsg:' + word)}; a file's name starts with `/`"
+    return warning("word-as-user", span, message, help=advice, fix=explicit)
+
+
+def _file_name(name: String, use: str) -> Iterator[Finding]:
+    if name.quote != "`" and (found := property_in(name.value)):
+        message = f"{quoted(found[0])} is not filled in: it becomes part of the file's name as it stands"
+        advice = f"put the path in a template, and {use}"
+        yield warning("property-in-plain-text", name.inner(*found.span()), message, help=advice)
+
+
+def check_lone_action(owner: Node, node: Node) -> Iterator[Finding]:
+    """The only statement that `owner` governs."""
+    target = node.target.text if type(node) is LegacyAction else node.text("file") if type(node) is Object else ""
+    if target == "/dev/null" and _picks_some(owner):
+        message = "writing to /dev/null discards nothing: the rules after this still get the message"
+        yield warning("write-to-null", node.span, message, help="`stop` discards it", fix=replace(node.span, "stop"))
+
+
+def _picks_some(owner: Node) -> bool:
+    """`*.* /dev/null` only gives a configuration the one action that rsyslog insists on."""
+    return priorities(owner.terms) != EVERY_PRIORITY if type(owner) is Selector else type(owner) in (If, PropertyFilter)
+
+
+def check_directive(node: Directive) -> Iterator[Finding]:
+    if node.key in ("inputfilefacility", "inputfileseverity"):
+        yield from _priority_name(node.key.removeprefix("inputfile"), first_word(node.value))
+
+
+def check_object(node: Object) -> Iterator[Finding]:
+    module = node.text("type")
+    if module == "omfile" and (name := node.string("file")):
+        yield from _file_name(name, "name that in `dynaFile`")
+    elif module == "omfwd":
+        yield from _forwarding(node)
+    elif node.kind == "input":
+        for key in ("facility", "severity"):
+            if module == "imfile" and (text := node.string(key)) and text.quote != "`":
+                yield from _priority_name(key, Word(text.inner(), text.value))
+        for key in ("startmsg.regex", "endmsg.regex", "framing.delimiter.regex"):
+            if (text := node.string(key)) and (finding := check_pattern(text)):
+                yield finding
+    if node.kind in catalog.TAKE_QUEUE_PARAMETERS:
+        yield from _queue(node)
+
+
+def _priority_name(kind: str, name: Word) -> Iterator[Finding]:
+    known = catalog.facilities() if kind == "facility" else catalog.severities()
+    if name.text and name.text.lower() not in known and not name.text.isdigit():
+        code = "unknown-facility" if kind == "facility" else "unknown-severity"
+        finding = unknown(code, name, f"{{}} is not a {kind}, though rsyslog does not say so", known)
+        yield finding._replace(severity=Severity.WARNING)
+
+
+def is_udp(action: Object) -> bool:
+    return action.text("type") == "omfwd" and action.text("protocol", "udp").lower() == "udp"
+
+
+def _forwarding(node: Object) -> Iterator[Finding]:
+    for target in node.strings("target"):
+        if target.quote == "`":
+            continue
+        if found := property_in(target.value):
+            message = f"{quoted(found[0])} is not filled in: a target is one fixed host"
+            yield warning("property-in-plain-text", target.inner(*found.span()), message)
+        elif re.fullmatch(r"@.*|\w+://.*|[^:]+:[0-9]+", target.value):
+            message = "all of this is looked up as a host's name"
+            advice = "`target` takes the host alone; the rest goes in `port` and `protocol`"
+            yield warning("target-not-a-host", target.span, message, help=advice)
+    for key in _TLS_MODES:
+        if key in node.by_key and node.text(key) == "1" and is_udp(node):
+            message = "TLS is ignored: this action sends over UDP, in clear text"
+            yield warning("ignored-setting", node.by_key[key].span, message, help='add `protocol="tcp"`')
+
+
+def _queue(node: Object) -> Iterator[Finding]:
+    given = [each for key, each in node.by_key.items() if key.startswith("queue.") and key != "queue.type"]
+    if not given:
+        return
+    if node.kind == "action" and "queue.type" not in node.by_key:
+        message = f"{quoted(given[0].name.text)} has no effect: without `queue.type`, an action has no queue"
+        fix = replace(Span(given[0].span.start, given[0].span.start), 'queue.type="LinkedList" ')
+        yield warning("ignored-setting", given[0].name.span, message, fix=fix)
+    elif "queue.filename" not in node.by_key:
+        for parameter in [each for each in given if each.key in _NEED_A_FILE and node.text(each.key) != "off"][:1]:
+            message = f"{quoted(parameter.name.text)} has no effect: without `queue.filename`, nothing goes to disk"
+            yield warning("ignored-setting", parameter.name.span, message)

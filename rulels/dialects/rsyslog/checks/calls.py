@@ -1,0 +1,78 @@
+"""What a `call` does to its caller: it may end every message, seem to and not, or never come back."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from rulels.core.diagnostics import warning
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.checks.flow import is_stop, read_top, runs
+from rulels.dialects.rsyslog.checks.remarks import Remark
+from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import Call, CallIndirect, Object
+
+
+def is_block(ruleset: Ruleset) -> bool:
+    """Whether all its statements are between the braces of a `ruleset()`."""
+    head = ruleset.statement
+    return head is not None and head.braced and len(head.body) == len(ruleset.body)
+
+
+def _has_queue(head: Statement) -> bool:
+    node = head.node
+    queued = isinstance(node, Object) and any(key.startswith("queue.") for key in node.by_key)
+    return isinstance(node, Object) and queued and node.text("queue.type").lower() != "direct"
+
+
+def _sure_call(head: Statement) -> Statement | None:
+    """The first `call` in a ruleset, if every message gets to it."""
+    for at, statement in enumerate(head.body):
+        if type(statement.node) is Call:
+            before = (each.node for top in head.body[:at] for each in top.walk())
+            return None if any(is_stop(each) or type(each) in (Call, CallIndirect) for each in before) else statement
+    return None
+
+
+def _idle_stop(head: Statement) -> Statement | None:
+    """The `stop` that ends a ruleset with a queue. The ruleset ends there anyway, so it must be meant for a caller."""
+    last = next(filter(runs, reversed(head.body)), None)
+    return last if last and is_stop(last.node) and _has_queue(head) else None
+
+
+class Endings:
+    """The rulesets that are written as blocks, by their key."""
+
+    def __init__(self, model: Model) -> None:
+        self.heads = {key: each.statement for key, each in model.rulesets.items() if each.statement and is_block(each)}
+
+    def always_stops(self, name: str) -> bool:
+        head = self.heads.get(name.lower())
+        return head is not None and not head.summary(read_top)[0].passes and not _has_queue(head)
+
+
+def check_calls(
+    model: Model, calls: Sequence[tuple[Statement, Statement | None]], endings: Endings
+) -> Iterator[Remark]:
+    yield from _endless(endings.heads)
+    idle = {key: stop for key, head in endings.heads.items() if (stop := head.summary(_idle_stop))}
+    body = model.default_ruleset.body
+    next_at_top = dict(pairwise(body)) if idle else {}
+    for call, following in calls if idle else ():
+        following = following or next_at_top.get(call)
+        if not (following and is_stop(following.node)) and call.names and (stop := idle.pop(call.names[0].key, None)):
+            message = "this ruleset has a queue and works on a copy, so its `stop` does not stop the caller's message"
+            finding = warning("stop-in-queued-ruleset", stop.node.span, message, help="put `stop` after the `call`")
+            yield Remark(stop, finding, cause=(call, "the message goes on after this"))
+
+
+def _endless(heads: dict[str, Statement]) -> Iterator[Remark]:
+    calls = {key: call for key, head in heads.items() if (call := head.summary(_sure_call)) and call.names}
+    for key in list(calls):
+        path = {}
+        while key in calls:
+            path[key] = last = calls.pop(key)
+            key = last.names[0].key
+        if key in path:
+            message = f"every message that gets here comes back to {quoted(key)}, without end"
+            advice = "put the `call` under a condition, or call another ruleset"
+            yield Remark(last, warning("endless-call", last.node.span, message, help=advice))

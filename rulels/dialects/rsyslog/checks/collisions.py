@@ -1,0 +1,166 @@
+"""Two things that claim one name, port or file; and forwarding that feeds the listener that it came from."""
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from rulels.core.diagnostics import warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.checks.actions import is_udp
+from rulels.dialects.rsyslog.checks.flow import read_top
+from rulels.dialects.rsyslog.checks.logic import ANY
+from rulels.dialects.rsyslog.checks.remarks import Remark
+from rulels.dialects.rsyslog.checks.summary import Summary
+from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.names import first_word
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object, Selector, String
+
+_PROTOCOLS = {"imudp": "UDP", "imtcp": "TCP", "imptcp": "TCP", "imrelp": "TCP"}
+# For each directive that starts a listener: its module, and the directives that give its address and its ruleset.
+_STARTERS = {
+    "udpserverrun": ("imudp", "udpserveraddress", "inputudpserverbindruleset"),
+    "inputtcpserverrun": ("imtcp", "", "inputtcpserverbindruleset"),
+    "inputptcpserverrun": ("imptcp", "inputptcpserverlistenip", "inputptcpserverbindruleset"),
+    "inputrelpserverrun": ("imrelp", "", "inputrelpserverbindruleset"),
+}
+_MESSAGES = {
+    "template": "there is already a template {}, and rsyslog keeps using that one",
+    "action": "there is already an action named {}, so their statistics and error messages cannot be told apart",
+    "queue": "another queue already keeps its files under {}, and the two would overwrite each other",
+    "state": "another input already keeps its position in {}, and the two would overwrite each other",
+    "file": "another input already reads {}, and the two would share one record of how far they have got",
+    "socket": "another input already listens on {}",
+}
+_CLAIMED_BY = {
+    "actionname": "action",
+    "actionqueuefilename": "queue",
+    "inputfilestatefile": "state",
+    "inputfilename": "file",
+    "addunixlistensocket": "socket",
+}
+
+
+class _Listener(NamedTuple):
+    """`address` is empty for all of them."""
+
+    statement: Statement
+    span: Span
+    module: str
+    address: str
+    port: str
+    ruleset: str
+
+
+def check_collisions(model: Model, whole: Summary) -> Iterator[Remark]:
+    first: dict[Hashable, Statement] = {}
+    for statement in (*whole.templates, *whole.sequence, *model.inputs):
+        for kind, name, span in statement.summary(_claims):
+            earlier = first.setdefault((kind, name), statement)
+            # Two objects with one queue file are an error, which is reported as the configuration loads.
+            if earlier is not statement and not (
+                kind == "queue" and type(earlier.node) is type(statement.node) is Object
+            ):
+                code = "duplicate-name" if kind in ("template", "action") else "shared-file"
+                finding = warning(code, span, _MESSAGES[kind].format(quoted(name)))
+                yield Remark(statement, finding, cause=(earlier, "the first one"))
+    listeners = [each for statement in dict.fromkeys(model.inputs) for each in _listeners(model, statement)]
+    yield from _shared_ports(listeners)
+    yield from _loops(model, listeners)
+
+
+def _claims(statement: Statement) -> list[tuple[str, str, Span]]:
+    node = statement.node
+    found = [("template", each.key, each.span) for each in statement.names if each.defines and each.kind == "template"]
+    if type(node) is Directive and node.key in _CLAIMED_BY:
+        word = first_word(node.value)
+        found.append((_CLAIMED_BY[node.key], word.text, word.span))
+    elif type(node) is Object and node.kind in ("action", "input"):
+        if node.kind == "action":
+            keys = {"name": "action"} | ({} if "queue.spooldirectory" in node.by_key else {"queue.filename": "queue"})
+        else:
+            keys = {"imfile": {"file": "file", "statefile": "state"}, "imuxsock": {"socket": "socket"}}.get(
+                node.text("type"), {}
+            )
+        texts = [(kind, node.string(key)) for key, kind in keys.items() if key in node.by_key]
+        found += [(kind, text.value, text.inner()) for kind, text in texts if text and text.quote != "`"]
+    return found
+
+
+def _listeners(model: Model, statement: Statement) -> Iterator[_Listener]:
+    node = statement.node
+    if type(node) is Directive and node.key in _STARTERS:
+        module, address_key, ruleset_key = _STARTERS[node.key]
+        word, settings = first_word(node.value), model.directives_at[statement]
+        ports: tuple[String, ...] = (String(word.span, word.text, ""),)
+        address, ruleset = settings.get(address_key, ""), settings.get(ruleset_key, "")
+    elif (
+        type(node) is Object
+        and node.text("type") in _PROTOCOLS
+        and node.by_key.keys().isdisjoint(("device", "networknamespace"))
+    ):
+        module, ports, address = node.text("type"), node.strings("port"), node.text("address")
+        loaded = model.modules[module].node if module in model.modules else None
+        ruleset = node.text("ruleset") or (loaded.text("ruleset") if type(loaded) is Object else "")
+    else:
+        return
+    for port in ports:
+        if port.quote != "`" and port.value != "0":
+            yield _Listener(statement, port.inner(), module, address.strip("*"), port.value, ruleset.lower())
+
+
+def _shared_ports(listeners: list[_Listener]) -> Iterator[Remark]:
+    taken: dict[tuple[str, str], dict[str, _Listener]] = {}
+    for each in listeners:
+        protocol = _PROTOCOLS[each.module]
+        others = taken.setdefault((protocol, each.port), {})
+        rival = (
+            others.get(each.address) or others.get("") or (None if each.address else next(iter(others.values()), None))
+        )
+        others.setdefault(each.address, each)
+        if rival:
+            message = (
+                f"another input already listens on {protocol} port {quoted(each.port)}; only one gets the messages"
+            )
+            advice = "use one input, and `call` each ruleset from its own"
+            finding = warning("port-in-use", each.span, message, help=advice)
+            yield Remark(each.statement, finding, cause=(rival.statement, "the first one"))
+
+
+def _destination(statement: Statement) -> tuple[str, str] | None:
+    """The protocol and port, if the action forwards to this machine."""
+    node = statement.node
+    if type(node) is LegacyAction and node.form in ("udp", "tcp"):
+        host, _, port = node.target.text.partition(":")
+        protocol = node.form.upper()
+    elif type(node) is Object and node.text("type") == "omfwd" and not statement.disabled:
+        host, port, protocol = node.text("target"), node.text("port"), "UDP" if is_udp(node) else "TCP"
+    else:
+        return None
+    return (protocol, port or "514") if host in ("127.0.0.1", "localhost") else None
+
+
+def _sure_forwards(top: Statement) -> tuple[list[tuple[Statement, tuple[str, str]]], bool]:
+    """Where a statement sends messages to this machine whatever their origin, and whether it may stop any."""
+    actions = top.body if type(top.node) is Selector else (top,)
+    found = [(each, destination) for each in actions if (destination := _destination(each))]
+    return found, top.summary(read_top)[0].passes is not ANY or any(each.kind == "ruleset" for each in top.names)
+
+
+def _loops(model: Model, listeners: list[_Listener]) -> Iterator[Remark]:
+    by_ruleset: dict[str, dict[tuple[str, str], Statement]] = {}
+    for each in listeners:
+        if each.address in ("", "0.0.0.0", "127.0.0.1", "localhost") and each.module != "imrelp":
+            ruleset = each.ruleset or model.default_ruleset.name.lower()
+            by_ruleset.setdefault(ruleset, {})[_PROTOCOLS[each.module], each.port] = each.statement
+    for key, ports in by_ruleset.items() if not model.incomplete else ():
+        for top in model.rulesets[key].body if key in model.rulesets else ():
+            forwards, may_stop = top.summary(_sure_forwards)
+            for action, destination in forwards:
+                if destination in ports:
+                    message = "this sends messages to rsyslog's own input, which brings them here again, without end"
+                    advice = "bind that input to another ruleset, or use `call`"
+                    finding = warning("forwarding-loop", action.node.span, message, help=advice)
+                    yield Remark(action, finding, cause=(ports[destination], "they come back in here"))
+            if may_stop:
+                break

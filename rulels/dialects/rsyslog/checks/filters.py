@@ -1,0 +1,51 @@
+"""Property filters: `:property, operation, "value"`."""
+
+from collections.abc import Iterator
+
+from rulels.core.diagnostics import Edit, Finding, Fix, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.checks.comparisons import check_anchor, check_property_value
+from rulels.dialects.rsyslog.checks.conditions import FILTER_OPERATORS
+from rulels.dialects.rsyslog.checks.domains import canonical
+from rulels.dialects.rsyslog.checks.patterns import check_pattern
+from rulels.dialects.rsyslog.checks.remarks import Doubt
+from rulels.dialects.rsyslog.syntax.nodes import PropertyFilter, String
+
+# The marks that a backslash would have given another meaning. In a basic pattern, `\(` is as often meant as text.
+_NEED_IT = {"regex": ".[*^$|+?{<>", "ereregex": ".[*^$|+?{<>()"}
+
+
+def check_filter(node: PropertyFilter) -> Iterator[Doubt]:
+    name, operation, value = canonical(node.name.text), node.operation.text.lower(), node.value
+    if value is None or operation == "isempty":
+        return
+    doubt: Doubt | None = _lost_backslash(value, _NEED_IT.get(operation, ""))
+    if doubt is None and operation in _NEED_IT:
+        doubt = finding = check_pattern(value, extended=operation == "ereregex")
+        if finding and finding.code == "extended-in-basic-regex":
+            doubt = finding._replace(help="use `ereregex`", fix=replace(node.operation.span, "ereregex"))
+        doubt = doubt or check_anchor(name, value)
+    elif doubt is None:
+        doubt = check_property_value(name, FILTER_OPERATORS.get(operation, operation), value)
+    if doubt:
+        yield doubt
+
+
+def _lost_backslash(value: String, marks: str) -> Finding | None:
+    offsets = value.offsets
+    lost = [
+        (at, character)
+        for at, character in enumerate(value.value if offsets else "")
+        if offsets[at + 1] - offsets[at] == 2 and (character.isalnum() or character in marks)
+    ]
+    if not lost:
+        return None
+    at, character = lost[0]
+    written = "\\" + character
+    message = f"a filter's value loses its backslashes, so {quoted(written)} is read as {quoted(character)}"
+    if not marks:
+        advice = "write `\\\\` for a backslash; a tab arrives as `#011`, and a line break as `#012`"
+        return warning("lost-backslash", value.inner(at, at + 1), message, help=advice)
+    fix = Fix("Double the backslashes", tuple(Edit(Span(offsets[each], offsets[each]), "\\") for each, _ in lost))
+    return warning("lost-backslash", value.inner(at, at + 1), message, help="double the backslash", fix=fix)

@@ -1,0 +1,86 @@
+"""Actions that do not suit the template that they name, or the action before them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rulels.core.diagnostics import warning
+from rulels.core.text import Span
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.checks.actions import is_udp
+from rulels.dialects.rsyslog.checks.remarks import Remark
+from rulels.dialects.rsyslog.checks.templates import ends_line
+from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
+
+
+class _Output(NamedTuple):
+    """The templates of a file's `lines` and of its `path`; whether it is a `fallback`; why it `never_fails`."""
+
+    lines: str = ""
+    path: str = ""
+    fallback: Span | None = None
+    never_fails: str = ""
+
+
+def _output(statement: Statement) -> _Output | None:
+    node = statement.node
+    if type(node) is LegacyAction:
+        lines = node.template.text if node.template and node.module == "omfile" else ""
+        return _Output(lines, node.target.text if node.form == "dynamic" else "")
+    if type(node) is not Object:
+        return None
+    switch = "action.execonlywhenpreviousissuspended"
+    fallback = node.by_key[switch].span if node.text(switch) == "on" else None
+    to_lines = node.text("type") == "omfile" and "addlf" not in node.by_key
+    return _Output(node.text("template") if to_lines else "", node.text("dynafile"), fallback, _never_fails(node))
+
+
+def _never_fails(action: Object) -> str:
+    if action.text("queue.type", "direct").lower() != "direct":
+        return "has a queue, which hides its failures"
+    if action.text("action.resumeretrycount") == "-1":
+        return "retries for ever instead of failing"
+    return "sends over UDP, which does not notice lost messages" if is_udp(action) else ""
+
+
+def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[Remark]:
+    previous: tuple[Statement, _Output] | None = None
+    lines: dict[str, Statement] = {}
+    paths: dict[str, Statement] = {}
+    for statement in sequence:
+        output = statement.summary(_output)
+        if output is None:
+            if (
+                type(node := statement.node) is Directive
+                and node.key == "actionfiledefaulttemplate"
+                and statement.names
+            ):
+                lines.setdefault(statement.names[0].key, statement)
+            continue
+        lines.setdefault(output.lines, statement)
+        paths.setdefault(output.path, statement)
+        if output.fallback and previous and previous[1].never_fails:
+            message = f"this fallback does not take over: the action before it {previous[1].never_fails}"
+            finding = warning("fallback-never-runs", output.fallback, message)
+            yield Remark(statement, finding, cause=(previous[0], "the action before it"))
+        previous = statement, output
+    yield from _check_endings(model, lines, paths)
+
+
+def _check_endings(model: Model, lines: dict[str, Statement], paths: dict[str, Statement]) -> Iterator[Remark]:
+    # A newer release supplies the line break; only a user who names such a version is known to have one.
+    for name, action in lines.items() if model.options.version is None or model.options.old else ():
+        if (template := model.templates.get(name)) and template.summary(ends_line) is False:
+            message = f"{quoted(name)} does not end with `\\n`, so rsyslog 8.2302 and older write all on one line"
+            finding = warning("missing-line-break", _name(template), message, help="end the template with `\\n`")
+            yield Remark(template, finding, cause=(action, "it is written to a file here"))
+    for name, action in paths.items():
+        if (template := model.templates.get(name)) and template.summary(ends_line):
+            message = f"{quoted(name)} ends with `\\n`, which becomes part of the file's name"
+            finding = warning("line-break-in-file-name", _name(template), message)
+            yield Remark(template, finding, cause=(action, "it names a file here"))
+
+
+def _name(template: Statement) -> Span:
+    return template.names[-1].span

@@ -1,0 +1,56 @@
+"""Regular expressions that load, but do not match what they seem to."""
+
+import re
+
+from rulels.core.diagnostics import Finding, Severity, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import counted
+from rulels.dialects.rsyslog.model.validation.common import check_regex
+from rulels.dialects.rsyslog.syntax.nodes import String
+
+_CODES = {
+    "perl-escape": "perl-regex",
+    "lazy-repeat": "perl-regex",
+    "bare-class": "bare-character-class",
+    "extended-in-basic": "extended-in-basic-regex",
+}
+
+
+def _plain_bar(pattern: str) -> int:
+    """Where a `|` surely stands for a choice: in parentheses, or between bare words. Some logs do have bars."""
+    if "|" not in pattern or "\\|" in pattern:
+        return -1
+    if found := re.search(r"(?<![\\\[])\([^()|]*[^()|\[]\|[^()]+\)", pattern):
+        return pattern.index("|", found.start())
+    words = pattern.replace(".*", "").replace("^", "").replace("$", "").split("|")
+    return pattern.index("|") if all(re.fullmatch(r"[A-Za-z][\w .-]*", each) for each in words) else -1
+
+
+def check_pattern(text: String, *, extended: bool = True, group: tuple[int, Span] | None = None) -> Finding | None:
+    """The first thing wrong with a pattern. `group` is the submatch that is asked for, and where."""
+    from rulels.core.regexes import check_posix
+
+    if text.quote == "`":
+        return None
+    report = check_posix(text.value, extended=extended)
+    if report.fault:
+        # Where the daemon compiles it while loading, this is an error already and the statement is not looked at.
+        fault = check_regex(text, extended=extended) if report.fault.kind != "limit" else None
+        return fault and fault._replace(severity=Severity.WARNING, help="rsyslog loads this, but it never matches")
+    for doubt in report.doubts:
+        if doubt.kind in _CODES:
+            span, better = text.inner(*doubt.span), doubt.replacement
+            fix = replace(span, better) if better is not None and not set(better) & set("\\$\"'%") else None
+            return warning(_CODES[doubt.kind], span, doubt.message, fix=fix)
+    if not extended and (at := _plain_bar(text.value)) >= 0:
+        message = "`|` and parentheses are ordinary characters in a basic regular expression"
+        return warning("extended-in-basic-regex", text.inner(at, at + 1), message)
+    if (at := text.value.find("\b")) >= 0:
+        span = text.inner(at, at + 1)
+        message = "in a string, `\\b` is the backspace character; a word boundary is written `\\\\b`"
+        return warning("lost-backslash", span, message, fix=replace(span, "\\\\b"))
+    if group and group[0] > report.groups:
+        message = f"there is no submatch {group[0]}: the pattern has {counted(report.groups, 'group')}"
+        advice = "submatch 0 is the whole match" + ("" if extended else "; in a basic pattern a group is `\\(...\\)`")
+        return warning("no-such-submatch", group[1], message, help=advice)
+    return None

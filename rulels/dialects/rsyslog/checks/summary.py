@@ -1,0 +1,151 @@
+"""One walk over a top-level statement: the remarks that it draws by itself, and what the wider passes ask of it."""
+
+from itertools import chain
+from typing import Any, NamedTuple
+
+from rulels.dialects.rsyslog.checks import actions, filters, flow, layout, operators, selectors, templates, variables
+from rulels.dialects.rsyslog.checks.remarks import Doubt, Remark, remark_on
+from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.syntax.nodes import (
+    Assignment,
+    Call,
+    CallIndirect,
+    Directive,
+    Foreach,
+    If,
+    LegacyAction,
+    LegacyTemplate,
+    Object,
+    PropertyFilter,
+    Selector,
+    String,
+    expressions,
+    ungrouped,
+    walk,
+)
+
+# In `used`, for a ruleset whose name is computed.
+ANY_RULESET = ("ruleset", "")
+
+
+class Summary(NamedTuple):
+    """Of one top-level statement, or of all of them.
+
+    - `sequence`: the actions and directives, in the order of loading. `templates`: the definitions.
+    - `calls`: each `call`, with the statement after it in its block. `unbraced`: see `layout.unbraced`.
+    - `used`: the kind and key of every name that is used. `reads`, `writes`: see `variables`.
+    """
+
+    remarks: list[Remark]
+    sequence: list[Statement]
+    templates: list[Statement]
+    calls: list[tuple[Statement, Statement | None]]
+    unbraced: list[tuple[Statement, Statement]]
+    reads: list[variables.Read]
+    used: set[tuple[str, str]]
+    writes: set[str]
+
+
+def _blank() -> Summary:
+    return Summary([], [], [], [], [], [], set(), set())
+
+
+def summarise_all(model: Model) -> Summary:
+    tops = model.statements
+    if model.includes and not model.spliced:
+        # A file may be included twice, or inside a block.
+        tops = list(dict.fromkeys(chain(tops, *(file.statements for file in model.files.values()))))
+    parts = [top.summary(_summarise) for top in tops]
+    whole = _blank()
+    fields: tuple[Any, ...] = whole
+    for field, column in zip(fields, zip(*parts, strict=True), strict=False):
+        (field.extend if isinstance(field, list) else field.update)(chain.from_iterable(filter(None, column)))
+    return whole
+
+
+def _summarise(top: Statement) -> tuple[tuple[Any, ...], ...]:
+    """The fields of a `Summary` as tuples: most are empty, and those then take no memory and no time to merge."""
+    summary = _blank()
+    if top.disabled:
+        # What is switched off for now still accounts for the names that it uses.
+        summary.used.update((name.kind, name.key) for each in top.walk() for name in each.names if not name.defines)
+    else:
+        _visit(top, None, top, summary)
+        if top.body and not (type(top.node) is Object and top.node.kind == "template"):
+            summary.remarks.extend(top.summary(flow.read_top)[1])
+    fields: tuple[Any, ...] = summary
+    return tuple(map(tuple, fields))
+
+
+def _visit(statement: Statement, following: Statement | None, top: Statement, summary: Summary) -> None:
+    for name in statement.names:
+        if not name.defines:
+            summary.used.add((name.kind, name.key))
+    if not statement.error and not statement.disabled:
+        if type(statement.node) is Call:
+            summary.calls.append((statement, following))
+        elif doubts := _read_node(statement, top, summary):
+            summary.remarks.extend([remark_on(statement, each) for each in doubts])
+    if body := statement.body:
+        for inner, after in zip(body, (*body[1:], None), strict=True):
+            _visit(inner, after, top, summary)
+        if len(body) > 1:
+            summary.unbraced.extend(layout.unbraced(body))
+            summary.remarks.extend(variables.check_shapes(body))
+        elif statement is top and not top.branches:
+            summary.remarks.extend(Remark(body[0], each) for each in actions.check_lone_action(top.node, body[0].node))
+        if not statement.braced and body[-1].branches:
+            summary.unbraced.append((statement, body[-1].branches[-1]))
+    for branch in statement.branches:
+        _visit(branch, None, top, summary)
+
+
+def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[Doubt]:
+    node = statement.node
+    if type(node) is Object:
+        return _read_object(statement, node, top, summary)
+    if type(node) is If or type(node) is Assignment or type(node) is Foreach or type(node) is CallIndirect:
+        if type(node) is CallIndirect:
+            name = ungrouped(node.ruleset)
+            literal = isinstance(name, String) and name.quote != "`"
+            summary.used.add(("ruleset", name.value.lower()) if isinstance(name, String) and literal else ANY_RULESET)
+        inside = walk(*expressions(node))
+        variables.note_script(statement, inside, summary.reads, summary.writes)
+        if type(node) is Foreach:
+            summary.remarks.extend(flow.check_loop(statement))
+        return operators.check_script(node, inside)
+    if type(node) is LegacyAction:
+        summary.sequence.append(statement)
+        return list(actions.check_legacy_action(node))
+    if type(node) is Directive:
+        summary.sequence.append(statement)
+        return list(actions.check_directive(node))
+    if type(node) is LegacyTemplate:
+        summary.templates.append(statement)
+        variables.note_template(statement, top, summary.reads)
+        return list(templates.check_parts(node.parts or (), escaped=bool(node.options)))
+    if type(node) is Selector:
+        return list(selectors.check_selector(node.terms))
+    return list(filters.check_filter(node)) if type(node) is PropertyFilter else []
+
+
+def _read_object(statement: Statement, node: Object, top: Statement, summary: Summary) -> list[Doubt]:
+    if node.kind == "constant":
+        return []
+    if node.kind == "property":
+        variables.note_template(statement, top, summary.reads)
+        return list(templates.check_property(node))
+    if node.kind == "template":
+        summary.templates.append(statement)
+        variables.note_template(statement, top, summary.reads)
+        summary.remarks.extend(templates.check_entries(statement))
+        return list(templates.check_parts(node.parts, escaped=templates.is_escaped(node)))
+    if node.kind == "action":
+        summary.sequence.append(statement)
+    if node.kind != "ruleset" and node.text("type") not in ("omfile", "omfwd"):
+        # The rarer modules have parameters of their own that name a template, a ruleset or a variable to fill.
+        for value in (node.text(key) for key in node.by_key):
+            summary.used.update({("template", value), ("ruleset", value.lower() or "?")})
+            variables.note_target(value, summary.writes)
+    return list(actions.check_object(node))

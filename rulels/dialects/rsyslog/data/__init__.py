@@ -1,0 +1,1 @@
+"""What rsyslog knows, and the options that choose among its releases."""

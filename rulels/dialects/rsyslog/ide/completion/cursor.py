@@ -1,0 +1,114 @@
+"""Where the cursor is, grammatically.
+
+What follows the cursor is often broken by what is being typed: an open quote pairs with a later one. So the text is
+cut there, given one more character to stand for what comes next, and read again by the ordinary parser.
+"""
+
+import re
+from functools import cached_property
+
+from rulels.core.assist import Completion, Kind
+from rulels.core.host import Host
+from rulels.core.parsing.pieces import Piece, parse
+from rulels.core.text import Source, Span
+from rulels.dialects.rsyslog.data.descriptions import Description
+from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.syntax import nodes
+from rulels.dialects.rsyslog.syntax.reader import RsyslogReader, comments
+
+_LONGEST_WORD = 300
+
+
+class Cursor:
+    """`node` holds the cursor, at `at` in `text`. `before` is the piece that comes before it, if there is one."""
+
+    def __init__(self, model: Model, host: Host, source: Source, offset: int, stand_in: str) -> None:
+        self.model = model
+        self.host = host
+        self.source = source
+        self.offset = offset
+        self.file = file = model.file(source)
+        self.joined = joined = file.joined(offset)
+        # The statement being typed may have been taken to end before the cursor, so start one piece earlier.
+        index = file.pieces.index_at(max(0, joined - 1))
+        start = file.pieces.starts[max(0, index - 1)] if file.pieces.starts else 0
+        cut = parse(RsyslogReader(model.options), file.text[start:joined] + stand_in)
+        self.before: Piece[nodes.Node] | None = cut.items[-2] if len(cut.items) > 1 else None
+        self.node, self.start = cut.items[-1].value, start + cut.starts[-1]
+        self.text = cut.text[cut.starts[-1] :]
+        if index >= 0:
+            piece, first = file.pieces.items[index], file.pieces.starts[index]
+            text = file.text[first : first + piece.length]
+            if _in_long_string(piece, text, joined - first):
+                self.node, self.start, self.text = piece.value, first, text
+        self.at = joined - self.start
+
+    @property
+    def in_comment(self) -> bool:
+        """Inside an expression the grammar knows a comment only by what follows it, which the cut text lacks."""
+        if any(map(self.on, comments(self.text, 0, len(self.text)))):
+            return True
+        pieces, index = self.file.pieces, self.file.pieces.index_at(self.joined)
+        if index >= 0:
+            first = pieces.starts[index]
+            around = comments(pieces.text, first, first + pieces.items[index].length)
+            if any(start < self.joined - first < end for start, end in around):
+                return True
+        ends = [each.span.end for each in nodes.walk(*nodes.expressions(self.node)) if not nodes.children(each)]
+        tail = self.text[max(ends, default=self.at) : self.at].rpartition("*/")[2]
+        return "/*" in tail or "#" in tail.rpartition("\n")[2]
+
+    @cached_property
+    def line(self) -> str:
+        """The end of what stands before the cursor on its line."""
+        return re.split(r"[\r\n]", self.source.text[max(0, self.offset - _LONGEST_WORD) : self.offset])[-1]
+
+    @cached_property
+    def piece(self) -> Piece[nodes.Node] | None:
+        """The same statement as the whole file has it, with what follows the cursor."""
+        pieces = self.file.pieces
+        return pieces.items[pieces.index_at(self.start)] if pieces.items else None
+
+    @property
+    def whole_node(self) -> nodes.Node:
+        return self.piece.value if self.piece else self.node
+
+    def on(self, span: Span) -> bool:
+        return span.start <= self.at < span.end
+
+    def word(self, characters: str) -> Span:
+        """The word being typed, of this character class. One that only starts at the cursor is left alone."""
+        typed = re.match(f"{characters}*", self.line[::-1])
+        if not typed or not typed[0]:
+            return Span(self.offset, self.offset)
+        rest = re.compile(rf"(?:(?={characters})[\w.-])*").match(
+            self.source.text, self.offset, self.offset + _LONGEST_WORD
+        )
+        return Span(self.offset - typed.end(), rest.end() if rest else self.offset)
+
+    def is_followed_by(self, span: Span, mark: str) -> bool:
+        return self.source.text[span.end : span.end + 20].lstrip(" \t").startswith(mark)
+
+    def has(self, new: bool) -> bool:
+        """Whether the target version has something that the catalog marks as new, or not."""
+        return not (new and self.model.options.old)
+
+
+def _in_long_string(piece: Piece[nodes.Node], text: str, at: int) -> bool:
+    """A string of several lines is one only as long as it is closed, so it must not be cut."""
+    node = piece.value
+    if piece.failed:
+        return False
+    strings = [each for each in nodes.walk(*nodes.expressions(node)) if isinstance(each, nodes.String)]
+    if isinstance(node, nodes.Object):
+        strings = [each for key in node.by_key for each in node.strings(key)]
+    return any(each.span.start < at < each.span.end and "\n" in text[each.span.start : at] for each in strings)
+
+
+def offer(entry: Description, kind: Kind, span: Span, detail: str = "") -> Completion:
+    return Completion(entry.name, kind, span, detail or entry.form, entry.doc, entry.snippet)
+
+
+def literal(text: str) -> str:
+    """Text that a snippet inserts as it is."""
+    return re.sub(r"[$}\\]", r"\\\g<0>", text)

@@ -1,0 +1,82 @@
+"""Completion in selectors, property filters, old-style actions and the text of templates."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from rulels.core.assist import Completion, Kind
+from rulels.core.text import Span
+from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.ide.completion import names
+from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
+from rulels.dialects.rsyslog.syntax import nodes
+
+PROPERTY_NAME = r"[\w$!./@-]"
+
+
+def in_selector(cursor: Cursor) -> Iterator[Completion]:
+    span = cursor.word(r"\w")
+    is_severity = re.search(r"\.[!=]*\w*$", cursor.line) is not None
+    yield from names.priorities("severities" if is_severity else "facilities", span, selector=True)
+    yield Completion("*", Kind.VALUE, span, "every severity" if is_severity else "every facility")
+
+
+def in_filter(cursor: Cursor, node: nodes.PropertyFilter) -> Iterable[Completion]:
+    if cursor.on(node.name.span):
+        span = cursor.word(PROPERTY_NAME)
+        if cursor.text[: node.span.start].rpartition("\n")[2].strip() or not cursor.line.lstrip().startswith(":"):
+            return _module_actions(cursor, span)
+        return [each for each in names.properties(cursor, span) if not each.label.startswith("$!")]
+    if cursor.on(node.operation.span):
+        return _words(cursor, "filter_operations", catalog.names("filter_operations"), Kind.OPERATOR)
+    if node.value and node.value.quote and node.operation.text.lower() == "isequal":
+        return names.property_values(node.name.text, cursor.word(r'[^\s"]'))
+    return ()
+
+
+def _module_actions(cursor: Cursor, span: Span) -> list[Completion]:
+    """After a filter, `:` opens `:module:target`."""
+    offered = names.modules(cursor, "action", span)
+    return [each._replace(label=f"{each.label}:") for each in offered if names.is_loaded(cursor, each.label)]
+
+
+def _words(cursor: Cursor, table: str, is_new: Mapping[str, bool], kind: Kind = Kind.VALUE) -> list[Completion]:
+    span = cursor.word(r"[\w-]")
+    entries = descriptions.table(table).items()
+    return [offer(entry, kind, span, entry.example) for name, entry in entries if cursor.has(is_new.get(name, False))]
+
+
+def in_action(cursor: Cursor, node: nodes.LegacyAction) -> Iterable[Completion]:
+    span = cursor.word(r"[\w.-]")
+    if (node.template and cursor.on(node.template.span)) or (node.form == "dynamic" and cursor.on(node.target.span)):
+        return names.defined(cursor, "template", span)
+    return names.defined(cursor, "channel", span) if node.form == "channel" and cursor.on(node.target.span) else ()
+
+
+def in_template(cursor: Cursor, node: nodes.LegacyTemplate) -> Iterable[Completion]:
+    if any(cursor.on(each.span) for each in node.options):
+        is_new = {key.removeprefix("option."): each.new for key, each in catalog.own_parameters("template").items()}
+        return _words(cursor, "template_options", is_new)
+    return in_parts(cursor, node.parts or ())
+
+
+def in_parts(cursor: Cursor, parts: Iterable[nodes.Part]) -> Iterable[Completion]:
+    """Between the percent signs of a template's text."""
+    reference = next((each for each in parts if each.span.start < cursor.at < each.span.end), None)
+    if not isinstance(reference, nodes.Reference):
+        return ()
+    if reference.name.span.touches(cursor.at):
+        span = cursor.word(PROPERTY_NAME)
+        return [*names.properties(cursor, span), *names.variables(cursor, span)]
+    if any(each.span.touches(cursor.at) for each in reference.options):
+        given = {each.text for each in reference.options if not each.span.touches(cursor.at)}
+        if given.intersection(catalog.EXCLUSIVE_REPLACER_OPTIONS):
+            given.update(catalog.EXCLUSIVE_REPLACER_OPTIONS)
+        options = _words(cursor, "options", catalog.names("replacer_options"))
+        entry = descriptions.table("properties").get(reference.name.text.lower())
+        is_time = bool(entry and entry.holds == "timestamp")
+        options.sort(key=lambda each: each.label.startswith("date-") != is_time)
+        return [each for each in options if each.label.lower() not in given]
+    extraction = cursor.text[reference.name.span.end : cursor.at]
+    if re.fullmatch(r":R,\w*", extraction):
+        return _words(cursor, "regex_types", {})
+    return _words(cursor, "regex_no_match", {}) if re.fullmatch(r":R,\w+,\d?,\w*", extraction) else ()

@@ -1,0 +1,128 @@
+"""Completion of parameters and `$` directives, and of their values."""
+
+from collections.abc import Iterable, Iterator
+
+from rulels.core.assist import Completion, Kind
+from rulels.core.text import Span
+from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.data.descriptions import Description
+from rulels.dialects.rsyslog.data.descriptions.settings import module_of, settings_of, value_type
+from rulels.dialects.rsyslog.ide.completion import names
+from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
+from rulels.dialects.rsyslog.ide.completion.legacy import PROPERTY_NAME, in_parts
+from rulels.dialects.rsyslog.model.names import directive_kind, parameter_kind
+from rulels.dialects.rsyslog.syntax import nodes
+from rulels.dialects.rsyslog.syntax.nodes import Object
+
+_VALUE = r'[^\s"=\[]'
+# Values that came after 8.2302 to parameters which it has. The catalog dates only names.
+_NEW_VALUES = ("escape-octal", "stream:auto", "mbedtls")
+_TEMPLATE_SWITCHES = ("dyn{}", "dyna{}")
+
+
+def in_object(cursor: Cursor, cut: Object) -> Iterable[Completion]:
+    parameter = next((each for each in cut.parameters if cursor.on(each.span)), None)
+    if parameter is None or cut.kind not in descriptions.table("objects"):
+        return ()
+    node = _with_what_follows(cursor, cut, parameter)
+    if cursor.on(parameter.name.span):
+        return _parameters(cursor, node)
+    if (cut.kind, parameter.key) == ("template", "string"):
+        return in_parts(cursor, cut.parts)
+    written = parameter.value.items if isinstance(parameter.value, nodes.Array) else (parameter.value,)
+    value = next((each for each in written if each and cursor.on(each.span)), None)
+    if value is None or value.quote == "`":
+        return ()
+    offered = _parameter_values(cursor, node, parameter.key)
+    return offered if value.quote else [each._replace(label=f'"{each.label}"') for each in offered]
+
+
+def _with_what_follows(cursor: Cursor, cut: Object, typed: nodes.Parameter) -> Object:
+    """The object with all its other parameters, on both sides of the cursor."""
+    whole = cursor.whole_node
+    later = [each for each in whole.parameters if each.span.start >= cursor.at] if isinstance(whole, Object) else []
+    others = [each for each in (*cut.parameters, *later) if each is not typed]
+    return cut._replace(by_key={each.key: each for each in reversed(others)})
+
+
+def _parameters(cursor: Cursor, node: Object) -> Iterator[Completion]:
+    span, module, settings = cursor.word(r"[\w.]"), module_of(node), settings_of(node)
+    given = {name for key in node.by_key for name in (key, *(settings[key].aliases if key in settings else ()))}
+    if node.kind == "global":
+        given.update(key for key, each in cursor.model.globals.items() if not _is_being_typed(cursor, each))
+    usual_order = dict.fromkeys([*catalog.own_parameters(node.kind, module), *settings])
+    rank = {key: index for index, key in enumerate(descriptions.parameters(node.kind, module))}
+    for key in sorted(usual_order, key=lambda key: (not settings[key].required, rank.get(key, -1))):
+        setting, entry = settings[key], descriptions.parameter(node.kind, module, key)
+        if key not in given and setting.type != "gone" and cursor.has(setting.new):
+            detail = value_type(setting, cursor.model.options) + " (required)" * setting.required
+            snippet = "" if cursor.is_followed_by(span, "=") else f'{entry.name}="$1"'
+            doc = f"{entry.doc} Default: `{entry.default}`." if entry.default else entry.doc
+            yield Completion(entry.name, Kind.PROPERTY, span, detail, doc, snippet, setting.deprecated)
+
+
+def _is_being_typed(cursor: Cursor, parameter: nodes.Parameter) -> bool:
+    whole = cursor.whole_node
+    return isinstance(whole, Object) and whole.by_key.get(parameter.key) is parameter
+
+
+def _parameter_values(cursor: Cursor, node: Object, key: str) -> Iterable[Completion]:
+    span, module = cursor.word(_VALUE), module_of(node)
+    if key == catalog.MODULE_KEY.get(node.kind):
+        return names.modules(cursor, node.kind, span)
+    if kind := parameter_kind(node.kind, key):
+        return names.defined(cursor, kind, span)
+    if any(node.text(switch.format(key)) == "on" for switch in _TEMPLATE_SWITCHES):
+        return names.defined(cursor, "template", span)
+    if (node.kind, key) == ("property", "name"):
+        span = cursor.word(PROPERTY_NAME)
+        return [*names.properties(cursor, span), *names.variables(cursor, span)]
+    if key == "subtree" or (module.startswith("mm") and key in ("container", "path", "variable")):
+        return names.variables(cursor, span)
+    if (key == "file" and node.kind in ("include", "lookup_table")) or key == "rulebase":
+        return names.paths(cursor, include=node.kind == "include")
+    setting = settings_of(node).get(key)
+    return _values(cursor, setting, descriptions.parameter(node.kind, module, key), span) if setting else ()
+
+
+def _values(cursor: Cursor, setting: catalog.Setting, entry: Description, span: Span) -> Iterator[Completion]:
+    if setting.type == "queue_type" or "linkedlist" in setting.choices:
+        for name, each in descriptions.table("queue_types").items():
+            if cursor.has(catalog.names("queue_types")[name]) and (not setting.choices or name in setting.choices):
+                yield offer(each, Kind.VALUE, span)
+    elif setting.type in ("facility", "severity") and not entry.values:
+        yield from names.priorities("facilities" if setting.type == "facility" else "severities", span)
+    else:
+        for value in setting.choices or entry.values or descriptions.table("types")[setting.type].values:
+            if cursor.has(value in _NEW_VALUES):
+                yield Completion(value, Kind.VALUE, span, "default" if value == entry.default else "")
+
+
+def in_directive(cursor: Cursor, node: nodes.Directive) -> Iterable[Completion]:
+    if cursor.on(node.name.span):
+        return _directives(cursor)
+    span = cursor.word(r"\S")
+    if cursor.text[node.value.span.start : cursor.at] != cursor.source.text[span.start : cursor.offset]:
+        return ()
+    if node.key == "modload":
+        return names.modules(cursor, "module", span)
+    if node.key in ("includeconfig", "mmnormalizerulebase"):
+        return names.paths(cursor, include=node.key == "includeconfig")
+    if kind := "ruleset" if node.key == "ruleset" else directive_kind(node.key):
+        return names.defined(cursor, kind, span)
+    setting = catalog.directives().get(node.key)
+    return _values(cursor, setting, descriptions.directives().get(node.key, Description("")), span) if setting else ()
+
+
+def _directives(cursor: Cursor) -> Iterator[Completion]:
+    """Those of modules that are not loaded come last."""
+    span, known, described = cursor.word(r"[\w$]"), catalog.directives(), descriptions.directives()
+    loaded = {key: any(names.is_loaded(cursor, name) for name in each.modules) for key, each in known.items()}
+    for key in sorted(dict.fromkeys([*described, *known]), key=lambda key: not loaded[key]):
+        setting, entry = known[key], described.get(key) or Description(key)
+        if setting.type != "gone" and cursor.has(setting.new):
+            detail = entry.form or value_type(setting, cursor.model.options)
+            detail += "" if loaded[key] else f" (needs {setting.modules[0]})"
+            yield offer(entry._replace(name=f"${entry.name}"), Kind.KEYWORD, span, detail)
+    for key in sorted(cursor.model.options.directives):
+        yield Completion(f"${key}", Kind.KEYWORD, span, "declared in rulels.toml")

@@ -1,0 +1,1 @@
+"""Pieces to a configuration, as the daemon would load it."""

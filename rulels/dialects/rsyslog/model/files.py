@@ -1,0 +1,193 @@
+"""One parsed file. The daemon joins continued lines before it reads them, and so does this."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
+
+from rulels.core.diagnostics import Edit, Finding, Severity, error, refuse_encoding, replace, warning
+from rulels.core.parsing.pieces import Piece, Pieces, parse
+from rulels.core.text import Source, Span
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.model.tree import Remark, TreeReader
+from rulels.dialects.rsyslog.syntax import reader as syntax
+from rulels.dialects.rsyslog.syntax.nodes import Node
+
+_CONTINUATION = re.compile(r"\\[ \t\r\f\v]*+(?:\n[ \t\r\f\v]*+|\Z)")
+_YAML = re.compile(
+    r"(?:[ \t]*+(?:#.*)?\r?\n)*+(?:---|version:[ \t]|(?:global|modules|inputs|templates|rulesets|include):\s)"
+)
+_LINE_BYTES = 10_239
+
+
+class File:
+    """`origin` tells its statements from those of other files. Offsets into `text` differ from those into the source.
+
+    For the text of an `include(text=...)`, `within` is the include and the span of its string.
+    """
+
+    def __init__(self, source: Source, origin: Hashable, options: Options, previous: "File | None" = None) -> None:
+        self.source = source
+        self.origin = origin
+        self.options = options
+        self.within: tuple[Statement, Span] | None = None
+        self.is_yaml = source.path.suffix in (".yaml", ".yml") or _YAML.match(source.text) is not None
+        # Where in `text` each continuation was taken out, and how much had been taken out by its end.
+        self._joints: list[int] = []
+        self._removed = [0]
+        self.text = "" if self.is_yaml else self._join(source.text)
+        reusable = previous.pieces if previous and previous.options == options else None
+        self.pieces: Pieces[Node] = parse(syntax.RsyslogReader(options), self.text, reusable)
+        self.tree = TreeReader(self.pieces, lambda _: origin, options)
+        self.statements = self.tree.statements
+
+    def _join(self, text: str) -> str:
+        if "\n" not in text:
+            text = text.replace("\r", "\n")
+        for found in _CONTINUATION.finditer(text):
+            self._joints.append(found.start() - self._removed[-1])
+            self._removed.append(self._removed[-1] + len(found[0]))
+        return _CONTINUATION.sub("", text) if self._joints else text
+
+    def original(self, offset: int) -> int:
+        """The offset in the source of the character at an offset in `text`."""
+        return offset + self._removed[bisect_right(self._joints, offset)]
+
+    def joined(self, offset: int) -> int:
+        """The offset in `text` for one in the source."""
+        joints, removed = self._joints, self._removed
+        passed = bisect_right(range(len(joints)), offset, key=lambda at: joints[at] + removed[at])
+        return min(len(self.text), max(offset - removed[passed], joints[passed - 1]) if passed else offset)
+
+    @cached_property
+    def _starts(self) -> dict[Piece[Node], int]:
+        return dict(zip(self.pieces.items, self.pieces.starts, strict=True))
+
+    def span(self, piece: Piece[Node], span: Span) -> Span:
+        """The place in the source of a span that is relative to a piece."""
+        return self._unjoined(span.shift(self._starts[piece]))
+
+    def _unjoined(self, span: Span) -> Span:
+        if not self._joints:
+            return span
+        end = span.end + self._removed[bisect_left(self._joints, span.end)]
+        return Span(min(self.original(span.start), end), end)
+
+    def place(self, piece: Piece[Node], finding: Finding) -> Finding:
+        return self._placed(finding.shift(self._starts[piece]))
+
+    def _placed(self, finding: Finding) -> Finding:
+        if not self._joints:
+            return finding
+        fix = finding.fix
+        fix = fix and fix._replace(edits=tuple(Edit(self._unjoined(span), text) for span, text in fix.edits))
+        related = tuple(
+            each if each.source else each._replace(span=self._unjoined(each.span)) for each in finding.related
+        )
+        return finding._replace(span=self._unjoined(finding.span), fix=fix, related=related)
+
+    def at(self, offset: int) -> tuple[Piece[Node], int] | None:
+        """The piece at a cursor in the source, and the cursor relative to it. A node's end still belongs to it."""
+        offset, pieces = self.joined(offset), self.pieces
+        index = pieces.index_at(offset)
+        if index < 0:
+            return None
+        if index and offset == pieces.starts[index] and pieces.items[index].value.span.start > 0:
+            index -= 1
+        return pieces.items[index], offset - pieces.starts[index]
+
+    def holds(self, piece: Piece[Node]) -> bool:
+        return piece in self._starts
+
+    def text_of(self, piece: Piece[Node]) -> str:
+        start = self._starts[piece]
+        return self.text[start : start + piece.length]
+
+    def comments(self, piece: Piece[Node]) -> list[Span]:
+        start = self._starts[piece]
+        return syntax.comments(self.text, start, start + piece.length)
+
+    def path_to(self, piece: Piece[Node]) -> list[Statement]:
+        """The statements that hold a piece, outermost first. An `if` comes before the branch of its chain."""
+        starts, path = self._starts, []
+        level: Sequence[Statement] = self.statements
+        while (index := bisect_right(level, starts[piece], key=lambda each: starts[each.piece]) - 1) >= 0:
+            statement = level[index]
+            if starts[statement.last] < starts[piece]:
+                break
+            path.append(statement)
+            in_branch = statement.branches and starts[statement.branches[0].piece] <= starts[piece]
+            level = statement.branches if in_branch else statement.body
+        return path
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """All that is wrong with this file by itself, placed in the source."""
+        return self.findings_with(self.tree.remarks, self.tree.brace_findings.values())
+
+    def findings_with(self, remarks: Iterable[Remark], braces: Iterable[Finding] = ()) -> list[Finding]:
+        """The same, for any reading of its pieces."""
+        if self.is_yaml:
+            message = "this is rsyslog's YAML form, which is not checked"
+            return [Finding(Severity.INFO, "yaml-not-checked", Span(0, min(1, len(self.source.text))), message)]
+        found = [self._placed(each) for each in (*self._syntax_findings(), *braces)]
+        found += [self.place(piece, finding) for piece, finding in remarks]
+        return [*refuse_encoding(self.source, "rsyslog"), *found, *self._line_findings()]
+
+    def _syntax_findings(self) -> Iterator[Finding]:
+        """Those of the pieces, less what is only the rest of a line that a broken statement left behind."""
+        pieces, lost = self.pieces, -2
+        for index in pieces.flagged:
+            piece, start = pieces.items[index], pieces.starts[index]
+            remnant = index == lost + 1 and "\n" not in self.text[start : start + piece.value.span.start]
+            if not remnant or any(each.code == "too-many-errors" for each in piece.findings):
+                yield from (each.shift(start) for each in piece.findings)
+            if piece.failed and (remnant or not all(each.fix and each.fix.safe for each in piece.findings)):
+                lost = index
+
+    def _line_findings(self) -> Iterator[Finding]:
+        text = self.source.text
+        if "\n" not in text and "\r" in text.rstrip():
+            at = text.index("\r")
+            message = (
+                "the lines of this file end with a carriage return alone, which rsyslog does not take as a line end"
+            )
+            yield error("unsupported-line-ending", Span(at, at + 1), message, help="save it with LF line ends")
+        yield from self._long_lines(text)
+        yield from self._half_continued()
+
+    def _long_lines(self, text: str) -> Iterator[Finding]:
+        # A line that long covers a multiple of a quarter of the limit, even in characters of four bytes.
+        end = 0
+        for probe in range(0, len(text), _LINE_BYTES // 4):
+            if probe >= end:
+                start, end = text.rfind("\n", 0, probe) + 1, text.find("\n", probe) + 1 or len(text)
+                if len(text[start:end].rstrip().encode(errors="replace")) > _LINE_BYTES:
+                    message = f"rsyslog cuts a line after {_LINE_BYTES:,} bytes, and fails if that is inside a word"
+                    yield warning("line-too-long", Span(start, start + 1), message, help="break it into several lines")
+
+    def _half_continued(self) -> Iterator[Finding]:
+        """After a continued line the daemon inserts a mark of its own, which only reads well between statements."""
+        end = -1
+        for joint in self._joints:
+            if joint <= end:
+                continue
+            end = self.text.find("\n", joint)
+            if end < 0:
+                return
+            index = self.pieces.index_at(end)
+            piece, start = self.pieces.items[index], self.pieces.starts[index]
+            inside = piece.value.span.start <= end - start < piece.value.span.end and not piece.failed
+            if inside and not any(each.touches(end - start) for each in _quiet_spans(self, piece)):
+                at = self._unjoined(Span(joint, joint)).start
+                message = "a statement that has a `\\` at the end of one line needs one on each line but its last"
+                fix = replace(Span(at, at + 1), "", title="Remove the `\\`")
+                yield error("mixed-continuation", Span(at, at + 1), message, help="no `\\` is needed here", fix=fix)
+
+
+def _quiet_spans(file: File, piece: Piece[Node]) -> Iterator[Span]:
+    """The strings and block comments of a piece."""
+    for found in re.finditer(r"""(?s)#[^\n]*|(/\*.*?\*/|(["'`])(?:(?!\2)[^\\]|\\.)*+\2)""", file.text_of(piece)):
+        if found[1]:
+            yield Span(found.start(), found.end() - 1)

@@ -1,0 +1,182 @@
+"""Reads a configuration in the daemon's order: follows includes, and keeps the state that statements leave behind."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from rulels.core import limits
+from rulels.core.diagnostics import Diagnostic, error
+from rulels.core.host import Host
+from rulels.core.includes import Includes, is_glob, locate
+from rulels.core.text import Location, Source, Span
+from rulels.dialects.rsyslog import DROP_IN
+from rulels.dialects.rsyslog.data.options import read_options
+from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
+from rulels.dialects.rsyslog.model.files import File
+from rulels.dialects.rsyslog.model.linker import Linker, linked
+from rulels.dialects.rsyslog.model.names import first_word
+from rulels.dialects.rsyslog.model.splicing import Spliced, Stretch, splice
+from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.model.validation.placement import is_include
+from rulels.dialects.rsyslog.syntax.backticks import expand
+from rulels.dialects.rsyslog.syntax.nodes import Call, Directive, Object, String
+
+
+def load(main: Source, host: Host) -> Model:
+    return _Loader(main, host).model
+
+
+def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
+    """How a top-level statement joins the model; and those in it that involve others, marked if they include."""
+    node = top.node
+    if isinstance(node, Object) and node.kind != "action":
+        role = "include" if node.kind == "include" else "ruleset" if node.kind == "ruleset" else "declaration"
+    elif isinstance(node, Directive):
+        role = {"includeconfig": "include", "ruleset": "switch"}.get(node.key, "declaration")
+    else:
+        role = "script"
+    steps = [(each, is_include(each.node)) for each in top.walk() if not _is_off(each, top)]
+    return role, [(each, include) for each, include in steps if include or linked(each)]
+
+
+def _is_off(statement: Statement, top: Statement) -> bool:
+    """The actions of a ruleset that is switched off are still set up, but its calls are never resolved."""
+    return statement.disabled or (top.disabled and isinstance(statement.node, Call))
+
+
+class _Loader:
+    def __init__(self, main: Source, host: Host) -> None:
+        self.host = host
+        self.includes = Includes(host, main)
+        self.inline_depth = 0
+        self.overflowed = False
+        self.stretches: list[Stretch] = []
+        self._start(Model(main, read_options(host.options("rsyslog"))))
+        self._read(self._file(main), top_level=True)
+        spliced = None if self.overflowed else splice(self.stretches)
+        if spliced:
+            self._start(self.model.for_splicing())
+            self._take(spliced.statements, top_level=True)
+        model = self.model
+        model.sources = list(self.includes.sources.values())
+        model.incomplete |= self.includes.incomplete or DROP_IN in main.path.parts[:-1]
+        self.linker.finish()
+        self._collect(spliced)
+
+    def _start(self, model: Model) -> None:
+        self.model = model
+        self.linker = Linker(model)
+        self.current = model.default_ruleset
+
+    def _file(self, source: Source) -> File:
+        file: File = self.host.carry(source, "rsyslog", partial(File, source, source.path, self.model.options))
+        return file
+
+    def _read(self, file: File, *, top_level: bool) -> None:
+        self.model.files[file.origin] = file
+        self.model.incomplete |= file.is_yaml
+        self._take(file.statements, top_level=top_level)
+        self.stretches.append(Stretch(file, None))
+
+    def _take(self, statements: Sequence[Statement], *, top_level: bool) -> None:
+        model, link = self.model, self.linker.link
+        for top in statements:
+            role, steps = top.summary(_plan)
+            if top_level:
+                model.statements.append(top)
+                if role == "script":
+                    self.current.body.append(top)
+                elif role in ("ruleset", "switch"):
+                    self._open_ruleset(top, switch=role == "switch")
+            for statement, include in steps:
+                if not include:
+                    link(statement)
+                elif not model.spliced:
+                    self.stretches.append(Stretch(model.files[statement.origin], statement.piece))
+                    self._include(statement, top_level=top_level and statement is top)
+
+    def _open_ruleset(self, statement: Statement, *, switch: bool) -> None:
+        defined = statement.names[-1] if statement.names else None
+        if defined is None or not defined.defines or statement.disabled:
+            return
+        ruleset = self.model.rulesets.get(defined.key)
+        if ruleset is None:
+            node = statement.node
+            name = (
+                first_word(node.value).text
+                if isinstance(node, Directive)
+                else node.text("name")
+                if isinstance(node, Object)
+                else ""
+            )
+            ruleset = self.model.rulesets[defined.key] = Ruleset(name, statement, list(statement.body))
+        if switch:
+            self.current = ruleset
+
+    def _include(self, statement: Statement, *, top_level: bool) -> None:
+        node = statement.node
+        if statement.error:
+            self.model.incomplete = True
+        elif isinstance(node, Directive):
+            word = first_word(node.value)
+            self._include_files(statement, word.span, word.text, optional=False, top_level=top_level)
+        elif isinstance(node, Object) and (text := node.string("file") or node.string("text")):
+            value = expand(text, self.model.main, self.host)
+            if value is None:
+                self.model.incomplete = True
+            elif "file" in node.by_key:
+                optional = node.text("mode") == "optional"
+                self._include_files(statement, text.inner(), value, optional=optional, top_level=top_level)
+            else:
+                self._include_text(statement, text, value, top_level=top_level)
+
+    def _include_files(self, statement: Statement, span: Span, name: str, *, optional: bool, top_level: bool) -> None:
+        where = self.model.location(statement, span)
+        files = self.model.includes[statement] = []
+        for path in self._paths(where, name, optional):
+            with self.includes.enter(where, path, path.name if is_glob(name) else name, optional=optional) as source:
+                if source:
+                    files.append(self._file(source))
+                    self._read(files[-1], top_level=top_level)
+
+    def _paths(self, where: Location, name: str, optional: bool) -> Sequence[Path]:
+        pattern = name + "*" if name.endswith("/") else name
+        path = locate(self.host, self.model.main.path.parent, pattern, DROP_IN)
+        if path is None:
+            self.includes.unseen(where, name)
+            return ()
+        if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):
+            return (path.parent,)
+        if is_glob(pattern):
+            return [each for each in self.host.glob(path) if not self.host.is_dir(each)]
+        return () if self.host.is_dir(path) else (path,)
+
+    def _include_text(self, statement: Statement, text: String, value: str, *, top_level: bool) -> None:
+        model = self.model
+        if self.inline_depth >= limits.INCLUDE_DEPTH or len(model.files) >= limits.INCLUDE_COUNT:
+            self.overflowed = True
+            self.linker.refuse(
+                statement, error("include-limit", text.span, "too many texts are included, or too deeply")
+            )
+            return
+        file = File(Source(model.main.path, value), (statement, len(model.files)), model.options)
+        file.within = (statement, text.span)
+        model.includes[statement] = [file]
+        self.inline_depth += 1
+        self._read(file, top_level=top_level)
+        self.inline_depth -= 1
+
+    def _collect(self, spliced: Spliced | None) -> None:
+        model = self.model
+        found = [*self.includes.findings, *self.linker.diagnostics]
+        for file in model.files.values():
+            findings = file.findings_with(spliced.remarks.get(file, ())) if spliced else file.findings
+            if file.within:
+                include, span = file.within
+                found += [
+                    model.diagnostic(include, each._replace(span=span, fix=None, related=())) for each in findings
+                ]
+            else:
+                found += [Diagnostic(file.source, each) for each in findings]
+        found = list(dict.fromkeys(found))
+        model.diagnostics = found + self.includes.echoes(found)

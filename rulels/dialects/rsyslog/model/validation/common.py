@@ -1,0 +1,53 @@
+"""Checks that expressions, templates, filters and objects share."""
+
+from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.text import Span
+from rulels.core.wording import did_you_mean, quoted
+from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.syntax.nodes import String, Word
+from rulels.dialects.rsyslog.syntax.spelling import suggest
+
+_OTHER_NAMES = {"message": "msg", "host": "hostname", "tag": "syslogtag", "program": "programname", "pid": "procid"}
+
+
+def too_new(span: Span, what: str, options: Options) -> Finding:
+    advice = "upgrade rsyslog, or change `version` under `[rsyslog]` in rulels.toml"
+    return error("not-in-version", span, f"{what} is not in {options.release}", help=advice)
+
+
+def check_property(name: Word, options: Options, sigil: str = "") -> Finding | None:
+    """`name` is spelt as in a template. In an expression it has one more `$` before it: the `sigil`."""
+    key = name.text.lower()
+    known = catalog.properties().get(key)
+    if known:
+        return too_new(name.span, quoted(sigil + name.text), options) if known.new and options.old else None
+    if key.removeprefix("$").startswith(("!", ".", "/")):
+        return None
+    other = key[1:] if key.startswith("$") else "$" + key
+    if other in catalog.properties():
+        meant: str | None = sigil + (name.text[1:] if key.startswith("$") else "$" + name.text)
+        kind = "a system property" if other.startswith("$") else "a message property"
+        message = f"{quoted(other.lstrip('$'))} is {kind}, written {quoted(meant or '')} here"
+        return error("unknown-property", name.span, message, fix=replace(name.span, meant or "", safe=True))
+    meant = _OTHER_NAMES.get(key) or suggest(key, catalog.properties())
+    meant = meant and sigil + meant
+    message = f"there is no property {quoted(sigil + name.text)}{did_you_mean(meant)}"
+    advice = "" if meant else "your own variables start with `$.`, `$!` or `$/`"
+    if sigil and key.rpartition("-")[0] in catalog.properties() and key.rpartition("-")[2].isdigit():
+        meant, advice = sigil + " - ".join(name.text.rsplit("-", 1)), "`-` is part of a name: put spaces around it"
+        message = f"there is no property {quoted(sigil + name.text)}"
+    return error("unknown-property", name.span, message, help=advice, fix=replace(name.span, meant) if meant else None)
+
+
+def check_regex(text: String, *, extended: bool = True, ignore_case: bool = False) -> Finding | None:
+    from rulels.core.regexes import check_posix
+
+    fault = check_posix(text.value, extended=extended, ignore_case=ignore_case).fault
+    if fault is None:
+        return None
+    span = text.inner(*fault.span)
+    plain = fault.replacement is not None and not {"\\", "$", '"', "'"} & set(fault.replacement)
+    fix = replace(span, fault.replacement or "") if plain else None
+    report = warning if fault.kind == "limit" else error
+    return report("invalid-regex", span, fault.message, fix=fix)

@@ -1,0 +1,46 @@
+"""Which modules exist, how they are loaded, and in which objects they can be used."""
+
+from collections.abc import Iterator
+
+from rulels.core.diagnostics import Finding, Severity, error, replace
+from rulels.core.wording import listed
+from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.model.validation.common import too_new
+from rulels.dialects.rsyslog.syntax.nodes import Object, Word
+from rulels.dialects.rsyslog.syntax.spelling import unknown
+
+_DECLARE = "if it is a module of your own, list it in `modules` under `[rsyslog]` in rulels.toml"
+
+
+def check_load(name: Word, options: Options) -> Iterator[Finding]:
+    key = catalog.module_name(name.text)
+    module = catalog.modules().get(key)
+    if key in options.modules or key.startswith("lm"):
+        return
+    if module is None:
+        finding = unknown("unknown-module", name, "rsyslog has no module {}", catalog.modules(), help=_DECLARE)
+        # A path names a file on the daemon's machine, which may well be there.
+        yield finding._replace(severity=Severity.WARNING, fix=None) if "/" in name.text else finding
+    elif module.new and options.old:
+        yield too_new(name.span, f"the module `{key}`", options)
+    elif "/" not in name.text and name.text != "MySQL":
+        right = f"builtin:{key}" if module.builtin else key
+        if name.text.removesuffix(".so") != right:
+            message = f"this module is loaded as `{right}`" + (", and is there without that" if module.builtin else "")
+            yield error("unknown-module", name.span, message, fix=replace(name.span, right, safe=True))
+
+
+def check_type(node: Object, name: Word, options: Options) -> Iterator[Finding]:
+    """The `type=` of an action, input or parser. Whether the module is loaded is not a matter of this statement."""
+    key = name.text.lower()
+    module = catalog.modules().get(key)
+    if key in options.modules:
+        return
+    if module is None:
+        fitting = [each for each, about in catalog.modules().items() if node.kind in about.objects]
+        yield unknown("unknown-module", name, "rsyslog has no module {}", fitting, help=_DECLARE)
+    elif node.kind not in module.objects:
+        places = [f"`{each}()`" for each in module.objects if each != "module"]
+        advice = f"it belongs in {listed(places)}" if places else "it is set up by `module()` or by directives alone"
+        yield error("wrong-module-kind", name.span, f"`{key}` cannot be used in `{node.kind}()`", help=advice)

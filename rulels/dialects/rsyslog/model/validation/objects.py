@@ -1,0 +1,138 @@
+"""Objects and their parameters, against the catalog."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+
+from rulels.core.diagnostics import Finding, Related, error, replace, warning
+from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data.catalog import Setting
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.model.validation.common import too_new
+from rulels.dialects.rsyslog.model.validation.modules import check_load, check_type
+from rulels.dialects.rsyslog.model.validation.rules import check_rules
+from rulels.dialects.rsyslog.model.validation.templates import check_entry, check_template
+from rulels.dialects.rsyslog.model.validation.values import check_value
+from rulels.dialects.rsyslog.syntax.nodes import Array, Object, Parameter, Word
+from rulels.dialects.rsyslog.syntax.spelling import suggest, unknown
+
+_PROVIDERS = {"cry.provider": "cry", "queue.cry.provider": "queue.cry", "sig.provider": "sig"}
+
+
+def check_object(node: Object, options: Options) -> Iterator[Finding]:
+    kind = node.kind
+    if kind not in catalog.object_kinds():
+        yield unknown("unknown-object", Word(node.keyword, kind), "there is no object {}", catalog.object_kinds())
+        return
+    if options.abnf or (options.old and kind == "ratelimit"):
+        yield too_new(node.keyword, f"`{kind}()`", options)
+        return
+    module, known = "", True
+    if kind in catalog.MODULE_KEY:
+        name = node.string(catalog.MODULE_KEY[kind])
+        refusals = []
+        if name and name.quote != "`":
+            word = name.word()
+            refusals = list(check_load(word, options) if kind == "module" else check_type(node, word, options))
+            module = catalog.module_name(name.value)
+        yield from refusals
+        known = not refusals and module in catalog.modules() and module not in options.modules
+        module = module if known else ""
+    findings = list(_check_parameters(node, module, known, options))
+    yield from findings
+    # A misspelt parameter is most likely the one that is missing.
+    misspelt = any(each.code == "unknown-parameter" for each in findings)
+    for finding in _check_whole(node, module, options):
+        if not (misspelt and finding.code == "missing-parameter"):
+            yield finding
+
+
+def _check_whole(node: Object, module: str, options: Options) -> Iterator[Finding]:
+    missing = [name for name in _required(node.kind, module, options.old) if name not in node.by_key]
+    if missing:
+        message = f"{module or f'`{node.kind}()`'} needs {listed(map(quoted, missing), 'and')}"
+        yield error("missing-parameter", node.keyword, message)
+    if node.kind == "template":
+        yield from check_template(node, options)
+    elif node.kind in ("property", "constant"):
+        yield from check_entry(node, options)
+    else:
+        yield from check_rules(node, module, options)
+
+
+@cache
+def _required(kind: str, module: str, old: bool) -> list[str]:
+    table = catalog.parameters(kind, module)
+    return [name for name, each in table.items() if (each.required_8_2302 and not each.new if old else each.required)]
+
+
+def _settings(node: Object, module: str) -> Mapping[str, Setting]:
+    table = catalog.parameters(node.kind, module)
+    for key, family in _PROVIDERS.items():
+        if key in node.by_key:
+            table = {**catalog.provider_parameters(family), **table}
+    return table
+
+
+def _check_parameters(node: Object, module: str, known: bool, options: Options) -> Iterator[Finding]:
+    """`known` says whether the catalog has all the parameters that this object takes."""
+    table = _settings(node, module)
+    for parameter in node.parameters:
+        setting, first = table.get(parameter.key), node.by_key[parameter.key]
+        if first is not parameter:
+            related = [Related(first.name.span, "first given here")]
+            yield error(
+                "duplicate-parameter",
+                parameter.name.span,
+                f"{quoted(parameter.name.text)} is given twice",
+                related=related,
+            )
+        elif setting is not None:
+            if finding := _check_parameter(parameter, setting, options):
+                yield finding
+        elif known or _stands_for_module_key(node, parameter):
+            yield _unknown_parameter(node, module, parameter, table)
+
+
+def _stands_for_module_key(node: Object, parameter: Parameter) -> bool:
+    """With no `type`, the module's own parameters are not known, but `tpye` is a slip for sure."""
+    key = catalog.MODULE_KEY[node.kind]
+    return key not in node.by_key and suggest(parameter.key, [key]) is not None
+
+
+def _check_parameter(parameter: Parameter, setting: Setting, options: Options) -> Finding | None:
+    name, value = parameter.name, parameter.value
+    if setting.new and options.old:
+        return too_new(name.span, f"the parameter {quoted(name.text)}", options)
+    if setting.type == "gone":
+        return error(
+            "unknown-parameter",
+            name.span,
+            f"{quoted(name.text)} is no longer supported",
+            fix=replace(parameter.span, ""),
+        )
+    if isinstance(value, Array):
+        if (setting.type_8_2302 if options.old else setting.type) != "array":
+            return error("invalid-value", value.span, f"{quoted(name.text)} takes one string, not an array")
+    elif value and value.quote != "`" and (setting.choices or setting.type != "string"):
+        finding = check_value(name.text, setting, value.word(), options)
+        if finding:
+            return finding
+    if setting.deprecated:
+        return warning("deprecated", name.span, f"the parameter {quoted(name.text)} is deprecated")
+    return None
+
+
+def _unknown_parameter(node: Object, module: str, parameter: Parameter, table: Mapping[str, Setting]) -> Finding:
+    owner = module or f"`{node.kind}()`"
+    others = catalog.modules()[module].objects if module else ()
+    if places := [f"`{kind}()`" for kind in others if parameter.key in catalog.own_parameters(kind, module)]:
+        message = f"{quoted(parameter.name.text)} belongs in {owner}'s {listed(places)}, not in `{node.kind}()`"
+        return error("unknown-parameter", parameter.name.span, message)
+    from rulels.dialects.rsyslog.data import descriptions
+
+    def spell(key: str) -> str:
+        return descriptions.parameter(node.kind, module, key).name
+
+    unused = [name for name in table if name not in node.by_key]
+    return unknown("unknown-parameter", parameter.name, f"{owner} has no parameter {{}}", unused, spell=spell)

@@ -1,8 +1,0 @@
-"""What an editor shows of a whole file: names, outline, folds, links, colours and sample events."""
-
-from rulels.dialects.rsyslog.navigation.colours import tokens
-from rulels.dialects.rsyslog.navigation.events import samples
-from rulels.dialects.rsyslog.navigation.names import occurrences, refuse_name
-from rulels.dialects.rsyslog.navigation.outline import folds, links, statement_at, symbols
-
-__all__ = ["folds", "links", "occurrences", "refuse_name", "samples", "statement_at", "symbols", "tokens"]

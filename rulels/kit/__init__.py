@@ -1,0 +1,1 @@
+"""What each dialect would otherwise write again."""
