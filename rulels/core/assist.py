@@ -42,7 +42,10 @@ class Kind(Enum):
 
 
 class Completion(NamedTuple):
-    """Replaces `span`, which lies on one line and touches the cursor, by `snippet` (LSP syntax) or else by `label`."""
+    """Replaces `span`, which lies on one line and touches the cursor, by `snippet` (LSP syntax) or else by `label`.
+
+    With `suggests_more`, the editor opens the list again once this is accepted, as inside `action(type="")`.
+    """
 
     label: str
     kind: Kind
@@ -51,6 +54,7 @@ class Completion(NamedTuple):
     doc: str = ""
     snippet: str = ""
     deprecated: bool = False
+    suggests_more: bool = False
 
 
 def file_completions(host: Host, paths: Iterable[Path], span: Span) -> Iterator[Completion]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from rulels.core.diagnostics import Diagnostic
+from rulels.core.diagnostics import Diagnostic, Edit
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source, Span
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from rulels.core.assist import Completion, Hover, Link, Occurrence, Sample, Signature, Symbol, Token
     from rulels.core.evaluation import Evaluator, Example
+    from rulels.core.formatting import Modernization, Style
 
 
 class Analysis(ABC):
@@ -88,6 +89,18 @@ class Analysis(ABC):
     def samples(self, source: Source) -> "Iterable[Sample]":
         """First one for the whole file, at offset 0; then one for each ruleset, rule, watcher or function."""
 
+    def format(self, source: Source, style: "Style") -> Sequence[Edit]:
+        """Edits of white space alone, in order. Raises `FormatError` for a file with a syntax error."""
+        return ()
+
+    def meaning(self, source: Source) -> object:
+        """What one file says, without places and layout: equal before and after formatting, or nothing is written."""
+        return source.text
+
+    def modernize(self, source: Source, span: Span | None) -> "Modernization | None":
+        """The old statements that touch `span`, or all of the file's, in today's syntax."""
+        return None
+
 
 class Dialect(ABC):
     """A language. Its package's `__init__` holds one as `DIALECT`, and imports the rest only inside methods.
@@ -117,6 +130,14 @@ class Dialect(ABC):
     @abstractmethod
     def resembles(self, text: str) -> bool:
         """Whether the start of a file with an unknown name is surely this language."""
+
+    def declines(self, path: Path, text: str) -> str:
+        """Why a file that looks like ours is another program's, or nothing. A folder walk lists it as skipped."""
+        return ""
+
+    def is_main(self, path: Path, text: str) -> bool:
+        """Whether the file is named or shaped like a main file, and so may include its neighbours."""
+        return path.name == self.default_name
 
     def main_files(self, path: Path) -> Iterable[Path]:
         """The files that might include this one, likeliest first. They need not exist."""
