@@ -1,6 +1,6 @@
 """Check, explain and evaluate the rule files that route and classify logs and events."""
 
-from rulels.core.old_python import mend_possessive_repeats
+from rulels.core.process import mend_possessive_repeats
 
 __version__ = "0.1.0"
 

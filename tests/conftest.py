@@ -3,8 +3,10 @@ import os
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
-# Imported first because it raises the recursion limit, which Hypothesis objects to in the middle of a test.
-import rulels.core.parsing.pieces  # noqa: F401
+from rulels.core.process import allow_deep_nesting
+
+# Up front, as Hypothesis objects to a recursion limit that changes in the middle of a test.
+allow_deep_nesting()
 
 # Seeded and without a deadline, so that a run says the same on every machine.
 settings.register_profile(

@@ -1,15 +1,17 @@
 """`rulels check`."""
 
-import argparse
 import json
 import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from typing import TextIO
+from typing import Any, NamedTuple, TextIO
+
+import click
 
 from rulels.cli.checking import Checker
 from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace, recognised, walked
+from rulels.cli.options import format_option, workspace_options
 from rulels.cli.reports import frames, machine
 from rulels.cli.reports.entries import Entry
 from rulels.cli.terminal import Painter, UsageError, complain
@@ -19,11 +21,36 @@ from rulels.workspace import explanations
 from rulels.workspace.workspace import Workspace
 
 
-def run(options: argparse.Namespace) -> int:
+class Options(NamedTuple):
+    paths: Sequence[str]
+    fail_on: str
+    ignore: Sequence[str]
+    fix: bool
+    stdin_filename: str | None
+    format: str
+    dialect: str | None
+    root: str | None
+    search_path: Sequence[str]
+
+
+@click.command()
+@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@format_option("json", "sarif", "github")
+@click.option("--fail-on", type=click.Choice(["error", "warning"]), default="error", help="What gives exit status 1.")
+@click.option("--ignore", metavar="CODE", multiple=True, help="Do not report this code.")
+@click.option("--fix", is_flag=True, help="Apply the fixes that have one possible reading.")
+@click.option("--stdin-filename", metavar="NAME", help="The file that standard input stands for.")
+@workspace_options
+def command(**given: Any) -> int:
+    """Report the mistakes in rule files.
+
+    A PATH is a file, a folder, or - for standard input (default: .).
+    """
+    options = Options(**given)
     ignore = [code.strip() for each in options.ignore for code in each.split(",")]
-    if complaint := next(filter(None, map(codes.unknown, ignore)), ""):
+    if complaint := next(filter(None, map(explanations.unknown, ignore)), ""):
         raise UsageError(f"--ignore: {complaint}")
-    workspace = new_workspace(options, ignore)
+    workspace = new_workspace(options.root, options.search_path, ignore)
     problems: list[str] = []
     names = _names(workspace, options, problems)
     fixed = _fix(workspace, names, options, problems) if options.fix else 0
@@ -48,7 +75,7 @@ def run(options: argparse.Namespace) -> int:
     return 2 if problems else int(any(each.severity in failing for each in entries))
 
 
-def _names(workspace: Workspace, options: argparse.Namespace, problems: list[str]) -> list[str]:
+def _names(workspace: Workspace, options: Options, problems: list[str]) -> list[str]:
     names = []
     for given in options.paths or [STDIN if options.stdin_filename else "."]:
         if given != STDIN and os.path.isdir(given):
@@ -62,7 +89,7 @@ def _names(workspace: Workspace, options: argparse.Namespace, problems: list[str
     return list(dict.fromkeys(names))
 
 
-def _fix(workspace: Workspace, names: Sequence[str], options: argparse.Namespace, problems: list[str]) -> int:
+def _fix(workspace: Workspace, names: Sequence[str], options: Options, problems: list[str]) -> int:
     from rulels.cli.fixing import fix
 
     count = 0

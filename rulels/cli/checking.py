@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rulels.cli.inputs import STDIN, explaining, named_file
 from rulels.cli.reports.entries import Entry, entry
 from rulels.cli.terminal import UsageError
-from rulels.cli.workers import spread
+from rulels.cli.workers import parallel_map
 from rulels.workspace.workspace import Workspace
 
 # A file costs about as much as this many bytes of its text, and starting workers about as much as the second figure.
@@ -62,7 +62,9 @@ class Checker:
         worth_it = STDIN not in names and sum(map(_weight, names)) > _BYTES_WORTH_WORKERS
         size = 1 + len(names) // _BATCHES
         batches = [names[at : at + size] for at in range(0, len(names), size)]
-        checked = spread(lambda batch: [self.check(name) for name in batch], batches, len(batches) if worth_it else 1)
+        checked = parallel_map(
+            lambda batch: [self.check(name) for name in batch], batches, len(batches) if worth_it else 1
+        )
         done = [each for batch in checked for each in batch]
         covered: set[Path] = set()
         for each in sorted(done, key=lambda each: -len(each.included)):

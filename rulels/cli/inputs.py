@@ -1,6 +1,5 @@
 """From the names on a command line to documents, with each failure put in the user's words."""
 
-import argparse
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,11 +21,10 @@ STDIN = "-"
 _CODE_PAGES = {"cp1251": "Windows-1251", "cp1252": "Latin-1"}
 
 
-def new_workspace(options: argparse.Namespace, ignore: Sequence[str] = ()) -> Workspace:
-    if options.root and not os.path.isdir(options.root):
-        raise UsageError(f"--root {quoted(options.root, 200)} is not a folder")
-    root = absolute(options.root) if options.root else None
-    overrides = Overrides(root, [absolute(each) for each in options.search_path], frozenset(ignore))
+def new_workspace(root: str | None, search_path: Sequence[str], ignore: Sequence[str] = ()) -> Workspace:
+    if root and not os.path.isdir(root):
+        raise UsageError(f"--root {quoted(root, 200)} is not a folder")
+    overrides = Overrides(absolute(root) if root else None, [absolute(each) for each in search_path], frozenset(ignore))
     return Workspace(Files(Path.cwd()), overrides)
 
 

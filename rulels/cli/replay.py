@@ -1,6 +1,5 @@
 """`rulels eval --events`: streams a file of events through the rules."""
 
-import argparse
 import io
 import json
 import os
@@ -17,7 +16,7 @@ from rulels.cli.inputs import STDIN, mention_guesses
 from rulels.cli.reports.evaluation import result_lines
 from rulels.cli.reports.replay import Tally
 from rulels.cli.terminal import Painter, UsageError, complain, plain
-from rulels.cli.workers import spread
+from rulels.cli.workers import parallel_map
 from rulels.core.evaluation import Evaluator, EventError, Result
 from rulels.workspace import results
 from rulels.workspace.events import EventLines, parse_line
@@ -40,12 +39,12 @@ class _Output(NamedTuple):
 
 
 class Replay:
-    def __init__(self, dialect_id: str, evaluator: Evaluator, options: argparse.Namespace) -> None:
+    def __init__(self, dialect_id: str, evaluator: Evaluator, name: str, *, trace: bool, as_json: bool) -> None:
         self._dialect_id = dialect_id
         self._evaluator = evaluator
-        self._name: str = options.events
-        self._trace: bool = options.trace
-        self._as_json: bool = options.format == "json"
+        self._name = name
+        self._trace = trace
+        self._as_json = as_json
         self._bad = 0
         self._paint, self._tally = Painter(sys.stdout), Tally()
         takers = () if self._as_json else (each for each in evaluator.sites() if each.takes)
@@ -95,7 +94,7 @@ class Replay:
             unwritten.append(batch)
             return batch
 
-        done = spread(self._run_batch, map(noted, batches), most_workers, lambda output: not output.remembers)
+        done = parallel_map(self._run_batch, map(noted, batches), most_workers, lambda output: not output.remembers)
         with closing(done):
             for output in done:
                 unwritten.popleft()

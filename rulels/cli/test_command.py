@@ -1,13 +1,16 @@
 """`rulels test`."""
 
-import argparse
 import json
 import os
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
 
 from rulels.cli.inputs import explaining, mention_guesses, named_file, new_workspace, recognised, walked
+from rulels.cli.options import format_option, workspace_options
 from rulels.cli.reports import tests as report
 from rulels.cli.terminal import Painter, UsageError, complain
 from rulels.core.evaluation import Site
@@ -18,8 +21,29 @@ from rulels.workspace.testing.run import Runner, Verdict
 from rulels.workspace.workspace import Workspace
 
 
-def run(options: argparse.Namespace) -> int:
-    workspace = new_workspace(options)
+class Options(NamedTuple):
+    paths: Sequence[str]
+    update: bool
+    coverage: bool
+    format: str
+    dialect: str | None
+    root: str | None
+    search_path: Sequence[str]
+
+
+@click.command()
+@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@click.option("--update", is_flag=True, help="Record the results as the expectations.")
+@click.option("--coverage", is_flag=True, help="List the rules and branches that no sample reaches.")
+@format_option("json", "junit")
+@workspace_options
+def command(**given: Any) -> int:
+    """Run the samples in *.test.toml files and pattern databases.
+
+    A PATH is a test file, a rule file or a folder (default: .).
+    """
+    options = Options(**given)
+    workspace = new_workspace(options.root, options.search_path)
     problems: list[str] = []
     verdicts: list[Verdict] = []
     runners: list[Runner] = []
@@ -49,7 +73,7 @@ def run(options: argparse.Namespace) -> int:
     return 2 if problems else int(bool(outcome.failed or errors))
 
 
-def _rule_files(workspace: Workspace, options: argparse.Namespace, problems: list[str]) -> Iterator[str]:
+def _rule_files(workspace: Workspace, options: Options, problems: list[str]) -> Iterator[str]:
     for given in options.paths or ["."]:
         is_folder = os.path.isdir(given)
         for name in walked(workspace, given, problems) if is_folder else [given]:

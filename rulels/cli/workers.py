@@ -51,7 +51,7 @@ def _results(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int)
         yield pending.popleft().result()
 
 
-def spread(
+def parallel_map(
     job: Callable[[T], R], items: Iterable[T], most_workers: int, wanted: Callable[[R], bool] = lambda result: True
 ) -> Generator[R, None, None]:
     """As `map`, up to the first result that is not `wanted`. Few items are read ahead, so memory stays constant."""

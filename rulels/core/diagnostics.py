@@ -64,6 +64,31 @@ class Diagnostic(NamedTuple):
         return Location(self.source, self.finding.span)
 
 
+class Code(NamedTuple):
+    """A kind of mistake, registered once in a `codes.py`.
+
+    An error is what the real program refuses or prints an error for. A warning loads, but is deprecated or almost
+    surely not what was meant.
+    """
+
+    name: str
+    severity: Severity
+
+    def at(
+        self,
+        span: Span,
+        message: str,
+        *,
+        help: str = "",
+        fix: Fix | None = None,
+        related: Iterable[Related] = (),
+        faded: bool = False,
+        severity: Severity | None = None,
+    ) -> Finding:
+        """`severity` is for the few places where the program treats the same mistake more or less strictly."""
+        return Finding(severity or self.severity, self.name, span, message, help, fix, tuple(related), faded)
+
+
 def error(
     code: str, span: Span, message: str, *, help: str = "", fix: Fix | None = None, related: Iterable[Related] = ()
 ) -> Finding:
@@ -90,15 +115,3 @@ def replace(span: Span, text: str, *, safe: bool = False, title: str = "") -> Fi
     if not title:
         title = "Remove it" if not text else f"{'Insert' if span.start == span.end else 'Change to'} `{text}`"
     return Fix(title, (Edit(span, text),), safe)
-
-
-def refuse_encoding(source: Source, program: str) -> list[Finding]:
-    """The one finding for a file saved as UTF-16 or with a byte order mark, for a `program` that reads neither."""
-    start = Span(0, min(1, len(source.text)))
-    if source.encoding.startswith(("utf-16", "utf-32")):
-        message = f"this file is saved as {source.encoding[:6].upper()}, which {program} cannot read"
-        return [error("unsupported-encoding", start, message, help="save it as UTF-8 without a byte order mark")]
-    if source.bom:
-        message = f"this file starts with a byte order mark (BOM), which {program} refuses"
-        return [error("byte-order-mark", start, message, help="save it as UTF-8 without a byte order mark")]
-    return []

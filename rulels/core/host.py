@@ -46,9 +46,9 @@ class Host(Protocol):
 
     def exists(self, path: Path) -> bool: ...
 
-    def carry(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
+    def cached(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
         """A value derived from one file, carried across its edits.
 
         While `source` and the settings stay the same this returns the stored value. Otherwise `update` gets the value
-        that it gave for the file's previous version, if any: `carry(source, "pieces", partial(parse, READER, text))`.
+        that it gave for the file's previous version, if any: `cached(source, "pieces", partial(parse, READER, text))`.
         """

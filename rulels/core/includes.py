@@ -6,6 +6,7 @@ from os.path import normpath, realpath
 from pathlib import Path
 
 from rulels.core import limits
+from rulels.core.codes import ERROR_IN_INCLUDE, INCLUDE_CYCLE, INCLUDE_LIMIT, INCLUDE_NOT_VISIBLE
 from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, warning
 from rulels.core.host import Host, UnreadableError
 from rulels.core.text import Location, Source, Span
@@ -67,7 +68,7 @@ class Includes:
         """Record an include for which `locate` gave None."""
         message = f"the folder of {quoted(name, 200)} cannot be seen from here, so what it holds is not checked"
         advice = "pass `--root DIR` (or set `root` in rulels.toml) to say where the daemon's `/` is"
-        self._skip(where, warning("include-not-visible", where.span, message, help=advice))
+        self._skip(where, INCLUDE_NOT_VISIBLE.at(where.span, message, help=advice))
 
     @contextmanager
     def enter(self, where: Location, path: Path, name: str, *, optional: bool = False) -> Iterator[Source | None]:
@@ -95,7 +96,7 @@ class Includes:
                 self._skip(where, report(code, span, f"cannot include {shown}: {failure}"))
             return None
         if realpath(path) in self._open:
-            self.findings.append(Diagnostic(where.source, error("include-cycle", span, f"{shown} includes itself")))
+            self.findings.append(Diagnostic(where.source, INCLUDE_CYCLE.at(span, f"{shown} includes itself")))
         elif len(self._open) > limits.INCLUDE_DEPTH:
             self._over_limit(where, f"includes are nested more than {limits.INCLUDE_DEPTH} deep")
         elif len(self.links) >= limits.INCLUDE_COUNT:
@@ -106,13 +107,13 @@ class Includes:
 
     def _over_limit(self, where: Location, message: str) -> None:
         if not any(each.finding.code == "include-limit" for each in self.findings):
-            self._skip(where, error("include-limit", where.span, f"{message}, the most we follow"))
+            self._skip(where, INCLUDE_LIMIT.at(where.span, f"{message}, the most we follow"))
 
     def _skip(self, where: Location, finding: Finding) -> None:
         self.incomplete = True
         self.findings.append(Diagnostic(where.source, finding))
 
-    def echoes(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    def include_site_errors(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
         """One error on each include line that leads, directly or not, to a file with errors."""
         own: dict[Source, list[Diagnostic]] = {}
         for each in diagnostics if self.links else ():
@@ -133,4 +134,4 @@ def _echo(span: Span, found: list[Diagnostic]) -> Finding:
     place = f"{first.source.path.name}:{first.location.line}"
     message = f"{counted(len(found), 'error')} in what this includes; {place}: {first.finding.message}"
     related = [Related(each.finding.span, each.finding.message, each.source) for each in found[:10]]
-    return error("error-in-include", span, message, related=related)
+    return ERROR_IN_INCLUDE.at(span, message, related=related)

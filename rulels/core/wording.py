@@ -5,10 +5,19 @@ from collections.abc import Iterable
 _LONGEST_NAME = 100
 
 
+def truncated(text: str, limit: int) -> str:
+    """The first `limit` characters, and `…` if there were more."""
+    return text if len(text) <= limit else text[:limit] + "…"
+
+
+def one_line(text: str, limit: int = 60) -> str:
+    """A piece of a rule file as a label: each run of white space becomes one blank, and a long text is truncated."""
+    return truncated(" ".join(text[: limit * 20].split()), limit)
+
+
 def quoted(text: str, limit: int = 60) -> str:
     """Users' text as code inside a message: on one line, and cut short if it is long."""
-    shown = text[:limit].replace("\n", "\\n").replace("\r", "\\r").replace("\t", "\\t")
-    shown += "…" if len(text) > limit else ""
+    shown = truncated(text, limit).replace("\n", "\\n").replace("\r", "\\r").replace("\t", "\\t")
     return f"`` {shown} ``" if "`" in shown else f"`{shown}`"
 
 
@@ -23,7 +32,7 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
-    """The known name that `name` is most likely a slip for, if any is close."""
+    """The known name that `name` is most likely a misspelling of, if any is close."""
     from difflib import get_close_matches
 
     if len(name) > _LONGEST_NAME:
@@ -32,7 +41,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
     wanted = name.lower()
     if wanted in folded:
         return folded[wanted]
-    # Swapped letters are the commonest slip, and difflib rates them low in short words.
+    # Swapped letters are the commonest typo, and difflib rates them low in short words.
     for at in range(len(wanted) - 1):
         if (swapped := wanted[:at] + wanted[at + 1] + wanted[at] + wanted[at + 2 :]) in folded:
             return folded[swapped]

@@ -8,11 +8,11 @@ from pathlib import Path
 from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
 
-from rulels.core.diagnostics import Finding, Related, Severity, error, warning
+from rulels.core.diagnostics import Finding, Related, Severity
 from rulels.core.host import UnreadableError
 from rulels.core.text import Location, Source, Span
 from rulels.server.session import Session
-from rulels.workspace import explanations
+from rulels.workspace import codes, explanations
 from rulels.workspace.recognise import UnrecognisedError
 from rulels.workspace.settings import FILE_NAMES, read_settings
 from rulels.workspace.testing import assist as test_files
@@ -68,7 +68,7 @@ def of_file(session: Session, path: Path) -> list[lsp.Diagnostic]:
     except UnrecognisedError:
         return []
     except UnreadableError as failure:
-        finding = error("unreadable-file", Span(0, 0), f"this file is not checked: {failure}")
+        finding = codes.UNREADABLE_FILE.at(Span(0, 0), f"this file is not checked: {failure}")
         return [] if failure.missing else [converted(session, Source(path, ""), finding)]
     return _listed(session, document.source, [*_settings_fault(session, path), *document.findings()])
 
@@ -80,7 +80,7 @@ def _in_toml(session: Session, source: Source) -> list[Finding]:
     try:
         read_settings(source)
     except TomlError as failure:
-        return [error("invalid-settings", failure.location.span, failure.message)]
+        return [codes.INVALID_SETTINGS.at(failure.location.span, failure.message)]
     return []
 
 
@@ -90,7 +90,11 @@ def _settings_fault(session: Session, path: Path) -> list[Finding]:
     except TomlError as failure:
         source, span = failure.location
         message = f"{source.path.name} is not used, as line {failure.location.line} is wrong: {failure.message}"
-        return [warning("invalid-settings", Span(0, 0), message, related=[Related(span, failure.message, source)])]
+        return [
+            codes.INVALID_SETTINGS.at(
+                Span(0, 0), message, related=[Related(span, failure.message, source)], severity=Severity.WARNING
+            )
+        ]
     return []
 
 

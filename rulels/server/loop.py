@@ -1,6 +1,5 @@
 """The message loop. Seeing all that waits, it merges edits and drops the requests that no longer matter."""
 
-import gc
 import logging
 import queue
 import sys
@@ -14,10 +13,11 @@ from pygls import io_
 from pygls.exceptions import JsonRpcException
 from pygls.protocol import JsonRPCProtocol
 
+from rulels.core.process import collect_now_and_then
+
 Message = dict[str, Any]
 # A completion is still of use after the next keystroke: the editor filters it.
 _NEVER_STALE = (lsp.TEXT_DOCUMENT_COMPLETION,)
-_TURNS_A_SWEEP = 50
 _log = logging.getLogger(__name__)
 
 
@@ -51,7 +51,7 @@ def run(protocol: JsonRPCProtocol, idle: Callable[[], bool]) -> None:
     for turn in count(1):
         while inbox.waiting.empty() and idle():
             pass
-        sweep(turn)
+        collect_now_and_then(turn)
         batch = [inbox.waiting.get()]
         while not inbox.waiting.empty():
             batch.append(inbox.waiting.get())
@@ -60,12 +60,6 @@ def run(protocol: JsonRPCProtocol, idle: Callable[[], bool]) -> None:
             _dispatch(protocol, message, refusal)
         if len(messages) < len(batch):
             return
-
-
-def sweep(turn: int) -> None:
-    """Python collects cycles by their number, but one small cycle from an old analysis can hold a whole text."""
-    if turn % _TURNS_A_SWEEP == 0:
-        gc.collect(1 if turn % _TURNS_A_SWEEP**2 else 2)
 
 
 def refusals(batch: list[Message]) -> list[lsp.ResponseError | None]:

@@ -1,13 +1,16 @@
 """The manual of diagnostic codes, read from the `codes.toml` of this package and of each dialect."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from rulels import dialects
+from rulels.core import codes as shared_codes
+from rulels.core.diagnostics import Code
 from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.workspace import codes
 
 
 class Explanation(NamedTuple):
@@ -30,33 +33,39 @@ class Explanation(NamedTuple):
     files: Mapping[str, str] = {}
 
 
-def _manuals() -> Iterator[tuple[str, str]]:
-    yield "", Path(__file__).with_name("codes.toml").read_text(encoding="utf-8")
-    for dialect in dialects.IDS:
-        for path in sorted(Path(dialects.__file__).with_name(dialect).rglob("codes.toml")):
-            yield dialect, path.read_text(encoding="utf-8")
+def _package(dialect_id: str) -> str:
+    return f"{dialects.__name__}.{dialect_id}" if dialect_id else "rulels.workspace"
+
+
+@cache
+def registered(dialect_id: str = "") -> dict[str, Code]:
+    """The codes that a dialect may report, by name; without a dialect, those that all share."""
+    modules = (shared_codes, codes, import_module(f"{_package(dialect_id)}.codes"))
+    return {value.name: value for module in modules for value in vars(module).values() if isinstance(value, Code)}
 
 
 @cache
 def every() -> list[Explanation]:
     import tomllib
 
-    return [
-        Explanation(code, **{"dialect": dialect, "shared": not dialect, **entry})
-        for dialect, text in _manuals()
-        for code, entry in tomllib.loads(text).items()
-    ]
+    found = []
+    for dialect_id in ("", *dialects.IDS):
+        folder = Path(import_module(_package(dialect_id)).__path__[0])
+        for path in sorted(folder.rglob("codes.toml")):
+            for code, entry in tomllib.loads(path.read_text(encoding="utf-8")).items():
+                severity = registered(dialect_id)[code].severity.value
+                fields = {"dialect": dialect_id, "shared": not dialect_id, "severity": severity, **entry}
+                found.append(Explanation(code, **fields))
+    return found
 
 
 def explain(code: str) -> list[Explanation]:
-    return [each for each in every() if each.code == code]
+    return [explanation for explanation in every() if explanation.code == code]
 
 
 @cache
 def names() -> frozenset[str]:
-    """Found without parsing the TOML, as settings that name a code would pay for that at every start."""
-    headers = re.compile(r"^\[([a-z0-9-]+)\]\n(?:severity|dialect) = ", re.MULTILINE)
-    return frozenset(name for _, text in _manuals() for name in headers.findall(text))
+    return frozenset(name for dialect_id in dialects.IDS for name in registered(dialect_id))
 
 
 def unknown(code: str) -> str:

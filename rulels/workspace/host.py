@@ -70,7 +70,7 @@ class WatchingHost:
     def options(self, dialect_id: str) -> Table:
         return self._settings.dialects.get(dialect_id) or Table({}, dialect_id)
 
-    def carry(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
+    def cached(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
         # Taken out first, so that an `update` that fails half-way leaves nothing spoilt behind.
         old = self._carried.pop((source.path, key), None)
         value: T

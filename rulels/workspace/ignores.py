@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, warning
+from rulels.core.diagnostics import Finding
 from rulels.core.dialect import Analysis
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
-from rulels.workspace import explanations
+from rulels.workspace import codes, explanations
 
 _COMMENT = r"rulels:[ \t]*ignore\b(?:[ \t]*\[([^\]\r\n]{0,1000})\])?"
 
@@ -44,9 +44,9 @@ def apply_ignores(analysis: Analysis, source: Source, findings: Sequence[Finding
 def _unused(ignore: _Ignore) -> Finding:
     if not ignore.code:
         message = "this comment ignores nothing, as it names no code"
-        return warning("unused-ignore", ignore.code_span, message, help="write `rulels: ignore[code]`")
+        return codes.UNUSED_IGNORE.at(ignore.code_span, message, help="write `rulels: ignore[code]`")
     message = explanations.unknown(ignore.code) or f"there is no {quoted(ignore.code)} here to ignore"
-    return warning("unused-ignore", ignore.code_span, message, faded=True)
+    return codes.UNUSED_IGNORE.at(ignore.code_span, message, faded=True)
 
 
 def _ignores(analysis: Analysis, source: Source) -> Iterator[_Ignore]:

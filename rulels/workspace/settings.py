@@ -10,8 +10,7 @@ from rulels.core.host import UnreadableError
 from rulels.core.tables import Table, TableError
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
-from rulels.workspace import explanations
-from rulels.workspace import toml
+from rulels.workspace import explanations, toml
 from rulels.workspace.decoding import code_page_named
 from rulels.workspace.files import Files, absolute
 

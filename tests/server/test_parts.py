@@ -10,11 +10,12 @@ from lsprotocol import types as lsp
 
 from rulels import dialects
 from rulels.core.assist import Hover
+from rulels.core.process import collect_now_and_then
 from rulels.core.text import Source, Span
 from rulels.server import markup
 from rulels.server.app import Server
 from rulels.server.diagnostics import of_file
-from rulels.server.loop import refusals, sweep
+from rulels.server.loop import refusals
 from rulels.server.positions import Positions
 from rulels.server.session import Session
 from tests.support import EXAMPLE
@@ -77,7 +78,7 @@ def test_edits_leave_no_old_versions_behind(tmp_path, dialect):
         for turn in range(1, 101):
             session.change(buffer, turn, [lsp.TextDocumentContentChangePartial(top, f"call x{turn}\n")])
             assert of_file(session, path)
-            sweep(turn)
+            collect_now_and_then(turn)
         assert sum(isinstance(each, Source) and each.path == path for each in gc.get_objects()) <= 3
     finally:
         gc.enable()

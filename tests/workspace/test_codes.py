@@ -1,15 +1,11 @@
-import re
-
 import pytest
 
 from rulels import dialects
 from rulels.core.diagnostics import Severity
-from rulels.workspace import explanations
-from rulels.workspace import fixes, manual
-from tests.support import ROOT, Harness
+from rulels.workspace import explanations, fixes, manual
+from tests.support import Harness
 
 WITH_EXAMPLES = [each for each in explanations.every() if each.avoid]
-EMITTED = re.compile(r"""\b(?:error|warning|Finding)\(\s*(?:Severity\.\w+,\s*)?"([a-z]+(?:-[a-z0-9]+)+)\"""")
 
 
 def example(explanation, text):
@@ -17,8 +13,11 @@ def example(explanation, text):
     return Harness(explanation.dialect).open(text, **options)
 
 
-def each_example(test):
-    return pytest.mark.parametrize("entry", WITH_EXAMPLES, ids=lambda each: f"{each.dialect}/{each.code}")(test)
+def name(entry):
+    return f"{entry.dialect}/{entry.code}"
+
+
+each_example = pytest.mark.parametrize("entry", WITH_EXAMPLES, ids=name)
 
 
 @each_example
@@ -34,26 +33,29 @@ def test_what_to_prefer_is_free_of_it_and_of_errors(entry):
     assert [each for each in found if each.code == entry.code or each.severity is Severity.ERROR] == []
 
 
-@each_example
-def test_a_safe_fix_removes_its_finding(entry):
-    document = example(entry, entry.avoid)
-    before = [each for each in document.findings() if each.code == entry.code]
-    edits, count = fixes.safe_edits(document.source, before)
-    after = example(entry, fixes.apply(document.source.text, edits)).findings()
-    assert sum(each.code == entry.code for each in after) <= len(before) - count
+def findings_with_a_fix(entry, text):
+    return [finding for finding in example(entry, text).findings() if finding.code == entry.code and finding.fix]
 
 
-@pytest.mark.parametrize("package", ["core", "workspace", "server", *(f"dialects/{each}" for each in dialects.IDS)])
-def test_every_code_in_the_source_is_explained(package):
-    own = package.removeprefix("dialects/")
-    known = {each.code for each in explanations.every() if each.shared or own in (each.dialect, "core")}
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "rulels" / package).rglob("*.py"))
-    assert set(EMITTED.findall(source)) - known == set()
+@pytest.mark.parametrize(
+    "entry", [entry for entry in WITH_EXAMPLES if findings_with_a_fix(entry, entry.avoid)], ids=name
+)
+def test_a_fix_changes_the_text_and_removes_its_finding(entry):
+    source = example(entry, entry.avoid).source
+    before = findings_with_a_fix(entry, entry.avoid)
+    for finding in before:
+        fixed = fixes.apply(source.text, fixes.edits_of(finding.fix, source))
+        assert fixed != source.text
+        assert len(findings_with_a_fix(entry, fixed)) < len(before), fixed
 
 
-def test_the_quick_list_of_names_is_the_whole_list():
-    assert explanations.names() == {each.code for each in explanations.every()}
+@pytest.mark.parametrize("dialect_id", dialects.IDS)
+def test_every_registered_code_is_explained(dialect_id):
+    explained = {entry.code for entry in explanations.every() if entry.shared or entry.dialect == dialect_id}
+    assert set(explanations.registered(dialect_id)) == explained
 
 
 def test_the_page_of_all_codes_is_current():
-    assert explanations.page().read_text(encoding="utf-8") == manual.as_page() + "\n", "rulels explain --page > docs/codes.md"
+    assert explanations.page().read_text(encoding="utf-8") == manual.as_page() + "\n", (
+        "rulels explain --page > docs/codes.md"
+    )

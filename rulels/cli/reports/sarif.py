@@ -8,8 +8,7 @@ from urllib.parse import quote
 
 from rulels import __version__
 from rulels.cli.reports.entries import Entry
-from rulels.workspace import explanations
-from rulels.workspace import manual
+from rulels.workspace import explanations, manual
 from rulels.workspace.results import Place
 
 _LEVELS = {"error": "error", "warning": "warning", "info": "note", "hint": "note"}
@@ -27,15 +26,15 @@ def as_sarif(entries: Sequence[Entry]) -> dict[str, Any]:
 
 
 def _rule(code: str) -> dict[str, Any]:
-    explanations = explanations.explain(code)
-    if not explanations:
+    found = explanations.explain(code)
+    if not found:
         return {"id": code}
-    first = explanations[0]
+    first = found[0]
     return {
         "id": code,
         "shortDescription": {"text": first.summary},
         "fullDescription": {"text": first.why},
-        "help": {"text": manual.as_text(explanations), "markdown": manual.as_markdown(explanations)},
+        "help": {"text": manual.as_text(found), "markdown": manual.as_markdown(found)},
         "defaultConfiguration": {"level": _LEVELS[first.severity]},
     }
 

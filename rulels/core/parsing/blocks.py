@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
 from rulels.core import limits
-from rulels.core.diagnostics import Finding, error
+from rulels.core.codes import UNCLOSED_BLOCK, UNMATCHED_BRACE
+from rulels.core.diagnostics import Finding
 from rulels.core.parsing.pieces import Piece, Pieces, too_deep
 from rulels.core.text import Span, indentation
 
@@ -38,7 +39,7 @@ def pair_braces(text: str, braces: Iterable[int]) -> tuple[dict[int, int], list[
     def abandon(end: int) -> None:
         opening = stack.pop()
         pairs[opening] = end
-        findings.append(error("unclosed-block", Span(opening, opening + 1), "this `{` is never closed by a `}`"))
+        findings.append(UNCLOSED_BLOCK.at(Span(opening, opening + 1), "this `{` is never closed by a `}`"))
 
     for at in offsets:
         opens = text[at] == "{"
@@ -53,7 +54,7 @@ def pair_braces(text: str, braces: Iterable[int]) -> tuple[dict[int, int], list[
             pairs[stack.pop()] = at
         else:
             surplus += 1
-            findings.append(error("unmatched-brace", Span(at, at + 1), "this `}` closes no block"))
+            findings.append(UNMATCHED_BRACE.at(Span(at, at + 1), "this `}` closes no block"))
     while stack:
         abandon(len(text))
     return pairs, findings

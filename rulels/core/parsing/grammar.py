@@ -11,6 +11,8 @@ from parsimonious.expressions import Expression, OneOf, Quantifier, Sequence
 from parsimonious.grammar import RuleVisitor, rule_grammar
 from parsimonious.nodes import Node, RegexNode
 
+from rulels.core.process import allow_deep_nesting
+
 _FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "a": re.ASCII}
 
 
@@ -70,6 +72,7 @@ class _Rules(RuleVisitor):
 @cache
 def load_grammar(path: Path) -> dict[str, Expression]:
     """The rules of a grammar file, by name."""
+    allow_deep_nesting()
     rules: dict[str, Expression]
     rules, _ = _Rules().visit(rule_grammar.parse(path.read_text(encoding="utf-8")))
     parts = [each for rule in rules.values() for each in getattr(rule, "members", ())]

@@ -6,12 +6,11 @@ are relative to its start, so it stays valid when text before it changes.
 Reuse is sound when a grammar keeps two rules:
 - It looks back no further than the start of the current line.
 - Whether and how a piece matches depends on no text beyond the end of the `LOOKAHEAD` pieces after it, unless the piece
-  has an error or its builder sets `far_sighted`. Those pieces are matched again after every edit below them, so an
-  open quote may search the rest of the file.
+  has an error or its builder sets `unbounded_lookahead`. Those pieces are matched again after every edit below
+  them, so an open quote may search the rest of the file.
 """
 
 import re
-import sys
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -24,7 +23,8 @@ from parsimonious.exceptions import ParseError
 from parsimonious.nodes import Node
 
 from rulels.core import limits
-from rulels.core.diagnostics import Finding, Severity, error
+from rulels.core.codes import NESTING_TOO_DEEP, SYNTAX_ERROR, TOO_MANY_ERRORS
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.grammar import load_grammar
 from rulels.core.text import Span
 from rulels.core.wording import quoted
@@ -35,14 +35,11 @@ LOOKAHEAD = 3
 _NEXT_LINE = re.compile(r"\s{0,200}+[^\n]{1,200}+\n")
 _TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
 
-# Parsimonious takes a dozen frames for each bracket. Python-to-Python calls use no C stack, so this is safe.
-sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.NESTING * 40))
-
 
 class Piece(Generic[T]):
     """One parsed piece. `memo` is for the dialect: whatever it derives from this piece alone survives edits there."""
 
-    __slots__ = ("failed", "findings", "length", "memo", "next_rule", "rule", "unsettled", "value")
+    __slots__ = ("always_reparse", "failed", "findings", "length", "memo", "next_rule", "rule", "value")
 
     def __init__(self, value: T, length: int, rule: str, builder: "Builder") -> None:
         self.value = value
@@ -51,14 +48,19 @@ class Piece(Generic[T]):
         self.next_rule = builder.next_rule
         self.findings = findings = tuple(builder.findings)
         self.failed = bool(findings) and any(each.severity is Severity.ERROR for each in findings)
-        self.unsettled = builder.far_sighted or self.failed
+        self.always_reparse = builder.unbounded_lookahead or self.failed
         self.memo: Any = None
 
     def twin(self) -> "Piece[T]":
         """The same piece for another place."""
         twin: Piece[T] = Piece.__new__(Piece)
         twin.value, twin.length, twin.rule, twin.next_rule = self.value, self.length, self.rule, self.next_rule
-        twin.findings, twin.failed, twin.unsettled, twin.memo = self.findings, self.failed, self.unsettled, None
+        twin.findings, twin.failed, twin.always_reparse, twin.memo = (
+            self.findings,
+            self.failed,
+            self.always_reparse,
+            None,
+        )
         return twin
 
 
@@ -69,13 +71,13 @@ class Builder:
     after a section header: that name is all the state that passes from one piece to the next.
     """
 
-    __slots__ = ("far_sighted", "findings", "next_rule", "start", "text")
+    __slots__ = ("findings", "next_rule", "start", "text", "unbounded_lookahead")
 
     def __init__(self, text: str, start: int, rule: str) -> None:
         self.text = text
         self.start = start
         self.next_rule = rule
-        self.far_sighted = False
+        self.unbounded_lookahead = False
         self.findings: list[Finding] = []
 
     def span(self, node: Node) -> Span:
@@ -117,7 +119,7 @@ class Pieces(Generic[T]):
         self.text = text
         self.items = items
         self.starts = starts
-        # The indexes of the few pieces that have findings or are unsettled.
+        # The indexes of the few pieces that have findings or are always parsed again.
         self.flagged = flagged
 
     def __iter__(self) -> Iterator[tuple[int, Piece[T]]]:
@@ -163,7 +165,7 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
                 starts += [start + growth for start in old_starts[old:]]
                 break
         piece = _recall_or_read(reader, text, position, rule, known)
-        if piece.findings or piece.unsettled:
+        if piece.findings or piece.always_reparse:
             flagged.append(len(items))
             errors += piece.failed
             if errors >= limits.SYNTAX_ERRORS:
@@ -197,7 +199,7 @@ def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -
     kept = max(0, previous.index_at(edit - 1) - LOOKAHEAD)
     for index in islice(previous.flagged, bisect_left(previous.flagged, kept)):
         old = previous.items[index]
-        if old.unsettled:
+        if old.always_reparse:
             new = _read(reader, text, previous.starts[index], old.rule)
             if (new.length, new.next_rule, new.findings) != (old.length, old.next_rule, old.findings):
                 return max(0, index - LOOKAHEAD)
@@ -209,7 +211,7 @@ def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: 
     if line and (piece := known.get(line[0])) and piece.rule == rule:
         return piece.twin()
     piece = _read(reader, text, start, rule)
-    sound = not (piece.findings or piece.unsettled)
+    sound = not (piece.findings or piece.always_reparse)
     if line and sound and start + piece.length < line.end() and reader.is_self_contained(piece.value):
         known[line[0]] = piece
     return piece
@@ -237,17 +239,17 @@ def _unexpected(text: str, start: int, at: int) -> Finding:
     token = _TOKEN.match(text, at)
     found = token[0] if token else ""
     what = quoted(found) if found else "the end of the file" if at == len(text) else "the end of the line"
-    return error("syntax-error", Span(at - start, at - start + len(found)), f"{what} is not expected here")
+    return SYNTAX_ERROR.at(Span(at - start, at - start + len(found)), f"{what} is not expected here")
 
 
 def too_deep(span: Span) -> Finding:
-    return error("nesting-too-deep", span, f"this is nested more than {limits.NESTING} levels deep, the most we read")
+    return NESTING_TOO_DEEP.at(span, f"this is nested more than {limits.NESTING} levels deep, the most we read")
 
 
 def _give_up(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
     builder = Builder(text, start, rule)
     message = f"{limits.SYNTAX_ERRORS:,} errors so far: the rest of the file is not read"
-    finding = error("too-many-errors", Span(0, 1), message, help="check that the dialect is the right one")
+    finding = TOO_MANY_ERRORS.at(Span(0, 1), message, help="check that the dialect is the right one")
     builder.findings.append(finding)
     value = reader.broken(text[start], builder)
     builder.findings = [finding]

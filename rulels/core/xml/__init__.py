@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Severity, error
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.pieces import Pieces, parse
 from rulels.core.text import Span
 from rulels.core.xml.nodes import Aside, Attribute, Element
@@ -48,7 +49,7 @@ def _top_level(top: Element) -> Iterator[Finding]:
     content = [child for child in top.content() if not (isinstance(child, Text) and child.blank)]
     for child in content:
         if isinstance(child, Text):
-            yield error("syntax-error", trimmed(child), "text cannot stand outside the root element")
+            yield SYNTAX_ERROR.at(trimmed(child), "text cannot stand outside the root element")
         elif isinstance(child, Aside) and child.kind == "cdata":
             yield tolerated(child.span, "standard XML does not allow CDATA outside the root element")
         elif isinstance(child, Aside) and child.span.start > 0 and _is_declaration(child):
@@ -56,7 +57,7 @@ def _top_level(top: Element) -> Iterator[Finding]:
     for root in top.elements()[1:]:
         yield tolerated(root.name_span, "standard XML allows only one root element")
     if not content:
-        yield error("syntax-error", Span(0, 0), "the file is empty; it needs a root element")
+        yield SYNTAX_ERROR.at(Span(0, 0), "the file is empty; it needs a root element")
     elif all(isinstance(child, Aside) for child in content):
         yield tolerated(Span(0, 1), "the file has no root element")
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from parsimonious.nodes import Node
 
-from rulels.core.diagnostics import Finding, Fix, Severity, error, replace
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, Fix, Severity, replace
 from rulels.core.parsing.pieces import Builder, Reader
 from rulels.core.text import Span
 from rulels.core.wording import quoted
@@ -143,7 +144,7 @@ class _Markup:
     def _refuse(self, span: Span, message: str, fix: Fix | None = None) -> None:
         """Only the first slip in a tag is reported: the others tend to follow from it."""
         if not _failed(self.findings):
-            self.findings.append(error("syntax-error", span, message, fix=fix))
+            self.findings.append(SYNTAX_ERROR.at(span, message, fix=fix))
 
     def _end_tag(self) -> EndTag:
         found, whole = self.node.match, self._span(self.node)

@@ -5,7 +5,8 @@ from bisect import bisect_right
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 
@@ -114,9 +115,9 @@ def _fault(written: str, meaning: str | None, span: Span, place: Place) -> Findi
     if written[0] == "<":
         return _less_than(written, span, place)
     if not written.strip("&"):
-        return error("syntax-error", span, "a plain `&` has to be written `&amp;`", fix=replace(span, escape(written)))
+        return SYNTAX_ERROR.at(span, "a plain `&` has to be written `&amp;`", fix=replace(span, escape(written)))
     if written[1] == "#":
-        return error("syntax-error", span, f"{quoted(written)} is not the number of a character")
+        return SYNTAX_ERROR.at(span, f"{quoted(written)} is not the number of a character")
     return _unknown_entity(written, span)
 
 
@@ -132,19 +133,18 @@ def _less_than(written: str, span: Span, place: Place) -> Finding:
         fault = tolerated(span, "standard XML does not allow `<` in an attribute; write `&lt;`")
         return fault._replace(fix=replace(span, "&lt;", safe=True))
     if written == "<" * 7:
-        return error("syntax-error", span, "this is the marker of a merge conflict that was not resolved")
+        return SYNTAX_ERROR.at(span, "this is the marker of a merge conflict that was not resolved")
     if written == "</":
-        return error("syntax-error", span, "expected the name of an element after `</`")
+        return SYNTAX_ERROR.at(span, "expected the name of an element after `</`")
     message = "this `<` opens no tag; a plain `<` has to be written `&lt;`"
-    return error("syntax-error", span, message, fix=replace(span, escape(written)))
+    return SYNTAX_ERROR.at(span, message, fix=replace(span, escape(written)))
 
 
 def _unknown_entity(written: str, span: Span) -> Finding:
     from html.entities import name2codepoint
 
     code = name2codepoint.get(written[1:-1])
-    return error(
-        "syntax-error",
+    return SYNTAX_ERROR.at(
         span,
         f"unknown entity {quoted(written)}",
         help="only `&lt;`, `&gt;`, `&amp;`, `&quot;`, `&apos;` and numbers such as `&#160;` are known",

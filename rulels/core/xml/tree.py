@@ -4,7 +4,8 @@ import re
 from functools import cached_property
 
 from rulels.core import limits
-from rulels.core.diagnostics import Finding, Related, error, replace
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.parsing.pieces import Pieces, too_deep
 from rulels.core.text import Span, indentation
 from rulels.core.wording import quoted
@@ -101,7 +102,7 @@ class Nester:
             self._close(start, tag, index)
         elif not tag.damaged and not self._spoilt_tag(inner, tag.name):
             message = f"{quoted(f'</{tag.name}>')} closes no open element"
-            self.findings.append(error("syntax-error", span, message, fix=replace(span, "")))
+            self.findings.append(SYNTAX_ERROR.at(span, message, fix=replace(span, "")))
 
     @cached_property
     def _following(self) -> dict[int, str]:
@@ -161,7 +162,7 @@ class Nester:
             if found := re.search(re.escape(name) + rest, whole.of(self.pieces.text)):
                 span = Span(found.start(), found.start() + len(name)).shift(whole.start)
                 fix = replace(Span(span.start, span.start), "<")
-                self.findings.append(error("syntax-error", span, "this tag lacks its `<`", fix=fix))
+                self.findings.append(SYNTAX_ERROR.at(span, "this tag lacks its `<`", fix=fix))
                 return True
         return False
 
@@ -175,7 +176,7 @@ class Nester:
         if not quietly:
             message = f"this end tag lacks its `/`: write {quoted(f'</{slip.name}>')}"
             fix = replace(Span(slip.start + 1, slip.start + 1), "/")
-            self.findings.append(error("syntax-error", slip.head, message, fix=fix))
+            self.findings.append(SYNTAX_ERROR.at(slip.head, message, fix=fix))
 
     def _natural_end(self, element: Element) -> int:
         """How many of its children an unclosed element was meant to have, going by names and indentation."""
@@ -206,8 +207,7 @@ def _meant_as_end(element: Element, outer: Element) -> bool:
 
 def _wrong_name(element: Element, tag: EndTag, span: Span) -> Finding:
     wanted = f"</{element.name}>"
-    return error(
-        "syntax-error",
+    return SYNTAX_ERROR.at(
         span,
         f"expected {quoted(wanted)}, found {quoted(f'</{tag.name}>')}",
         fix=replace(span, wanted),
@@ -217,8 +217,7 @@ def _wrong_name(element: Element, tag: EndTag, span: Span) -> Finding:
 
 def _unclosed(element: Element, outer: Element) -> Finding:
     amid_text = any(isinstance(child, Text) and not child.blank for _, child in outer.shape.children[:1])
-    return error(
-        "syntax-error",
+    return SYNTAX_ERROR.at(
         element.name_span,
         f"{quoted(f'<{element.name}>')} is never closed by {quoted(f'</{element.name}>')}",
         help="if this is meant as text, write `&lt;` for the `<`" if amid_text else "",

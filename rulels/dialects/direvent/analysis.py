@@ -54,7 +54,7 @@ class DireventAnalysis(Analysis):
     @cached_property
     def _diagnostics(self) -> list[Diagnostic]:
         found = list(dict.fromkeys([*self.model.findings, *pitfalls(self.model)]))
-        return self.stream.with_declared_lines(found + self.stream.includes.echoes(found))
+        return self.stream.with_declared_lines(found + self.stream.includes.include_site_errors(found))
 
     def diagnostics(self) -> Sequence[Diagnostic]:
         return self._diagnostics

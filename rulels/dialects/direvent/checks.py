@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from rulels.core.diagnostics import Finding, Severity, error, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
-from rulels.dialects.direvent import catalog, numbers, strings
+from rulels.dialects.direvent import catalog, codes, numbers, strings
 from rulels.dialects.direvent.catalog import Entry
 from rulels.dialects.direvent.nodes import Form, Reading, Statement, Value
 from rulels.dialects.direvent.options import Release
@@ -79,7 +79,7 @@ def _unknown_statement(statement: Statement, block: str) -> Finding:
     if homes := catalog.KEYWORDS.get(keyword.text):
         places = listed(dict.fromkeys(catalog.place(each.block) for each in homes))
         message = f"{quoted(keyword.text)} cannot stand {catalog.place(block)}; it belongs {places}"
-        return error("misplaced-statement", keyword.span, message)
+        return codes.MISPLACED_STATEMENT.at(keyword.span, message)
     known = dict.fromkeys(each.name for each in catalog.ENTRIES if each.block == block)
     message = f"there is no statement {quoted(keyword.text)} {catalog.place(block)}"
     return _unknown("unknown-statement", keyword, message, known, "keyword")
@@ -91,19 +91,18 @@ def _shape(statement: Statement, entry: Entry, release: Release) -> list[Finding
     usage = f"write {quoted(entry.usage)}"
     if statement.opens != (entry.kind == "block"):
         message = f"{name} takes no block" if statement.opens else f"{name} needs a block {catalog.place(entry.block)}"
-        return [error("wrong-form", head, message, help=usage)]
+        return [codes.WRONG_FORM.at(head, message, help=usage)]
     if statement.opens:
         return []
     if entry.kind != "nothing" and not any(True for _ in statement.strings()):
-        return [error("missing-value", head, f"{name} needs {catalog.TYPES[entry.kind]}", help=usage)]
+        return [codes.MISSING_VALUE.at(head, f"{name} needs {catalog.TYPES[entry.kind]}", help=usage)]
     lists = [each for each in values if each.form is Form.LIST]
     if lists and (entry.kind not in _LISTS or len(values) > 1):
         takes = (
             "one list, with nothing beside it" if entry.kind in _LISTS else f"{catalog.TYPES[entry.kind]}, not a list"
         )
         return [
-            error(
-                "wrong-form",
+            codes.WRONG_FORM.at(
                 (values[1] if entry.kind in _LISTS else lists[0]).span,
                 f"{name} takes {takes}",
                 help=usage,
@@ -122,7 +121,7 @@ def _options_without_list(values: tuple[Value, ...], release: Release) -> Findin
     known = all(each.text in catalog.WORDS["options"] for each in values)
     fix = replace(span, f"({', '.join(each.text for each in values)})", safe=True) if known else None
     if len(values) > 1:
-        return error("wrong-form", span, "options stand in parentheses, with commas between them", fix=fix)
+        return codes.WRONG_FORM.at(span, "options stand in parentheses, with commas between them", fix=fix)
     message = "direvent refuses an option without parentheses and drops it, although its manual allows this"
     return release.refuses("option-without-list", span, message, fix=fix)
 
@@ -138,7 +137,7 @@ def _too_many(entry: Entry, values: tuple[Value, ...], most: int, release: Relea
     else:
         advice = f"write {quoted(entry.usage)}"
     message = f"{quoted(entry.name)} takes {catalog.TYPES[entry.kind]}"
-    return error("too-many-values", extra.span.to(values[-1].span), message, help=advice)
+    return codes.TOO_MANY_VALUES.at(extra.span.to(values[-1].span), message, help=advice)
 
 
 def _path(values: list[Value], release: Release) -> list[Finding]:
@@ -146,7 +145,7 @@ def _path(values: list[Value], release: Release) -> list[Finding]:
         fix = replace(values[1].span, "recursive") if nearest(values[1].text, ["recursive"]) else None
         advice = "" if fix else "write a `path` statement for each name, and put a name with blanks in double quotes"
         message = f"only `recursive` may follow the name in `path`, not {quoted(values[1].text)}"
-        return [error("invalid-value", values[1].span, message, help=advice, fix=fix)]
+        return [codes.INVALID_VALUE.at(values[1].span, message, help=advice, fix=fix)]
     return numbers.check_whole(values[2], "depth", "the depth", release) if len(values) > 2 else []
 
 
@@ -168,7 +167,7 @@ def _event(value: Value, entry: Entry, release: Release) -> list[Finding]:
     if event.family == "bsd":
         generic = next((each.name for each in catalog.EVENTS.values() if event.name in each.bsd), None)
         message = f"{quoted(event.name)} exists only on BSD and macOS; on Linux direvent refuses it"
-        return [warning("bsd-event", value.span, message, fix=replace(value.span, generic) if generic else None)]
+        return [codes.BSD_EVENT.at(value.span, message, fix=replace(value.span, generic) if generic else None)]
     return release.require(event.since, f"the event {quoted(event.name)}", value.span)
 
 
@@ -185,11 +184,11 @@ def _regex(value: Value) -> list[Finding]:
     advice = "patterns see only a file's base name; folders belong in `path`"
     if not pattern.closed:
         message = "a pattern that starts with `/` is a regular expression, and this one has no closing `/`"
-        return [error("invalid-regex", value.span, message, help=advice)]
+        return [codes.INVALID_REGEX.at(value.span, message, help=advice)]
     if flags := (pattern.flags or "").lstrip("bi"):
         message = f"the regular expression ends at its second `/`, and only `i` and `b` may follow, not {quoted(flags)}"
         span = value.written(len(value.text) - len(flags), len(value.text))
-        return [error("invalid-regex", span, message, help=advice if len(flags) > 2 else "")]
+        return [codes.INVALID_REGEX.at(span, message, help=advice if len(flags) > 2 else "")]
     report = pattern.report()
     findings = []
     for remark in [report.fault] if report.fault else report.doubts:
@@ -197,9 +196,9 @@ def _regex(value: Value) -> list[Finding]:
         mend = remark.replacement if span != value.span and value.form is not Form.WORD else None
         fix = None if mend is None else replace(span, strings.spell(mend, value))
         if remark is report.fault and remark.kind != "limit":
-            findings.append(error("invalid-regex", span, remark.message, fix=fix))
+            findings.append(codes.INVALID_REGEX.at(span, remark.message, fix=fix))
         else:
-            findings.append(warning("misleading-regex", span, remark.message, fix=fix))
+            findings.append(codes.MISLEADING_REGEX.at(span, remark.message, fix=fix))
     return findings
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from rulels.core.diagnostics import Edit, Finding, Fix, replace, warning
+from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
-from rulels.dialects.direvent import catalog, strings, words
+from rulels.dialects.direvent import catalog, codes, strings, words
 from rulels.dialects.direvent.nodes import Value
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.tree import Node
@@ -35,9 +35,9 @@ def command_pitfalls(value: Value, shell: bool, known: frozenset[str], release: 
         words.Expander({}).split(value.text)
     except SplitError as failure:
         span = value.span if failure.at is None else value.written(failure.at, failure.at + 1)
-        return (warning("unbalanced-quote", span, f"the command never starts: {failure}"),)
+        return (codes.UNBALANCED_QUOTE.at(span, f"the command never starts: {failure}"),)
     if not value.text.strip():
-        return (warning("empty-command", value.span, "this command is empty, so the watcher does nothing"),)
+        return (codes.EMPTY_COMMAND.at(value.span, "this command is empty, so the watcher does nothing"),)
     references = list(words.references(parts))
     findings = list(_macros(value, references, known, release, shell=shell))
     findings += _with_shell(value, parts[0], references) if shell else _without_shell(value, parts, references)
@@ -50,7 +50,7 @@ def expansion_pitfalls(value: Value, known: frozenset[str], release: Release) ->
         references = list(words.references(words.scan(value.text, whole=True)))
     except SplitError as failure:
         span = value.written(failure.at or 0, (failure.at or 0) + 1)
-        return [warning("unbalanced-quote", span, f"the handler never starts: {failure}")]
+        return [codes.UNBALANCED_QUOTE.at(span, f"the handler never starts: {failure}")]
     # Variables of the environment are what `environ` is for, unless 5.2 is named.
     references = [each for each in references if release.old or not each.name.isupper()]
     return list(_macros(value, references, known, release, shell=False))
@@ -67,16 +67,16 @@ def _macros(
         guess = _nearest_macro(each.name) if each.name not in known else None
         if each.glued:
             message = f"direvent removes quotes before it reads a name, so this is {shown}"
-            yield warning("unknown-macro", span, message, help="put the name in braces, as in `${file}`")
+            yield codes.UNKNOWN_MACRO.at(span, message, help="put the name in braces, as in `${file}`")
         elif guess:
             name = value.written(at := value.text.index(each.name, each.span.start), at + len(each.name))
             fix = replace(name, guess) if value.origins else None
-            yield warning("unknown-macro", span, f"there is no macro {shown}{did_you_mean(f'${guess}')}", fix=fix)
+            yield codes.UNKNOWN_MACRO.at(span, f"there is no macro {shown}{did_you_mean(f'${guess}')}", fix=fix)
         elif each.operator.endswith("-") or (each.name in known and not release.old):
             continue
         elif not shell and not each.name.isupper():
             advice = "the folder is the handler's working directory" if re.search("dir|path", each.name) else ""
-            yield warning("unknown-macro", span, f"there is no macro {shown}", help=advice)
+            yield codes.UNKNOWN_MACRO.at(span, f"there is no macro {shown}", help=advice)
         elif not release.new:
             yield _emptied(value, each, shell=shell)
 
@@ -91,12 +91,12 @@ def _emptied(value: Value, reference: Reference, *, shell: bool) -> Finding:
     message = f"{quoted('$' + reference.name)} is no macro, so direvent 5.2 replaces it by nothing"
     span = value.written(*reference.span)
     if not shell:
-        return warning("variable-becomes-empty", span, message, help="5.3 and later take it from the environment")
+        return codes.VARIABLE_BECOMES_EMPTY.at(span, message, help="5.3 and later take it from the environment")
     dollar = value.written(reference.span.start, reference.span.start + 1)
     escaped = strings.spell("\\$", value)
     fix = replace(dollar, escaped) if value.origins else None
-    return warning(
-        "variable-becomes-empty", span, message, help=f"write {quoted(escaped)} to leave it to the shell", fix=fix
+    return codes.VARIABLE_BECOMES_EMPTY.at(
+        span, message, help=f"write {quoted(escaped)} to leave it to the shell", fix=fix
     )
 
 
@@ -109,12 +109,12 @@ def _with_shell(value: Value, word: Word, references: list[Reference]) -> Iterat
         fixable = value.origins and not each.operator and "\\" not in value.text
         fix = replace(value.written(start, end), safe) if fixable else None
         advice = f"write {quoted(safe)}, which the shell expands itself, or drop the option `shell`"
-        yield warning("file-name-in-shell", value.written(start, end), message, help=advice, fix=fix)
+        yield codes.FILE_NAME_IN_SHELL.at(value.written(start, end), message, help=advice, fix=fix)
     if span := next(_needed_quotes(value.text, word), None):
         message = "direvent removes these quotes before the shell sees the command"
         escaped = strings.spell("\\" + value.text[span.start], value)
         advice = f"write {quoted(escaped)} for a quote that reaches the shell"
-        yield warning("quotes-removed", value.written(*span), message, help=advice)
+        yield codes.QUOTES_REMOVED.at(value.written(*span), message, help=advice)
 
 
 def _needed_quotes(text: str, word: Word) -> Iterator[Span]:
@@ -132,13 +132,13 @@ def _without_shell(value: Value, parts: list[Word], references: list[Reference])
     if program and "/" not in program.text and "$" not in program.text:
         message = f"direvent does not search `PATH`, so it looks for {quoted(program.text)} in the folder of the event"
         span = value.written(program.parts[0].start, program.parts[-1].end)
-        yield warning("program-without-path", span, message, help="give the program's full path")
+        yield codes.PROGRAM_WITHOUT_PATH.at(span, message, help="give the program's full path")
     for each in [each for each in references if each.name == "file" and not each.quoted][:_MOST_FINDINGS]:
         if not each.operator.endswith("+"):
             message = (
                 "without quotes, a name with a blank splits into several arguments, and one with `'` starts nothing"
             )
-            yield warning("unquoted-file", value.written(*each.span), message, fix=_quote_word(value, parts, each))
+            yield codes.UNQUOTED_FILE.at(value.written(*each.span), message, fix=_quote_word(value, parts, each))
     for word in parts:
         # `find -exec` is handed a `;` of its own.
         if (
@@ -148,8 +148,8 @@ def _without_shell(value: Value, parts: list[Word], references: list[Reference])
         ):
             span = value.written(*Span(*operator.span()).shift(word.parts[0].start))
             message = f"no shell runs this command, so {quoted(operator[0])} reaches the program as plain text"
-            yield warning(
-                "shell-syntax-without-shell", span, message, help="add `option (shell);`, or move this into a script"
+            yield codes.SHELL_SYNTAX_WITHOUT_SHELL.at(
+                span, message, help="add `option (shell);`, or move this into a script"
             )
             return
 

@@ -3,10 +3,11 @@
 import re
 from bisect import bisect_right
 
-from rulels.core.diagnostics import Finding, error, replace
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import Builder, Pieces
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
+from rulels.dialects.direvent import codes
 from rulels.dialects.direvent.nodes import Chunk, Include, LineMark
 from rulels.dialects.direvent.words import SplitError, plain_words
 
@@ -37,7 +38,7 @@ def _include(match: re.Match[str], builder: Builder) -> Include:
     try:
         words = plain_words(argument)
     except SplitError:
-        problem = error("malformed-directive", at, "a quote in this file name is never closed")
+        problem = codes.MALFORMED_DIRECTIVE.at(at, "a quote in this file name is never closed")
     else:
         if len(words) == 1 and not match[2] and not argument.endswith(('";', ">;")):
             searched = words[0].startswith("<") and words[0].endswith(">")
@@ -55,14 +56,14 @@ def _malformed_include(match: re.Match[str], words: list[str], span: Span, at: S
     if len(words) == 1:
         last = Span(at.end - 1, at.end)
         message = f"{directive} takes no `;`, which would be part of the file's name"
-        return error("malformed-directive", last, message, fix=replace(last, "", safe=True))
-    return error("malformed-directive", at, f"{directive} takes one file name, and nothing else on its line")
+        return codes.MALFORMED_DIRECTIVE.at(last, message, fix=replace(last, "", safe=True))
+    return codes.MALFORMED_DIRECTIVE.at(at, f"{directive} takes one file name, and nothing else on its line")
 
 
 def _taken_for_directive(directive: str, span: Span, length: int, advice: str) -> Finding:
     message = f"direvent takes this line for a malformed {directive}, not for a comment"
     fix = replace(Span(span.start, span.start), "#", title="Make it a comment")
-    return error("malformed-directive", Span(span.start, span.start + 1 + length), message, help=advice, fix=fix)
+    return codes.MALFORMED_DIRECTIVE.at(Span(span.start, span.start + 1 + length), message, help=advice, fix=fix)
 
 
 def line_mark(builder: Builder, span: Span) -> LineMark | None:

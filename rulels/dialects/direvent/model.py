@@ -5,10 +5,10 @@ from os.path import normpath
 from pathlib import Path
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, warning
+from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, warning
 from rulels.core.text import Location
 from rulels.core.wording import listed, quoted
-from rulels.dialects.direvent import catalog, checks, numbers
+from rulels.dialects.direvent import catalog, checks, codes, numbers
 from rulels.dialects.direvent.nodes import Form, Value
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.stream import Stream
@@ -143,7 +143,7 @@ class Model:
                 yield from map(child.report, _swallowed(child, lacking))
         if lacking:
             message = f"this watcher has no {listed(map(quoted, lacking), 'and no')}, so it does not load"
-            yield node.report(error("incomplete-watcher", node.statement.keyword.span, message))
+            yield node.report(codes.INCOMPLETE_WATCHER.at(node.statement.keyword.span, message))
 
     def top_level(self, name: str) -> list[Node]:
         return [node for node in self.tree.top if node.name == name]
@@ -181,4 +181,4 @@ def _depth_conflicts(watchers: list[Watcher]) -> Iterator[Diagnostic]:
             where, other = path.setting.location, earlier.setting.location
             related = [Related(other.span, "the earlier `path`", other.source)]
             advice = "all watchers of one path must have the same depth"
-            yield Diagnostic(where.source, error("depth-conflict", where.span, message, help=advice, related=related))
+            yield Diagnostic(where.source, codes.DEPTH_CONFLICT.at(where.span, message, help=advice, related=related))

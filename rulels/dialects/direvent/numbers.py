@@ -2,8 +2,9 @@
 
 import re
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.wording import quoted
+from rulels.dialects.direvent import codes
 from rulels.dialects.direvent.nodes import Value
 from rulels.dialects.direvent.options import Release
 
@@ -45,16 +46,16 @@ def check_whole(value: Value, kind: str, what: str, release: Release) -> list[Fi
     if number is not None:
         if _PLAIN.fullmatch(text) and len(text) < _MOST_DIGITS and int(text) == number:
             return []
-        return [warning("misread-number", value.span, f"direvent reads {quoted(text)} as {number}")]
+        return [codes.MISREAD_NUMBER.at(value.span, f"direvent reads {quoted(text)} as {number}")]
     bare = text.lstrip("0") or "0"
     if text.isascii() and text.isdigit() and whole_number(bare, kind) is not None:
         message = f"direvent 5.2 refuses the leading zeros of {quoted(text)}"
         return [release.refuses("misread-number", value.span, message, fix=replace(value.span, bare, safe=True))]
     if _PLAIN.fullmatch(text):
         problem = "cannot be negative" if text[0] == "-" and not WIDTHS[kind][1] else "is too large"
-        return [error("invalid-number", value.span, f"{what} {problem}")]
+        return [codes.INVALID_NUMBER.at(value.span, f"{what} {problem}")]
     unit = ", without a unit" if re.fullmatch(r"[0-9]++[a-z]++", text) and not text.startswith("0x") else ""
-    return [error("invalid-number", value.span, f"{what} is a whole decimal number{unit}, not {quoted(text)}")]
+    return [codes.INVALID_NUMBER.at(value.span, f"{what} is a whole decimal number{unit}, not {quoted(text)}")]
 
 
 def check_duration(value: Value) -> list[Finding]:
@@ -63,7 +64,7 @@ def check_duration(value: Value) -> list[Finding]:
     seconds = float(match[0]) if match else 0
     if not 0 <= seconds <= 2**63:
         problem = "cannot be negative" if seconds < 0 else "is too large"
-        return [error("invalid-number", value.span, f"the number of seconds {problem}")]
+        return [codes.INVALID_NUMBER.at(value.span, f"the number of seconds {problem}")]
     if match and match[0] == value.text:
         return []
-    return [warning("misread-number", value.span, f"direvent reads {quoted(value.text)} as {seconds:g} seconds")]
+    return [codes.MISREAD_NUMBER.at(value.span, f"direvent reads {quoted(value.text)} as {seconds:g} seconds")]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rulels.core.diagnostics import Finding, Fix, error, warning
 from rulels.core.tables import Table
 from rulels.core.text import Span
+from rulels.dialects.direvent import codes
 
 _OLDEST = (4, 0)
 # What Debian 12 ships, and the last release before events, the environment and recursion were reworked.
@@ -39,11 +40,11 @@ class Release(NamedTuple):
     def require(self, since: str, what: str, span: Span) -> list[Finding]:
         """The finding, if any, for something that came with release `since`."""
         if self.lacks(since):
-            return [error("not-in-this-release", span, f"{what} needs direvent {since}, but rulels.toml names {self}")]
+            return [codes.NOT_IN_THIS_RELEASE.at(span, f"{what} needs direvent {since}, but rulels.toml names {self}")]
         if not self.number and _numbers(since) > _COMMON:
             message = f"{what} needs direvent {since}; 5.2, which Debian 12 ships, refuses it"
             advice = 'name your release in rulels.toml to settle this: `version = "5.5"` under `[direvent]`'
-            return [warning("needs-newer-release", span, message, help=advice)]
+            return [codes.NEEDS_NEWER_RELEASE.at(span, message, help=advice)]
         return []
 
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Diagnostic, Finding, Related, replace, warning
+from rulels.core.diagnostics import Diagnostic, Finding, Related, replace
 from rulels.core.includes import is_glob
 from rulels.core.wording import quoted
-from rulels.dialects.direvent import catalog, strings
+from rulels.dialects.direvent import catalog, codes, strings
 from rulels.dialects.direvent.commands import assigned_names, command_pitfalls, expansion_pitfalls
 from rulels.dialects.direvent.model import Model, Setting, Watched, Watcher, folders_above
 from rulels.dialects.direvent.nodes import Form, Value
@@ -62,7 +62,7 @@ def _repeats(nodes: list[Node]) -> Iterator[Diagnostic]:
             if earlier is not None and earlier.location != node.location:
                 message = f"this {quoted(node.name)} replaces the earlier one: only the last counts"
                 related = _related(Setting(earlier, earlier.values[0]), "this has no effect")
-                yield node.report(warning("repeated-statement", node.statement.keyword.span, message, related=related))
+                yield node.report(codes.REPEATED_STATEMENT.at(node.statement.keyword.span, message, related=related))
 
 
 def _glob(value: Value) -> Iterator[Finding]:
@@ -74,19 +74,19 @@ def _glob(value: Value) -> Iterator[Finding]:
         fix = replace(value.span, f'"{strings.encode(value.text.removesuffix(body) + name)}"') if name else None
         message = "patterns see only a file's base name, so no name has this `/`"
         advice = "to take in subfolders, write `path NAME recursive;`"
-        yield warning(
-            "glob-never-matches", value.written(at := value.text.index("/"), at + 1), message, help=advice, fix=fix
+        yield codes.GLOB_NEVER_MATCHES.at(
+            value.written(at := value.text.index("/"), at + 1), message, help=advice, fix=fix
         )
     elif braces := re.search(r"\{[^{},]*+,[^{}]*+\}", value.text):
         message = "a glob has no alternatives in braces: these match only themselves"
         advice = 'write a list, such as `("*.c", "*.h")`'
-        yield warning("glob-never-matches", value.written(*braces.span()), message, help=advice)
+        yield codes.GLOB_NEVER_MATCHES.at(value.written(*braces.span()), message, help=advice)
     elif comma := re.search(r",(?![^\[\]]{0,100}\])", value.text):
         message = "this is one pattern, and its `,` matches only a comma"
         advice = 'write a list, such as `("*.c", "*.h")`'
-        yield warning("glob-never-matches", value.written(*comma.span()), message, help=advice)
+        yield codes.GLOB_NEVER_MATCHES.at(value.written(*comma.span()), message, help=advice)
     elif not body:
-        yield warning("glob-never-matches", value.span, "no file has an empty name")
+        yield codes.GLOB_NEVER_MATCHES.at(value.span, "no file has an empty name")
 
 
 def _paths(watcher: Watcher) -> Iterator[Diagnostic]:
@@ -96,11 +96,11 @@ def _paths(watcher: Watcher) -> Iterator[Diagnostic]:
         if earlier is not setting:
             message = f"this watcher already has {quoted(setting.text)}, so its command runs twice for each event"
             related = _related(earlier, "the first `path`")
-            yield setting.node.report(warning("repeated-path", setting.value.span, message, related=related))
+            yield setting.node.report(codes.REPEATED_PATH.at(setting.value.span, message, related=related))
         elif is_glob(setting.text):
             message = "`path` takes no glob: direvent waits for a file with exactly this name"
             advice = "name the folder, and choose files with a `file` statement"
-            yield setting.node.report(warning("glob-in-path", setting.value.span, message, help=advice))
+            yield setting.node.report(codes.GLOB_IN_PATH.at(setting.value.span, message, help=advice))
 
 
 def _negation(watcher: Watcher) -> Iterator[Diagnostic]:
@@ -109,7 +109,7 @@ def _negation(watcher: Watcher) -> Iterator[Diagnostic]:
     if negated is not None and any(each.text != negated.text for each in patterns):
         message = "a name needs to match only one pattern, so this `!` vetoes nothing: it lets every other name in"
         advice = 'to exclude several kinds of name, use one pattern alone, such as `"!/\\\\.(tmp|bak)$/"`'
-        yield negated.node.report(warning("negation-among-patterns", negated.value.span, message, help=advice))
+        yield negated.node.report(codes.NEGATION_AMONG_PATTERNS.at(negated.value.span, message, help=advice))
 
 
 def _waiting(watcher: Watcher) -> Iterator[Diagnostic]:
@@ -117,7 +117,7 @@ def _waiting(watcher: Watcher) -> Iterator[Diagnostic]:
     if other := next((each for each in chosen if each.text != chosen[-1].text), None):
         message = f"{quoted(other.text)} is undone by the later {quoted(chosen[-1].text)}"
         related = _related(chosen[-1], "this one counts")
-        yield other.node.report(warning("conflicting-options", other.value.span, message, related=related))
+        yield other.node.report(codes.CONFLICTING_OPTIONS.at(other.value.span, message, related=related))
 
 
 def _write(watcher: Watcher) -> Iterator[Diagnostic]:
@@ -131,7 +131,7 @@ def _write(watcher: Watcher) -> Iterator[Diagnostic]:
             "`CLOSE_WRITE` fires when the writer is done, as does `change` from direvent 5.3; `MODIFY` is each write"
         )
         fix = replace(write.value.span, "CLOSE_WRITE") if write.value.form is Form.WORD else None
-        yield write.node.report(warning("write-fires-early", write.value.span, message, help=advice, fix=fix))
+        yield write.node.report(codes.WRITE_FIRES_EARLY.at(write.value.span, message, help=advice, fix=fix))
 
 
 def _old_recursion(watcher: Watcher) -> Iterator[Diagnostic]:
@@ -142,10 +142,10 @@ def _old_recursion(watcher: Watcher) -> Iterator[Diagnostic]:
     span = path.node.values[1].span
     if watcher.all("file"):
         message = "up to 5.2, direvent skips existing subfolders whose names do not match the `file` patterns"
-        yield path.node.report(warning("recursion-misses-folders", span, message))
+        yield path.node.report(codes.RECURSION_MISSES_FOLDERS.at(span, message))
     elif events and not events & {"create", "CREATE"} and events <= catalog.EVENTS.keys():
         message = "up to 5.2, direvent watches new subfolders only if the watcher takes `create`"
-        yield path.node.report(warning("recursion-misses-folders", span, message))
+        yield path.node.report(codes.RECURSION_MISSES_FOLDERS.at(span, message))
 
 
 def rivals(watchers: list[Watcher]) -> Iterator[tuple[Watched, Watched]]:
@@ -171,4 +171,4 @@ def _overlaps(watchers: list[Watcher]) -> Iterator[Diagnostic]:
         how = "is another spelling of" if path.absolute == other.absolute else "lies inside the recursive path"
         message = f"{quoted(path.setting.text)} {how} {quoted(other.setting.text)}, so only one of the two fires there"
         related = _related(other.setting, "the other path")
-        yield path.setting.node.report(warning("overlapping-paths", path.setting.value.span, message, related=related))
+        yield path.setting.node.report(codes.OVERLAPPING_PATHS.at(path.setting.value.span, message, related=related))

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from rulels.core.diagnostics import Finding, Severity, warning
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.pieces import Pieces, parse
 from rulels.core.text import Span
+from rulels.dialects.direvent import codes
 from rulels.dialects.direvent.nodes import HERE_DOCUMENTS, Chunk, Mark, Statement, Value
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.syntax import DireventReader
@@ -57,7 +58,7 @@ def in_here_documents(chunk: Chunk) -> Iterator[Finding]:
             and any(each.covers(include.span) for each in bodies)
         ):
             message = "direvent puts the file's text in place of this line, although it is inside a here-document"
-            yield warning("include-in-here-document", include.span, message)
+            yield codes.INCLUDE_IN_HERE_DOCUMENT.at(include.span, message)
 
 
 def _placer(start: int, inserted: list[Insertion]) -> Callable[[Span], Span]:

@@ -11,18 +11,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rulels.core import limits
-from rulels.core.diagnostics import Diagnostic, Finding, Severity, error, refuse_encoding, warning
+from rulels.core.codes import INCLUDE_LIMIT, MISSING_INCLUDE
+from rulels.core.diagnostics import Diagnostic, Finding, Severity, error, warning
 from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
 from rulels.core.parsing.pieces import Piece, Pieces
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.direvent import DROP_IN
+from rulels.dialects.direvent import DROP_IN, codes
 from rulels.dialects.direvent.directives import DeclaredLines
 from rulels.dialects.direvent.nodes import Chunk, Include, Mark, Statement
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.splices import Insertion, in_here_documents, read_spliced, statement_end
 from rulels.dialects.direvent.syntax import pieces_of
+from rulels.kit.encoding import refuse_encoding
 
 _STANDARD_FOLDERS = (
     "/usr/share/direvent/{version}/include",
@@ -109,7 +111,7 @@ class Stream:
         if self._globbed and self._globbed[-1] and not self.release.new:
             message = "this file is reached by a glob, so direvent 5.2 reads the glob's other files at this `#include`"
             advice = "move this line to the main file"
-            self._report(source, warning("include-inside-glob", include.span.shift(start), message, help=advice))
+            self._report(source, codes.INCLUDE_INSIDE_GLOB.at(include.span.shift(start), message, help=advice))
         paths = deque(self._resolve(where, include))
         globbed = is_glob(include.name or "")
         if self.release.old and self._globbed:
@@ -155,14 +157,14 @@ class Stream:
             found = [each for each in self.host.glob(path) if not self.host.is_dir(each)]
             if not found:
                 self._report(
-                    where.source, warning("include-matches-nothing", where.span, f"no file matches {quoted(name)}")
+                    where.source, codes.INCLUDE_MATCHES_NOTHING.at(where.span, f"no file matches {quoted(name)}")
                 )
             return found
         elif path := path if name.startswith("/") else self._search(where, name, include.searched):
             if not self.host.is_dir(path):
                 return [path]
             message = f"{quoted(name)} is a folder, so nothing is included"
-            self._report(where.source, warning("include-matches-nothing", where.span, message))
+            self._report(where.source, codes.INCLUDE_MATCHES_NOTHING.at(where.span, message))
             return []
         self.gaps.add(len(self.items))
         return []
@@ -183,7 +185,7 @@ class Stream:
             if (path := locate(self.host, folder, name)) and self.host.exists(path):
                 if not searched and realpath(folder) != realpath(self.home) and self.host.exists(self.home / name):
                     message = f"this reads {quoted(str(path), 200)}: the `-I` folders come before the working directory"
-                    self._report(where.source, warning("include-shadowed", where.span, message))
+                    self._report(where.source, codes.INCLUDE_SHADOWED.at(where.span, message))
                 return path
         if not searched and not self.host.exists(where.source.path.parent / name):
             return locate(self.host, self.home, name)
@@ -194,7 +196,7 @@ class Stream:
             )
         else:
             reason, advice = "a name counts from the main file's folder, not from this file's", ""
-        finding = error("missing-include", where.span, f"cannot include {quoted(name, 200)}: {reason}", help=advice)
+        finding = MISSING_INCLUDE.at(where.span, f"cannot include {quoted(name, 200)}: {reason}", help=advice)
         self.includes.findings.append(Diagnostic(where.source, finding))
         return None
 
@@ -204,7 +206,7 @@ class Stream:
         if include.once and real in self._seen:
             if not self._seen[real] and not self.release.new:
                 message = "direvent 5.2 reads this file again: `#include_once` remembers only its own files"
-                self._report(where.source, warning("include-once-repeats", where.span, message))
+                self._report(where.source, codes.INCLUDE_ONCE_REPEATS.at(where.span, message))
             if self._seen[real] or not self.release.old:
                 yield None
                 return
@@ -275,7 +277,7 @@ class Stream:
                 self._spliced += len(included.text)
                 if self._spliced > limits.FILE_BYTES:
                     self._report(
-                        where.source, error("include-limit", where.span, "statements include more text than we follow")
+                        where.source, INCLUDE_LIMIT.at(where.span, "statements include more text than we follow")
                     )
                     return
                 yield self._expanded(included, Span(0, len(included.text)), list(self.pieces_of(included)))[0]
@@ -285,4 +287,4 @@ def _carriage_return(source: Source, at: int) -> Finding:
     crlf = source.text.startswith("\r\n", at)
     message = "direvent refuses Windows (CRLF) line ends" if crlf else "direvent refuses a carriage return (CR)"
     span = Span(at - 1, at) if at and source.text[at - 1] != "\n" else Span(at, at + 1)
-    return error("carriage-return", span, message, help="save the file with LF line ends")
+    return codes.CARRIAGE_RETURN.at(span, message, help="save the file with LF line ends")

@@ -2,9 +2,11 @@
 
 import re
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.direvent import codes
 from rulels.dialects.direvent.nodes import Form, Value
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.words import ESCAPES
@@ -85,7 +87,7 @@ def _escaped_string(body: str, span: Span, release: Release, findings: list[Find
 
 def _blank_after_backslash(span: Span) -> Finding:
     message = "a blank follows this backslash, so it does not continue the line"
-    return warning("blank-after-backslash", span, message, fix=replace(span, "\\", title="Remove the blank"))
+    return codes.BLANK_AFTER_BACKSLASH.at(span, message, fix=replace(span, "\\", title="Remove the blank"))
 
 
 def _lost_text(line_break: str, at: Span) -> Finding:
@@ -96,13 +98,13 @@ def _lost_text(line_break: str, at: Span) -> Finding:
     else:
         message = "direvent 5.2 continues a string only at its first escape: here it drops the text since the last one"
     advice = "write the text on one line, or as a here-document"
-    return warning("continuation-loses-text", Span(at.start, at.start + 1), message, help=advice)
+    return codes.CONTINUATION_LOSES_TEXT.at(Span(at.start, at.start + 1), message, help=advice)
 
 
 def _unknown_escape(character: str, at: Span) -> Finding:
     kept = f"\\\\{character}"
     message = f"{quoted(kept[1:])} is not an escape: the backslash is dropped, which leaves {quoted(character)}"
-    return warning("unknown-escape", at, message, help=f"to keep it, write {quoted(kept)}", fix=replace(at, kept))
+    return codes.UNKNOWN_ESCAPE.at(at, message, help=f"to keep it, write {quoted(kept)}", fix=replace(at, kept))
 
 
 def here_document(match: re.Match[str], base: int, release: Release, findings: list[Finding]) -> Value:
@@ -165,9 +167,9 @@ def bad_here_document(match: re.Match[str], base: int) -> Finding:
     opener = Span(*match.span("opener")).shift(-base)
     if not re.fullmatch(r'<<(- ?)?(\\?[A-Za-z_][\w-]*|"[A-Za-z_][\w-]*")', match["opener"], re.ASCII):
         message = "a here-document opens with `<<WORD`, `<<\\WORD`, `<<-WORD` or `<<- WORD`, which ends the line"
-        return error("syntax-error", opener, message)
+        return SYNTAX_ERROR.at(opener, message)
     if "/*" in text[match.end("opener") : text.index("\n", match.start())]:
-        return error("syntax-error", opener, "a `/* */` comment cannot follow the word that opens a here-document")
+        return SYNTAX_ERROR.at(opener, "a `/* */` comment cannot follow the word that opens a here-document")
     after = text[match.end() : match.end() + 200]
     if match["last"] is None:
         cause = f"no line holds just {name}"
@@ -179,4 +181,4 @@ def bad_here_document(match: re.Match[str], base: int) -> Finding:
         cause = f"only `;` may follow {name} on the last line"
     else:
         cause = f"its last line is indented, which takes {quoted('<<- ' + match['word'])}"
-    return error("unclosed-here-document", opener, f"this here-document never ends: {cause}")
+    return codes.UNCLOSED_HERE_DOCUMENT.at(opener, f"this here-document never ends: {cause}")

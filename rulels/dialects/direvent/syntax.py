@@ -9,12 +9,13 @@ from pathlib import Path
 
 from parsimonious.nodes import Node
 
-from rulels.core.diagnostics import Edit, Finding, Fix, error, replace, warning
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.host import Host
 from rulels.core.parsing.pieces import Builder, Pieces, Reader, parse
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.direvent import catalog, directives, strings
+from rulels.dialects.direvent import catalog, codes, directives, strings
 from rulels.dialects.direvent.nodes import Chunk, Form, Mark, Statement, Value
 from rulels.dialects.direvent.options import Release
 from rulels.dialects.direvent.values import ValueReader, tokens
@@ -26,7 +27,7 @@ _ONLY_BLOCKS = catalog.BLOCKS - _OPEN_ENDED
 
 
 def pieces_of(source: Source, host: Host, release: Release) -> Pieces[Chunk]:
-    return host.carry(source, "pieces", partial(parse, DireventReader(release), source.text))
+    return host.cached(source, "pieces", partial(parse, DireventReader(release), source.text))
 
 
 class DireventReader(Reader[Chunk]):
@@ -85,7 +86,7 @@ class _StatementReader(ValueReader):
             self.cut_off = True
             start = self.builder.span(comment).start
             message = "this comment is never closed, so the rest of the file is ignored"
-            self.builder.findings.append(warning("unclosed-comment", Span(start, start + 2), message))
+            self.builder.findings.append(codes.UNCLOSED_COMMENT.at(Span(start, start + 2), message))
 
     def _stray(self, node: Node) -> tuple[Statement, ...]:
         span = self.builder.span(node)
@@ -160,14 +161,14 @@ class _StatementReader(ValueReader):
             start, end = self.builder.span(nodes[1]).start, self.builder.span(nodes[-1]).end
             fix = Fix("Add the parentheses", (Edit(Span(start, start), "("), Edit(Span(end, end), ")")))
             message = "`,` is allowed only inside a list in parentheses"
-            self.slips.append(error("syntax-error", span, message, fix=fix))
+            self.slips.append(SYNTAX_ERROR.at(span, message, fix=fix))
 
     def _check_ending(self, keyword: Value, last: Span, ending: Node | None, opens: bool) -> None:
         end = Span(last.end, last.end)
         at = Span(max(last.start, last.end - 1), last.end)
         if ending is None and opens:
             message = f"a `{{` is missing after {quoted(keyword.text)}"
-            self.slips.append(error("syntax-error", keyword.span, message, fix=replace(end, " {")))
+            self.slips.append(SYNTAX_ERROR.at(keyword.span, message, fix=replace(end, " {")))
         elif ending is None:
             self.slips.append(missing_semicolon(keyword, at))
         elif len(ending.text) > 1:
@@ -185,7 +186,7 @@ class _StatementReader(ValueReader):
                 message = f"direvent 5.2 reads this as two values, {quoted(each.text[0])} and {quoted(each.text[1:])}"
                 fix = replace(each.span, f'"{each.text}"', safe=not self.release.old)
                 if each is value and keyword.text in _OPEN_ENDED:
-                    self.builder.findings.append(warning("star-splits-word", each.span, message, fix=fix))
+                    self.builder.findings.append(codes.STAR_SPLITS_WORD.at(each.span, message, fix=fix))
                 else:
                     found = self.release.refuses("star-splits-word", each.span, message, fix=fix)
                     (self.slips if self.release.old else self.builder.findings).append(found)
@@ -216,4 +217,4 @@ def missing_semicolon(keyword: Value, last: Span, consequence: str = "") -> Find
     """The error for a statement that has no `;` after `last`."""
     message = f"a `;` is missing at the end of this {quoted(keyword.text)} statement{consequence}"
     safe = keyword.text in catalog.KEYWORDS and keyword.text not in _ONLY_BLOCKS
-    return error("missing-semicolon", last, message, fix=replace(Span(last.end, last.end), ";", safe=safe))
+    return codes.MISSING_SEMICOLON.at(last, message, fix=replace(Span(last.end, last.end), ";", safe=safe))

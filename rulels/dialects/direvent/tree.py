@@ -1,11 +1,12 @@
 """Nests the stream of statements into blocks. Where a brace is missing, the keywords tell which one."""
 
 from rulels.core import limits
-from rulels.core.diagnostics import Diagnostic, Finding, error, replace
+from rulels.core.codes import SYNTAX_ERROR, UNCLOSED_BLOCK, UNMATCHED_BRACE
+from rulels.core.diagnostics import Diagnostic, Finding, Severity, replace
 from rulels.core.parsing.pieces import too_deep
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import nearest, quoted
-from rulels.dialects.direvent import DROP_IN, catalog
+from rulels.dialects.direvent import DROP_IN, catalog, codes
 from rulels.dialects.direvent.nodes import Mark, Statement, Value
 from rulels.dialects.direvent.stream import Placed, Stream
 
@@ -106,7 +107,7 @@ class Tree:
             self._close(index, Location(source, item.span.shift(start)))
         elif not after_block:
             span = item.span.shift(start)
-            finding = error("syntax-error", span, "this `;` ends no statement", fix=replace(span, "", safe=True))
+            finding = SYNTAX_ERROR.at(span, "this `;` ends no statement", fix=replace(span, "", safe=True))
             self.findings.append(Diagnostic(source, finding))
         self._last = placed
 
@@ -149,7 +150,7 @@ class Tree:
             head = Statement(statement.keyword._replace(text=homes[-1]), (), span, opens=True, broken=True)
             node = Node(source, start, head, self._block)
             message = f"`{homes[-1]} {{` is missing before {quoted(statement.keyword.text)}"
-            self.findings.append(node.report(error("syntax-error", span, message)))
+            self.findings.append(node.report(SYNTAX_ERROR.at(span, message)))
             self._add(node)
             self._enter(node, homes[-1], start + span.start)
             self._surplus += 1
@@ -162,13 +163,13 @@ class Tree:
             node.end = max(node.end, start + item.span.end)
         if not node.statement.broken and len(self._open) < limits.NESTING:
             brace = Span(node.statement.span.end - 1, node.statement.span.end)
-            self.findings.append(node.report(error("unclosed-block", brace, "this `{` is never closed by a `}`")))
+            self.findings.append(node.report(UNCLOSED_BLOCK.at(brace, "this `{` is never closed by a `}`")))
 
     def _close(self, index: int, brace: Location) -> None:
         self._after_block = True
         if not self._open or (self._surplus < 0 and self._block_goes_on(index)):
             self._surplus += 1
-            finding = error("unmatched-brace", brace.span, "this `}` closes no block", fix=replace(brace.span, ""))
+            finding = UNMATCHED_BRACE.at(brace.span, "this `}` closes no block", fix=replace(brace.span, ""))
             self.findings.append(Diagnostic(brace.source, finding))
             return
         node = self._open.pop()
@@ -199,7 +200,7 @@ class Tree:
         if [each.finding.code for each in own] == ["unclosed-comment"]:
             message = f"this comment is never closed, so it hides the `}}` of {quoted(self._open[-1].name)}"
             findings[findings.index(own[0])] = Diagnostic(
-                cut_off.source, error("unclosed-comment", own[0].finding.span, message)
+                cut_off.source, codes.UNCLOSED_COMMENT.at(own[0].finding.span, message, severity=Severity.ERROR)
             )
         for node in self._open:
             node.incomplete = True

@@ -8,11 +8,12 @@ from typing import Any
 
 from parsimonious.nodes import Node
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import Builder
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.direvent import strings
+from rulels.dialects.direvent import codes, strings
 from rulels.dialects.direvent.nodes import Form, Value
 from rulels.dialects.direvent.options import Release
 
@@ -53,7 +54,7 @@ class ValueReader:
 
     def slip(self, span: Span, message: str, instead: str | None = None, *, safe: bool = False) -> None:
         fix = None if instead is None else replace(span, instead, safe=safe)
-        self.slips.append(error("syntax-error", span, message, fix=fix))
+        self.slips.append(SYNTAX_ERROR.at(span, message, fix=fix))
 
     def read(self, node: Node) -> list[Value]:
         """Usually one value: none for punctuation, and several where the release splits what looks like one."""
@@ -78,13 +79,13 @@ class ValueReader:
         self.verbatim += (each.span for each in parts)
         if (at := node.text.find("\0")) >= 0:
             span = Span(at, at + 1).shift(self.builder.span(node).start)
-            self.slips.append(error("stray-character", span, "direvent cannot read a NUL character"))
+            self.slips.append(codes.STRAY_CHARACTER.at(span, "direvent cannot read a NUL character"))
         if len(parts) == 1 or self.release.new:
             return parts
         value = strings.join(parts)
         message = f"direvent 5.2 joins these strings into {quoted(value.text)}, but 5.3 and later keep them apart"
         advice = "write one string, or a list in parentheses with commas"
-        self.builder.findings.append(warning("adjacent-strings", parts[1].span, message, help=advice))
+        self.builder.findings.append(codes.ADJACENT_STRINGS.at(parts[1].span, message, help=advice))
         return [value]
 
     def _here_document(self, node: Any, span: Span) -> Value:
@@ -106,12 +107,12 @@ class ValueReader:
             )
         elif "\n" in text and text.endswith('"'):
             message = "this string runs over the end of its line; continue it with `\\`, or use a here-document"
-            self.slips.append(error("unclosed-string", opening, message))
+            self.slips.append(codes.UNCLOSED_STRING.at(opening, message))
         else:
             body = text[1:]
             escaped = "; its last quote is escaped by the backslash" if text.endswith('\\"') else ""
             fix = None if escaped else replace(Span(span.end, span.end), '"')
-            self.slips.append(error("unclosed-string", opening, f"this string is never closed{escaped}", fix=fix))
+            self.slips.append(codes.UNCLOSED_STRING.at(opening, f"this string is never closed{escaped}", fix=fix))
         return strings.quoted_string(body, span, self.release, [])
 
     def _bad_word(self, text: str, span: Span) -> list[Value]:
@@ -122,7 +123,7 @@ class ValueReader:
         if text in ("=", "\\"):
             reason = "a value follows its keyword directly" if text == "=" else "a statement may span lines"
             fix = replace(at, "", safe=True)
-            self.slips.append(error("stray-character", at, f"{quoted(text)} is not allowed: {reason}", fix=fix))
+            self.slips.append(codes.STRAY_CHARACTER.at(at, f"{quoted(text)} is not allowed: {reason}", fix=fix))
             return []
         if character.isprintable():
             message = f"{quoted(character)} is allowed only inside double quotes"
@@ -131,7 +132,7 @@ class ValueReader:
             name = unicodedata.name(character, "a control character").lower()
             message = f"U+{ord(character):04X} ({name}) is allowed only inside double quotes"
             fix = replace(at, " ", title="Change to a space", safe=character.isspace())
-        self.slips.append(error("stray-character", at, message, fix=fix))
+        self.slips.append(codes.STRAY_CHARACTER.at(at, message, fix=fix))
         return [strings.word(text, span)]
 
     def _list(self, node: Node, span: Span) -> Value:
@@ -162,8 +163,6 @@ class ValueReader:
             if closed and first not in _PUNCTUATION and second not in _PUNCTUATION:
                 gap = Span(*[self.builder.span(before).end] * 2)
                 message = f"a `,` is missing before {quoted(after.text)}"
-                return self.slips.append(error("syntax-error", span, message, fix=replace(gap, ",", safe=True)))
+                return self.slips.append(SYNTAX_ERROR.at(span, message, fix=replace(gap, ",", safe=True)))
         fix = replace(Span(end, end), ")")
-        return self.slips.append(
-            error("syntax-error", self.builder.span(inner[0]), "this `(` is never closed", fix=fix)
-        )
+        return self.slips.append(SYNTAX_ERROR.at(self.builder.span(inner[0]), "this `(` is never closed", fix=fix))

@@ -29,7 +29,7 @@ class DrWebAnalysis(Analysis):
 
     @cached_property
     def model(self) -> Model:
-        return Model(self.host.carry(self.main, "pieces", partial(parse, READER, self.main.text)))
+        return Model(self.host.cached(self.main, "pieces", partial(parse, READER, self.main.text)))
 
     @cached_property
     def _findings(self) -> list[Finding]:

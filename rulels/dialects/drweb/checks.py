@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Related, error, replace, warning
+from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.lists import Complaint, ListFile, Lists
 from rulels.dialects.drweb.model import Condition, Model, Part, facts_of
@@ -25,7 +26,7 @@ def check(model: Model, lists: Lists) -> Iterator[Finding]:
     for function, call in model.cycles:
         through = "" if call.name.key == function.name.key else f" through {quoted(function.name.text)}"
         message = f"{quoted(call.name.text)} calls itself{through}"
-        yield error("recursive-function", call.name.span.shift(function.body.base), message)
+        yield codes.RECURSIVE_FUNCTION.at(call.name.span.shift(function.body.base), message)
 
 
 def check_references(model: Model, lists: Lists, conditions: list[Condition]) -> Iterator[Finding]:
@@ -38,7 +39,7 @@ def check_references(model: Model, lists: Lists, conditions: list[Condition]) ->
                 near = suggester.nearest(name, lambda: (each.name.text for each in model.functions.values()))
                 message = f"no `[def]` section defines {quoted(name)}{did_you_mean(near)}"
                 advice = "it is a variable: compare it, without brackets" if call.name.key in VARIABLES else ""
-                yield error("undefined-function", span, message, help=advice, fix=replace(span, near) if near else None)
+                yield codes.UNDEFINED_FUNCTION.at(span, message, help=advice, fix=replace(span, near) if near else None)
         for comparison in condition.facts.lists:
             yield from _check_list(lists, comparison, condition.base)
 
@@ -50,13 +51,13 @@ def _check_list(lists: Lists, comparison: Comparison, base: int) -> Iterator[Fin
         advice = "it counts as empty here"
         if name.startswith("/"):
             advice += "; pass `--root DIR` (or set `root` in rulels.toml) to say where the gateway's `/` is"
-        yield warning("unreadable-list", span, f"cannot read the list {quoted(name, 200)}: {found}", help=advice)
+        yield codes.UNREADABLE_LIST.at(span, f"cannot read the list {quoted(name, 200)}: {found}", help=advice)
         return
     _, faults, doubts = found.vetted(comparison.comparator.text)
     if faults:
-        yield error("invalid-list-entry", span, _summary(found, faults), related=_related(found, faults))
+        yield codes.INVALID_LIST_ENTRY.at(span, _summary(found, faults), related=_related(found, faults))
     elif doubts:
-        yield warning("doubtful-regex", span, _summary(found, doubts), related=_related(found, doubts))
+        yield codes.DOUBTFUL_REGEX.at(span, _summary(found, doubts), related=_related(found, doubts))
 
 
 def _summary(found: ListFile, complaints: list[Complaint]) -> str:
@@ -82,11 +83,11 @@ def _mime_block(part: Part) -> Iterator[Finding]:
                 yield _never_ends(opened)
             elif opened:
                 message = "a setting cannot stand between `MimeStart` and `MimeEnd`"
-                yield from (error("malformed-mime-rule", span, message) for span in intruders)
+                yield from (codes.MALFORMED_MIME_RULE.at(span, message) for span in intruders)
             opened, intruders = statement.word.span.shift(start) if statement.opens else None, []
     if opened:
         yield _never_ends(opened)
 
 
 def _never_ends(span: Span) -> Finding:
-    return error("unpaired-mime-marker", span, "this `MimeStart` is never closed by a `MimeEnd`")
+    return codes.UNPAIRED_MIME_MARKER.at(span, "this `MimeStart` is never closed by a `MimeEnd`")

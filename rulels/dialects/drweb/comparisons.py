@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Fix, error, replace, warning
+from rulels.core.diagnostics import Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import COMPARATORS, VARIABLES, Variable, comparators_for
 from rulels.dialects.drweb.nodes import Comparison, Constant, Expression, Not, Word, walk
 from rulels.dialects.drweb.values import BadValueError, read_network, read_time
@@ -76,8 +77,7 @@ def _check(comparison: Comparison) -> Iterator[Finding]:
 
 def _unknown_variable(name: Word) -> Finding:
     near = suggest_variable(name.text)
-    return error(
-        "unknown-variable",
+    return codes.UNKNOWN_VARIABLE.at(
         name.span,
         f"there is no variable {quoted(name.text)}{did_you_mean(near)}",
         help=f"the variables are {listed(map(quoted, VARIABLES), 'and')}",
@@ -89,12 +89,12 @@ def _mistyped(comparison: Comparison, variable: Variable) -> Finding:
     comparator, suitable = comparison.comparator, comparators_for(variable)
     if comparison.file and comparator.text in suitable:
         message = f"`{comparator.text}` cannot take a list; only `==`, `~` and `<<=` can"
-        return error("list-not-allowed", comparison.file, message, fix=_negated(comparison, variable))
+        return codes.LIST_NOT_ALLOWED.at(comparison.file, message, fix=_negated(comparison, variable))
     lead = "does not suit" if comparator.text in COMPARATORS else "is not an operator for"
     message = f"{quoted(comparator.text)} {lead} `{comparison.variable.key}`, which is {_NOUNS[variable.type]}"
     meant = _MEANT[variable.type].get(comparator.key)
     fix = replace(comparator.span, meant[0], safe=meant[1]) if meant else _negated(comparison, variable)
-    return error("wrong-operator", comparator.span, f"{message}; use {listed(map(quoted, suitable))}", fix=fix)
+    return codes.WRONG_OPERATOR.at(comparator.span, f"{message}; use {listed(map(quoted, suitable))}", fix=fix)
 
 
 def _negated(comparison: Comparison, variable: Variable) -> Fix | None:
@@ -116,7 +116,7 @@ def _bare_negation(comparison: Comparison) -> Finding:
     message = (
         "by the manual `!` binds tighter than the comparison after it; brackets make sure that it negates all of it"
     )
-    return warning("negated-comparison", comparison.span, message, fix=_brackets(comparison.span, "("))
+    return codes.NEGATED_COMPARISON.at(comparison.span, message, fix=_brackets(comparison.span, "("))
 
 
 def _check_time(constant: Constant) -> Iterator[Finding]:
@@ -124,7 +124,7 @@ def _check_time(constant: Constant) -> Iterator[Finding]:
         read_time(constant.text)
     except BadValueError as failure:
         fix = replace(constant.inside, failure.better) if failure.better else None
-        yield error("invalid-time", constant.span, f"{_shown(constant)} is not a time: {failure}", fix=fix)
+        yield codes.INVALID_TIME.at(constant.span, f"{_shown(constant)} is not a time: {failure}", fix=fix)
 
 
 def _shown(constant: Constant) -> str:
@@ -137,11 +137,11 @@ def _check_network(constant: Constant) -> Iterator[Finding]:
     try:
         network = read_network(constant.text)
     except BadValueError as failure:
-        yield error("invalid-network", constant.span, f"{_shown(constant)} is not a network: {failure}")
+        yield codes.INVALID_NETWORK.at(constant.span, f"{_shown(constant)} is not a network: {failure}")
         return
     if network.address != network.first:
         message = f"the bits beyond the mask are ignored, so this is all of `{network}`"
-        yield warning("bits-beyond-mask", constant.span, message, fix=replace(constant.inside, str(network)))
+        yield codes.BITS_BEYOND_MASK.at(constant.span, message, fix=replace(constant.inside, str(network)))
 
 
 def _check_pattern(constant: Constant) -> Iterator[Finding]:
@@ -152,10 +152,10 @@ def _check_pattern(constant: Constant) -> Iterator[Finding]:
         span = constant.place(remark.span)
         fix = None if remark.replacement is None else replace(span, remark.replacement)
         if malformed:
-            yield error("invalid-regex", span, f"malformed regular expression: {remark.message}", fix=fix)
+            yield codes.INVALID_REGEX.at(span, f"malformed regular expression: {remark.message}", fix=fix)
         else:
             advice = "what the daemon makes of this depends on its regular expression library"
-            yield warning("doubtful-regex", span, remark.message, help=advice, fix=fix)
+            yield codes.DOUBTFUL_REGEX.at(span, remark.message, help=advice, fix=fix)
 
 
 def _check_url(comparison: Comparison) -> Iterator[Finding]:
@@ -163,4 +163,4 @@ def _check_url(comparison: Comparison) -> Iterator[Finding]:
     # A tunnel is asked for as `host:port`, without a scheme.
     if text and ":" not in text:
         message = f"`request_url` is the whole URL, such as `http://example.com/`, so it never equals {quoted(text)}"
-        yield warning("partial-url", comparison.constant.span, message, help="`~` matches a part of it")
+        yield codes.PARTIAL_URL.at(comparison.constant.span, message, help="`~` matches a part of it")

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from parsimonious.nodes import Node
 
 from rulels.core import limits
-from rulels.core.diagnostics import Finding, error, replace
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import Builder, too_deep
 from rulels.core.parsing.precedence import group
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import VARIABLES, comparators_for
 from rulels.dialects.drweb.nodes import Broken, Call, Chain, Comparison, Constant, Expression, Group, Not, Role, Word
 
@@ -86,7 +88,7 @@ class Conditions(Words):
         for part in parts[1:]:
             if part.expr_name == "close_bracket":
                 span = self.word(Role.CLOSER, part).span
-                self.stumble(error("syntax-error", span, "this `)` closes no bracket", fix=replace(span, "")))
+                self.stumble(SYNTAX_ERROR.at(span, "this `)` closes no bracket", fix=replace(span, "")))
                 continue
             link = self.named(part)
             if "connective" in link:
@@ -108,7 +110,7 @@ class Conditions(Words):
 
     def _misspelt(self, word: Word, right: str) -> None:
         message = f"{quoted(word.text.rstrip())} is not an operator here; write `{right}`"
-        self.report(error("wrong-logical-operator", word.span, message, fix=replace(word.span, right, safe=True)))
+        self.report(codes.WRONG_LOGICAL_OPERATOR.at(word.span, message, fix=replace(word.span, right, safe=True)))
 
     def _adjacent(self, before: Expression, node: Node) -> None:
         found = re.compile(r"(!?[=<>~]+)|\w{1,40}|.", re.DOTALL).match(node.full_text, node.start)
@@ -123,7 +125,7 @@ class Conditions(Words):
             message = f'{quoted(found[0])} follows the closing quote; a quote inside a text is written `\\"`'
         elif not re.match(r'[\w!("]', found[0]):
             message = f"{_shown(found[0])} is not expected here"
-        self.stumble(error("syntax-error", span, message))
+        self.stumble(SYNTAX_ERROR.at(span, message))
 
     def _term(self, node: Node) -> Expression:
         parts = list(self.parts(node))
@@ -144,9 +146,9 @@ class Conditions(Words):
     def _missing(self) -> Broken:
         last = self.last
         if last is None:
-            return self.stumble(error("syntax-error", Span(0, 0), "expected a comparison or a call"))
+            return self.stumble(SYNTAX_ERROR.at(Span(0, 0), "expected a comparison or a call"))
         message = f"expected a comparison or a call after {quoted(last.text.rstrip())}"
-        self.stumble(error("syntax-error", last.span, message))
+        self.stumble(SYNTAX_ERROR.at(last.span, message))
         return Broken(Span(last.span.end, last.span.end))
 
     def _operand(self, node: Node) -> Expression:
@@ -162,7 +164,7 @@ class Conditions(Words):
         if kind != "junk":
             self.word(Role.CONSTANT, node)
             self.hopeless |= kind == "unclosed"
-        return self.stumble(error("syntax-error", span, f"expected a variable or a call, found {_shown(node.text)}"))
+        return self.stumble(SYNTAX_ERROR.at(span, f"expected a variable or a call, found {_shown(node.text)}"))
 
     def _group(self, node: Node) -> Expression:
         opening, *parts = self.parts(node)
@@ -175,7 +177,7 @@ class Conditions(Words):
         inner = self._sequence(parts)
         self._depth -= 1
         if closing is None:
-            self.stumble(error("syntax-error", span, "this `(` is never closed by a `)`"))
+            self.stumble(SYNTAX_ERROR.at(span, "this `(` is never closed by a `)`"))
             return Group(span.to(inner.span), inner)
         return Group(span.to(self.word(Role.CLOSER, closing).span), inner)
 
@@ -185,13 +187,11 @@ class Conditions(Words):
         opening = self.builder.span(parts["open_bracket"])
         if "close_bracket" not in parts:
             fix = replace(Span(opening.end, opening.end), ")")
-            return self.stumble(
-                error("syntax-error", opening, f"expected `)` after {quoted(name.text + '(')}", fix=fix)
-            )
+            return self.stumble(SYNTAX_ERROR.at(opening, f"expected `)` after {quoted(name.text + '(')}", fix=fix))
         closing = self.word(Role.CLOSER, parts["close_bracket"])
         if "arguments" in parts:
             span = self.builder.span(parts["arguments"])
-            self.report(error("function-arguments", span, "a function takes no arguments", fix=replace(span, "")))
+            self.report(codes.FUNCTION_ARGUMENTS.at(span, "a function takes no arguments", fix=replace(span, "")))
         return Call(name.span.to(closing.span), name)
 
     def _comparison(self, node: Node) -> Expression:
@@ -208,10 +208,10 @@ class Conditions(Words):
             before = self.word(Role.KEYWORD, keyword)
             if before.key != "file:":
                 fix = replace(before.span, "file:", safe=True)
-                self.report(error("syntax-error", before.span, 'a list is written `file:"path"`', fix=fix))
+                self.report(SYNTAX_ERROR.at(before.span, 'a list is written `file:"path"`', fix=fix))
         if not rest:
             message = f"expected a {'path' if file else 'constant'} in double quotes after {quoted(before.text)}"
-            return self.stumble(error("syntax-error", before.span, message))
+            return self.stumble(SYNTAX_ERROR.at(before.span, message))
         constant = self._constant(rest[0])
         return Comparison(span, variable, comparator, constant, file) if constant else Broken(span)
 
@@ -221,15 +221,15 @@ class Conditions(Words):
             return Constant(span, text[1:-1])
         if node.expr_name == "unclosed":
             self.hopeless = True
-            self.stumble(error("unclosed-quote", span, 'this text is not closed by a `"` on its line'))
+            self.stumble(codes.UNCLOSED_QUOTE.at(span, 'this text is not closed by a `"` on its line'))
         elif node.expr_name == "misquoted":
             fix = replace(span, _in_quotes(text[1:-1]), safe=not text[:-1].endswith("\\"))
-            self.report(error("wrong-quotes", span, 'a constant takes straight double quotes (`"`)', fix=fix))
+            self.report(codes.WRONG_QUOTES.at(span, 'a constant takes straight double quotes (`"`)', fix=fix))
         elif text.lower() in VARIABLES:
-            self.stumble(error("syntax-error", span, "two variables cannot be compared; the right side is a constant"))
+            self.stumble(SYNTAX_ERROR.at(span, "two variables cannot be compared; the right side is a constant"))
         else:
             fix = replace(span, _in_quotes(text.removesuffix('"')))
-            self.stumble(error("wrong-quotes", span, f"{quoted(text)} must be in double quotes", fix=fix))
+            self.stumble(codes.WRONG_QUOTES.at(span, f"{quoted(text)} must be in double quotes", fix=fix))
         return None
 
 
@@ -254,17 +254,17 @@ def _bare_name(name: Word) -> Finding:
         comparators = comparators_for(variable)
         message = f"{quoted(name.text)} must be compared, with {listed(map(quoted, comparators))}"
         example = f'for example `{name.text} {comparators[0]} "{_EXAMPLES[variable.type]}"`'
-        return error("bare-name", name.span, message, help=example)
+        return codes.BARE_NAME.at(name.span, message, help=example)
     if name.key in ("true", "false"):
-        return error("bare-name", name.span, f"there is no {quoted(name.text)}; a condition is a comparison or a call")
+        return codes.BARE_NAME.at(name.span, f"there is no {quoted(name.text)}; a condition is a comparison or a call")
     if name.key in ("and", "or"):
-        return error("syntax-error", name.span, f"expected a comparison or a call before {quoted(name.text)}")
+        return SYNTAX_ERROR.at(name.span, f"expected a comparison or a call before {quoted(name.text)}")
     message = f"{quoted(name.text)} alone is no condition; a function is called as {quoted(name.text + '()')}"
-    return error("bare-name", name.span, message, fix=replace(name.span, f"{name.text}()"))
+    return codes.BARE_NAME.at(name.span, message, fix=replace(name.span, f"{name.text}()"))
 
 
 def _reversed(span: Span, constant: Word, comparator: Word, right: str) -> Finding:
     mirrored = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}.get(comparator.text)
     swappable = mirrored and right.lower() in VARIABLES
     fix = replace(span, f"{right} {mirrored} {constant.text}", safe=True) if swappable else None
-    return error("constant-on-left", constant.span, "the variable goes on the left of a comparison", fix=fix)
+    return codes.CONSTANT_ON_LEFT.at(constant.span, "the variable goes on the left of a comparison", fix=fix)

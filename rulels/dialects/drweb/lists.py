@@ -109,4 +109,4 @@ class Lists:
             source = self._host.read(path)
         except UnreadableError as failure:
             return str(failure)
-        return self._host.carry(source, "drweb list", lambda _: ListFile(source))
+        return self._host.cached(source, "drweb list", lambda _: ListFile(source))

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, Severity, error
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.blocks import Block, nest
 from rulels.core.parsing.pieces import Piece, Pieces
 from rulels.core.text import Span
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.comparisons import check_condition, is_typed
 from rulels.dialects.drweb.nodes import (
     Call,
@@ -180,7 +182,7 @@ class Model:
                 elif piece.rule == Section.MATCH and assignment.sound:
                     message = "an assignment in `[match]` must be inside the `{ }` of a rule"
                     advice = "a value for every request belongs in `[Icapd]`"
-                    self.findings.append(error("assignment-outside-rule", assignment.span, message, help=advice))
+                    self.findings.append(codes.ASSIGNMENT_OUTSIDE_RULE.at(assignment.span, message, help=advice))
         return body
 
     def _condition(self, block: Block[Parsed], expression: Expression) -> Condition:
@@ -218,9 +220,7 @@ class Model:
             before.branches.append(branch)
         else:
             if branch.sound:
-                self.findings.append(
-                    error("syntax-error", branch.otherwise, "this `else` does not follow an `if` block")
-                )
+                self.findings.append(SYNTAX_ERROR.at(branch.otherwise, "this `else` does not follow an `if` block"))
             body.append(Rule([branch._replace(sound=False)]))
 
 

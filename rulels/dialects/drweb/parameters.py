@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import MIME_ACTIONS, OVERRIDABLE, PARAMETERS, Parameter
 from rulels.dialects.drweb.nodes import MimeRule, Setting, Word
 from rulels.dialects.drweb.values import read_level, read_size
@@ -27,7 +28,7 @@ def check_override(setting: Setting) -> Iterator[Finding]:
         yield from _check_value(setting, parameter)
     elif name.key in PARAMETERS:
         message = f"a rule cannot set {quoted(name.text)}, only the `Block...` parameters"
-        yield error("not-overridable", name.span, message, help="set it in `[Icapd]`")
+        yield codes.NOT_OVERRIDABLE.at(name.span, message, help="set it in `[Icapd]`")
     else:
         names = [each.name for each in OVERRIDABLE.values()]
         # Without the prefix that they share, or every `Block...` would look like a slip for some other.
@@ -35,7 +36,7 @@ def check_override(setting: Setting) -> Iterator[Finding]:
         near = f"Block{near}" if near else _surely_meant(name, names)
         message = f"a rule cannot set {quoted(name.text)}{did_you_mean(near)}"
         advice = "" if near else f"it can set {listed(map(quoted, names), 'and')}"
-        yield error("not-overridable", name.span, message, help=advice, fix=replace(name.span, near) if near else None)
+        yield codes.NOT_OVERRIDABLE.at(name.span, message, help=advice, fix=replace(name.span, near) if near else None)
 
 
 def _surely_meant(name: Word, names: list[str]) -> str | None:
@@ -48,7 +49,7 @@ def _surely_meant(name: Word, names: list[str]) -> str | None:
 def _check_unknown(name: Word) -> Iterator[Finding]:
     if near := _surely_meant(name, [each.name for each in PARAMETERS.values()]):
         message = f"{quoted(name.text)} is not a parameter that we know{did_you_mean(near)}"
-        yield warning("unknown-parameter", name.span, message, fix=replace(name.span, near))
+        yield codes.UNKNOWN_PARAMETER.at(name.span, message, fix=replace(name.span, near))
 
 
 def _check_value(setting: Setting, parameter: Parameter) -> Iterator[Finding]:
@@ -61,39 +62,39 @@ def _check_value(setting: Setting, parameter: Parameter) -> Iterator[Finding]:
         yield _invalid(setting, parameter, _SIZE)
     elif parameter.type == "priority" and text.capitalize() not in parameter.values:
         message = f"the manual lists only {listed(map(quoted, parameter.values), 'and')} for `{parameter.name}`"
-        yield warning("undocumented-value", span if text else setting.name.span, message)
+        yield codes.UNDOCUMENTED_VALUE.at(span if text else setting.name.span, message)
 
 
 def _check_switch(setting: Setting, parameter: Parameter) -> Iterator[Finding]:
     text, span = setting.text, setting.value.span
     meant = SWITCHES.get(text.lower())
     if meant is None and re.search(r"\s\w+\s*=", text):
-        yield error("invalid-value", span, "each assignment needs a line of its own")
+        yield codes.INVALID_VALUE.at(span, "each assignment needs a line of its own")
     elif meant is None:
         near = SWITCHES.get(text.lower().strip("'“”\", ")) or nearest(text, ("Yes", "No"))
         yield _invalid(setting, parameter, "`Yes` or `No`")._replace(fix=replace(span, near) if near else None)
     elif meant != text.capitalize():
         message = f"{quoted(text)} belongs to version 11; version 6 documents only `Yes` and `No`"
-        yield warning("undocumented-value", span, message, fix=replace(span, meant))
+        yield codes.UNDOCUMENTED_VALUE.at(span, message, fix=replace(span, meant))
 
 
 def _invalid(setting: Setting, parameter: Parameter, wanted: str) -> Finding:
     if not setting.value.text:
-        return error("invalid-value", setting.name.span, f"`{parameter.name}` needs a value: {wanted}")
-    return error(
-        "invalid-value", setting.value.span, f"`{parameter.name}` takes {wanted}, not {quoted(setting.value.text)}"
+        return codes.INVALID_VALUE.at(setting.name.span, f"`{parameter.name}` needs a value: {wanted}")
+    return codes.INVALID_VALUE.at(
+        setting.value.span, f"`{parameter.name}` takes {wanted}, not {quoted(setting.value.text)}"
     )
 
 
 def _check_quotes(value: Word) -> Iterator[Finding]:
     outside = re.sub(r'"(?:\\.|[^"\\])*+(?:(")|\\?\Z)', lambda found: "x" if found[1] else '"', value.text)
     if '"' in outside:
-        yield warning("unquoted-value", value.span, 'this value opens a `"` and never closes it')
+        yield codes.UNQUOTED_VALUE.at(value.span, 'this value opens a `"` and never closes it')
     elif any(len(item.split()) > 1 for item in outside.split(",")):
         fix = (
             None if re.search('[",]', value.text) else replace(value.span, f'"{value.text}"', title="Put it in quotes")
         )
-        yield warning("unquoted-value", value.span, "a value that holds spaces must be in double quotes", fix=fix)
+        yield codes.UNQUOTED_VALUE.at(value.span, "a value that holds spaces must be in double quotes", fix=fix)
 
 
 def check_mime_rule(rule: MimeRule) -> Iterator[Finding]:
@@ -104,13 +105,13 @@ def check_mime_rule(rule: MimeRule) -> Iterator[Finding]:
     for index, wanted in enumerate((actions, "a size or `all`", f"{actions} for larger content"), 1):
         if index == len(words):
             if not for_all:
-                yield error("malformed-mime-rule", words[-1].span, f"expected {wanted} after {quoted(words[-1].text)}")
+                yield codes.MALFORMED_MIME_RULE.at(words[-1].span, f"expected {wanted} after {quoted(words[-1].text)}")
             return
         word = words[index]
         if not (for_all or read_size(word.text) is not None if index == 2 else word.key in MIME_ACTIONS):
             near = nearest(word.text, ["all"] if index == 2 else MIME_ACTIONS)
             fix = replace(word.span, near) if near else None
-            yield error("malformed-mime-rule", word.span, f"expected {wanted}, found {quoted(word.text)}", fix=fix)
+            yield codes.MALFORMED_MIME_RULE.at(word.span, f"expected {wanted}, found {quoted(word.text)}", fix=fix)
             return
     if len(words) > 4:
-        yield error("malformed-mime-rule", words[4].span.to(words[-1].span), "a MIME rule ends after its second action")
+        yield codes.MALFORMED_MIME_RULE.at(words[4].span.to(words[-1].span), "a MIME rule ends after its second action")

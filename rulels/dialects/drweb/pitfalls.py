@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Related, warning
+from rulels.core.diagnostics import Finding, Related
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import PARAMETERS
 from rulels.dialects.drweb.model import Assignment, Branch, Condition, Model, Rule
 from rulels.dialects.drweb.nodes import Chain, Comparison, Expression, MimeMarker, Section, Setting
@@ -38,7 +39,7 @@ def _second_definitions(model: Model) -> Iterator[Finding]:
         if function is not first:
             message = f"{quoted(name.text)} is defined already, and the first definition counts"
             related = [Related(first.name.span, "first defined here")]
-            yield warning("duplicate-function", name.span, message, related=related, faded=True)
+            yield codes.DUPLICATE_FUNCTION.at(name.span, message, related=related, faded=True)
 
 
 def _early_calls(model: Model) -> Iterator[Finding]:
@@ -48,8 +49,7 @@ def _early_calls(model: Model) -> Iterator[Finding]:
                 call.name.key in model.usable
                 and (function := model.functions[call.name.key]).span.start > condition.base
             ):
-                yield warning(
-                    "call-above-definition",
+                yield codes.CALL_ABOVE_DEFINITION.at(
                     call.name.span.shift(condition.base),
                     f"{quoted(call.name.text)} is defined further down; the manual asks for that to come first",
                     related=[Related(function.name.span, "defined here")],
@@ -70,12 +70,12 @@ def _global_settings(model: Model) -> Iterator[Finding]:
             if name.key in latest:
                 message = f"`{parameter.name}` is set again further down, and the last value counts"
                 related = [Related(name.span.shift(start), "set again here")]
-                yield warning("duplicate-setting", latest[name.key][0], message, related=related, faded=True)
+                yield codes.DUPLICATE_SETTING.at(latest[name.key][0], message, related=related, faded=True)
             latest[name.key] = name.span.shift(start), statement
     preview = latest.get("usepreview")
     if mime_start and preview and SWITCHES.get(preview[1].text.lower()) == "No":
         related = [Related(preview[0], "turned off here")]
-        yield warning("mime-without-preview", mime_start, "MIME rules need `UsePreview = Yes`", related=related)
+        yield codes.MIME_WITHOUT_PREVIEW.at(mime_start, "MIME rules need `UsePreview = Yes`", related=related)
 
 
 def _undocumented(rule: Rule, *, nested: bool) -> Iterator[Finding]:
@@ -84,7 +84,7 @@ def _undocumented(rule: Rule, *, nested: bool) -> Iterator[Finding]:
             what = "`else`" if branch.otherwise else "a rule inside another"
             advice = "write a rule of its own, with " + ("`!`" if branch.otherwise else "the conditions joined by `&&`")
             message = f"the manual never shows {what}, so the daemon may refuse it"
-            yield warning("undocumented-syntax", branch.otherwise or branch.keyword, message, help=advice)
+            yield codes.UNDOCUMENTED_SYNTAX.at(branch.otherwise or branch.keyword, message, help=advice)
         for inner in branch.body:
             if isinstance(inner, Rule):
                 yield from _undocumented(inner, nested=True)
@@ -98,7 +98,7 @@ def _second_assignments(branch: Branch) -> Iterator[Finding]:
             if (earlier := first.setdefault(name.key, each)) is not each:
                 message = f"this block sets {quoted(name.text)} already, and the first assignment wins"
                 related = [Related(earlier.span, "first set here")]
-                yield warning("duplicate-setting", each.span, message, related=related, faded=True)
+                yield codes.DUPLICATE_SETTING.at(each.span, message, related=related, faded=True)
 
 
 def settled_parts(reasoner: Reasoner, condition: Condition) -> list[Finding]:
@@ -112,14 +112,14 @@ def settled_parts(reasoner: Reasoner, condition: Condition) -> list[Finding]:
             return
         if value:
             message = f"this always holds: every {subject} passes one of these tests"
-            findings.append(warning("always-true", span, message, help="`&&` asks for all of them"))
+            findings.append(codes.ALWAYS_TRUE.at(span, message, help="`&&` asks for all of them"))
         elif isinstance(part, Chain):
             night = 'nothing wraps at midnight: a night is `system_time >= "23:00" || system_time <= "8:00"`'
             advice = night if variable == "system_time" else "`||` asks for any one of them"
             message = f"this can never hold: no {subject} passes all of these tests"
-            findings.append(warning("never-true", span, message, help=advice))
+            findings.append(codes.NEVER_TRUE.at(span, message, help=advice))
         else:
-            findings.append(warning("never-true", span, "this can never hold: the clock runs from 0:00 to 23:59"))
+            findings.append(codes.NEVER_TRUE.at(span, "this can never hold: the clock runs from 0:00 to 23:59"))
 
     if condition.facts.sound:
         reasoner.bounds(condition.expression, settled)

@@ -3,11 +3,13 @@
 import re
 from datetime import datetime
 
-from rulels.core.diagnostics import Diagnostic, Finding, Severity, error
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Diagnostic, Finding, Severity
 from rulels.core.evaluation import Evaluator, EventError
 from rulels.core.host import Host
 from rulels.core.parsing.pieces import parse
 from rulels.core.text import Location, Source, Span
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import VARIABLES
 from rulels.dialects.drweb.checks import check_references
 from rulels.dialects.drweb.evaluate import ValueEvaluator, variable_evaluator
@@ -55,14 +57,14 @@ def _compile(where: Location, model: Model, lists: Lists, now: datetime | None) 
                 where, Compiler(where.source, model, lists).condition(condition), "boolean", now
             )
     if all(each.severity is not Severity.ERROR for each in findings):
-        findings.append(error("undefined-function", where.span, "it calls a function that does not load"))
+        findings.append(codes.UNDEFINED_FUNCTION.at(where.span, "it calls a function that does not load"))
     return findings, ValueEvaluator(where, lambda _: None, "boolean", now)
 
 
 def _read(where: Location) -> tuple[list[Finding], Condition | None]:
     pieces, base = parse(CONDITION_READER, where.text), where.span.start
     if not pieces.items:
-        return [error("syntax-error", where.span, "expected a comparison or a call")], None
+        return [SYNTAX_ERROR.at(where.span, "expected a comparison or a call")], None
     piece = pieces.items[0]
     facts, expression = facts_of(piece), piece.value.condition
     findings = [each.shift(base) for each in (*piece.findings, *facts.findings)]

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from parsimonious.nodes import Node
 
-from rulels.core.diagnostics import error, replace, warning
+from rulels.core.codes import SYNTAX_ERROR, UNCLOSED_BLOCK
+from rulels.core.diagnostics import replace
 from rulels.core.parsing.pieces import Builder, Reader
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.catalog import SECTIONS
 from rulels.dialects.drweb.conditions import Conditions
 from rulels.dialects.drweb.nodes import (
@@ -51,7 +53,7 @@ class _Statements(Conditions):
 
     def require(self, home: Section, span: Span, message: str) -> None:
         if self.section not in (home, Section.MIXED):
-            self.report(error("wrong-section", span, message))
+            self.report(codes.WRONG_SECTION.at(span, message))
             if self.section is not Section.MATCH:
                 self.builder.next_rule = Section.ICAPD if home is Section.ICAPD else Section.MIXED
 
@@ -63,16 +65,16 @@ class _Statements(Conditions):
         if not (found["close"] and node.text.startswith("[")):
             message = f"this header lacks its `{'[' if found['close'] else ']'}`"
             fix = replace(span, f"[{name.text}]", safe=name.key in _SECTIONS)
-            self.report(error("malformed-header", span, message, fix=fix))
+            self.report(codes.MALFORMED_HEADER.at(span, message, fix=fix))
         elif not _stands_alone(node):
-            self.report(error("malformed-header", span, "a section header must stand alone on its line"))
+            self.report(codes.MALFORMED_HEADER.at(span, "a section header must stand alone on its line"))
         elif name.key == "icap":
             message = "the section is called `[Icapd]`; this is read as if it were"
-            self.report(warning("unknown-section", name.span, message, fix=replace(name.span, "Icapd", safe=True)))
+            self.report(codes.UNKNOWN_SECTION.at(name.span, message, fix=replace(name.span, "Icapd", safe=True)))
         elif name.key not in _SECTIONS:
             near = nearest(name.text, SECTIONS)
             message = f"unknown section {quoted(node.text)}, so what it holds is skipped{did_you_mean(near)}"
-            self.report(warning("unknown-section", span, message, fix=replace(name.span, near) if near else None))
+            self.report(codes.UNKNOWN_SECTION.at(span, message, fix=replace(name.span, near) if near else None))
         return Header(name)
 
     read_unopened_header = read_header
@@ -89,11 +91,9 @@ class _Statements(Conditions):
         sign = next((word for word in self.words if word.role is Role.EQUALS), None)
         if sign is None:
             fix = replace(Span(name.span.end, name.span.end), " =", safe=bool(setting.text))
-            self.report(error("syntax-error", name.span, f"expected `=` after {quoted(name.text)}", fix=fix))
+            self.report(SYNTAX_ERROR.at(name.span, f"expected `=` after {quoted(name.text)}", fix=fix))
         elif sign.text != "=":
-            self.report(
-                error("syntax-error", sign.span, "a value is set with `=`", fix=replace(sign.span, "=", safe=True))
-            )
+            self.report(SYNTAX_ERROR.at(sign.span, "a value is set with `=`", fix=replace(sign.span, "=", safe=True)))
         return setting
 
     def _setting(self, node: Node, name_rule: str, sign_rule: str, value_rule: str) -> Setting:
@@ -113,9 +113,9 @@ class _Statements(Conditions):
             opens = self.section is not Section.MIME
             right = "MimeStart" if opens else "MimeEnd"
             message = f"expected `{right}`, found {quoted(word.text)}"
-            self.report(error("syntax-error", word.span, message, fix=replace(word.span, right)))
+            self.report(SYNTAX_ERROR.at(word.span, message, fix=replace(word.span, right)))
         elif not opens and self.section is not Section.MIME:
-            self.report(error("unpaired-mime-marker", word.span, "this `MimeEnd` has no `MimeStart` above it"))
+            self.report(codes.UNPAIRED_MIME_MARKER.at(word.span, "this `MimeEnd` has no `MimeStart` above it"))
         self.builder.next_rule = Section.MIME if opens else Section.ICAPD
         return MimeMarker(word, opens)
 
@@ -124,7 +124,7 @@ class _Statements(Conditions):
         words = [self.word(Role.MIME_TYPE, first), *(self.word(Role.MIME_WORD, part) for part in rest)]
         if self.section is not Section.MIME:
             message = "a MIME rule must stand between `MimeStart` and `MimeEnd`"
-            self.report(error("unpaired-mime-marker", words[0].span.to(words[-1].span), message))
+            self.report(codes.UNPAIRED_MIME_MARKER.at(words[0].span.to(words[-1].span), message))
             self.builder.next_rule = Section.MIME
         return MimeRule(words)
 
@@ -138,12 +138,12 @@ class _Statements(Conditions):
         elif "parameters" in parts:
             span = self.builder.span(parts["parameters"])
             fix = replace(span, "", safe=parts["parameters"].text == "()")
-            self.report(error("function-arguments", span, "a function is defined by its name alone", fix=fix))
+            self.report(codes.FUNCTION_ARGUMENTS.at(span, "a function is defined by its name alone", fix=fix))
         if "equals" in parts:
             where = self.word(Role.EQUALS, parts["equals"]).span
         elif "open_brace" in parts and "parameters" not in parts:
             fix = replace(Span(where.end, where.end), " =", safe=True)
-            self.report(error("syntax-error", where, "expected `=` after the function's name", fix=fix))
+            self.report(SYNTAX_ERROR.at(where, "expected `=` after the function's name", fix=fix))
         if "open_brace" in parts:
             where = self.word(Role.OPENER, parts["open_brace"]).span
         elif "parameters" in parts:
@@ -154,11 +154,11 @@ class _Statements(Conditions):
         if "close_brace" in parts:
             self.word(Role.BRACE, parts["close_brace"])
         else:
-            self.report(error("unclosed-block", where, "this `{` is never closed by a `}`"))
+            self.report(UNCLOSED_BLOCK.at(where, "this `{` is never closed by a `}`"))
         return Definition(name, body)
 
     def _give_up(self, span: Span, message: str) -> None:
-        self.stumble(error("syntax-error", span, message))
+        self.stumble(SYNTAX_ERROR.at(span, message))
         self.hopeless = True
 
     def read_rule(self, node: Node) -> Head:
@@ -181,7 +181,7 @@ class _Statements(Conditions):
             otherwise = span if word.key.startswith("el") else None
             right = "else if" if otherwise else "if"
             message = f"expected `{right}`, found {quoted(word.text)}"
-            self.report(error("syntax-error", span, message, fix=replace(span, right, safe=bool(otherwise))))
+            self.report(SYNTAX_ERROR.at(span, message, fix=replace(span, right, safe=bool(otherwise))))
         else:
             self._give_up(span, "a rule starts with `if` and a condition")
         return self._head(parts, otherwise, span)
@@ -192,7 +192,7 @@ class _Statements(Conditions):
             return Head(otherwise, keyword, condition, self.word(Role.BRACE, parts["open_brace"]).span.start)
         if last := self.last:
             message = f"expected `{{` after {'the condition' if condition else '`else`'}"
-            self.report(error("syntax-error", last.span, message))
+            self.report(SYNTAX_ERROR.at(last.span, message))
         return Head(otherwise, keyword, condition, None)
 
     def read_close_brace(self, node: Node) -> Close:
@@ -249,7 +249,7 @@ class ConditionReader(FileReader):
         condition = conditions.condition(parts["condition"])
         if rest := parts.get("leftover"):
             message = f"expected the end of the condition, found {quoted(rest.text)}"
-            conditions.report(error("syntax-error", builder.span(rest), message))
+            conditions.report(SYNTAX_ERROR.at(builder.span(rest), message))
         return _parsed(Lone(condition), conditions.words)
 
 

@@ -22,7 +22,7 @@ class PatternDbAnalysis(Analysis):
     @cached_property
     def database(self) -> Database:
         options = read_options(self.host.options("patterndb"))
-        database: Database = self.host.carry(self.main, "database", partial(Database, self.main.text, options))
+        database: Database = self.host.cached(self.main, "database", partial(Database, self.main.text, options))
         return database
 
     @cached_property

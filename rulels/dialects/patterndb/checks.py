@@ -4,16 +4,19 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from rulels.core.diagnostics import Finding, Related, Severity, error, refuse_encoding, replace, warning
+from rulels.core.codes import UNSUPPORTED_ENCODING
+from rulels.core.diagnostics import Finding, Related, Severity, replace
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Aside, Attribute, Text
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.database import Book, Database, Entry, Note
 from rulels.dialects.patterndb.examples import Runner
 from rulels.dialects.patterndb.model import Use
 from rulels.dialects.patterndb.nodes import Reference
 from rulels.dialects.patterndb.radix import Branch
 from rulels.dialects.patterndb.syntax import placed
+from rulels.kit.encoding import refuse_encoding
 from rulels.kit.spelling import Suggester
 
 # The lengths of program patterns that are tried as prefixes of others.
@@ -65,7 +68,7 @@ def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
         spot = spot_at(database.document, found.start())
         if spot.part != "aside":
             message = "this is not UTF-8, and syslog-ng reads nothing else, whatever the file declares"
-            return [error("unsupported-encoding", Span(*found.span()), message, help="save the file as UTF-8")]
+            return [UNSUPPORTED_ENCODING.at(Span(*found.span()), message, help="save the file as UTF-8")]
         at = max(found.end(), spot.span.end)
     return []
 
@@ -82,14 +85,14 @@ def _declared_encoding(source: Source, database: Database) -> Iterator[Finding]:
         ):
             span = first.text.span_of(*found.span(1))
             message = f"syslog-ng reads the file as UTF-8, not as {quoted(found[1])}"
-            yield warning("ignored-encoding", span, message, fix=replace(span, "UTF-8"))
+            yield codes.IGNORED_ENCODING.at(span, message, fix=replace(span, "UTF-8"))
 
 
 def _duplicate(entry: Entry, twin: Entry) -> Note:
     owner = "this rule" if twin.rule is entry.rule else f"the rule {quoted(twin.rule.id)}"
     message = f"{owner} has the same pattern already, and syslog-ng keeps only the first"
     related = [Related(twin.written.text.span, "the first is here")]
-    return Note(entry.rule, error("duplicate-pattern", entry.written.text.span, message, related=related), twin.rule)
+    return Note(entry.rule, codes.DUPLICATE_PATTERN.at(entry.written.text.span, message, related=related), twin.rule)
 
 
 def _of_book(book: Book) -> list[Note]:
@@ -114,7 +117,7 @@ def _hidden_patterns(book: Book) -> Iterator[Note]:
             )
             message = f"this pattern never matches: {owner} is tried first, and takes every message that it would"
             related = [Related(winner.written.text.span, "this pattern takes them")]
-            finding = warning("hidden-pattern", entry.written.text.span, message, related=related, faded=True)
+            finding = codes.HIDDEN_PATTERN.at(entry.written.text.span, message, related=related, faded=True)
             yield Note(entry.rule, finding, winner.rule)
 
 
@@ -141,7 +144,7 @@ def _repeats(what: str, attributes: Iterable[tuple[int, Attribute | None]]) -> I
             if origin != start:
                 message = f"another {what} has the {attribute.name} {quoted(text.value)} too"
                 related = [Related(text.span.shift(origin), "the first is here")]
-                yield warning("repeated-name", attribute.text.span.shift(start), message, related=related)
+                yield codes.REPEATED_NAME.at(attribute.text.span.shift(start), message, related=related)
 
 
 def _shared_rules(database: Database) -> Iterator[Finding]:
@@ -154,7 +157,7 @@ def _shared_rules(database: Database) -> Iterator[Finding]:
                 others = listed(map(quoted, sorted(ours ^ theirs)[:5]), "and")
                 message = f"{quoted(text.value)} joins this ruleset with an earlier one: {others} get the rules of both"
                 related = [Related(first.head.shift(origin), "the earlier ruleset")]
-                yield warning("shared-rules", text.span.shift(start), message, related=related)
+                yield codes.SHARED_RULES.at(text.span.shift(start), message, related=related)
 
 
 def _hidden_programs(database: Database) -> Iterator[Finding]:
@@ -167,7 +170,7 @@ def _hidden_programs(database: Database) -> Iterator[Finding]:
             if shorter and shorter.group is not program.group and _hides(name, prefix, shorter.group.book):
                 message = f"the rules for {quoted(prefix)} are not tried for this program: only one ruleset is"
                 related = [Related(shorter.span, "the shorter pattern")]
-                yield warning("hidden-ruleset", program.span, message, related=related)
+                yield codes.HIDDEN_RULESET.at(program.span, message, related=related)
                 break
 
 
@@ -206,7 +209,7 @@ def _unset(use: Use, reference: Reference, names: set[str], suggester: Suggester
     if whole and not whole.isidentifier():
         span = Span(reference.span.start, reference.name_span.start + len(whole))
         message = f"without braces this reads {quoted(reference.name)}, not {quoted(whole)}"
-        return warning("name-needs-braces", span, message, fix=replace(span, f"${{{whole}}}"))
+        return codes.NAME_NEEDS_BRACES.at(span, message, fix=replace(span, f"${{{whole}}}"))
     meant = suggester.nearest(reference.name, lambda: sorted(names))
     # A long shared prefix makes `usr.host` look like `usr.month`.
     ours, theirs = reference.name.rpartition(".")[2], (meant or "").rpartition(".")[2]
@@ -214,8 +217,7 @@ def _unset(use: Use, reference: Reference, names: set[str], suggester: Suggester
     # Names with a leading dot, and numbered groups, are what the daemon's other parsers and filters set.
     if not meant and (reference.name.startswith(".") or reference.name.isdigit()):
         return None
-    return warning(
-        "unset-name",
+    return codes.UNSET_NAME.at(
         reference.name_span if reference.name else reference.span,
         f"nothing in this rule sets {quoted(reference.name)}{did_you_mean(meant)}",
         help="" if meant else "if it is set before the database is used, say so with an empty default: `${name:-}`",

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rulels.core import xml
-from rulels.core.diagnostics import Finding, Related, error, warning
+from rulels.core.diagnostics import Finding, Related
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Element
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.message import Message
 from rulels.dialects.patterndb.model import Example, Rule, Ruleset, Written, read_ruleset
 from rulels.dialects.patterndb.options import TYPED, Options
@@ -150,7 +151,7 @@ class Database:
         if version and number and number < newest[0]:
             message = f"{newest[1]} came with version {newest[0]} of the format, but the file declares {number}"
             self.findings.append(
-                warning("newer-than-version", newest[2], message, related=[Related(version.text.span, "declared here")])
+                codes.NEWER_THAN_VERSION.at(newest[2], message, related=[Related(version.text.span, "declared here")])
             )
         for program in known.values():
             self._name(program)
@@ -162,7 +163,7 @@ class Database:
             return number
         advice = "`pdbtool merge` converts it" if number == 1 else ""
         message = f"syslog-ng reads versions 2 to {newest} of the format, not {quoted(version.value)}"
-        self.findings.append(error("unsupported-version", version.text.span, message, help=advice))
+        self.findings.append(codes.UNSUPPORTED_VERSION.at(version.text.span, message, help=advice))
         return 1 if number == 1 else None
 
     def _join(self, start: int, ruleset: Ruleset, known: dict[str, Program]) -> Group:
@@ -176,8 +177,7 @@ class Database:
             earlier = known.setdefault(written.text.value, program)
             if earlier.group is not group:
                 self.findings.append(
-                    error(
-                        "conflicting-programs",
+                    codes.CONFLICTING_PROGRAMS.at(
                         program.span,
                         f"{quoted(written.text.value)} already belongs to a ruleset with another list of programs",
                         help="give both rulesets the same list, or keep this program's rules in a ruleset of their own",
@@ -193,7 +193,7 @@ class Database:
         if twin := self.programs.insert(written.route, program):
             message = "another ruleset has the same program pattern, and syslog-ng keeps only one"
             self.findings.append(
-                error("duplicate-pattern", program.span, message, related=[Related(twin.span, "the other")])
+                codes.DUPLICATE_PATTERN.at(program.span, message, related=[Related(twin.span, "the other")])
             )
         else:
             self.named.append(program)

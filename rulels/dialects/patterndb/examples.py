@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from rulels.core.diagnostics import Finding, Related, error, replace, warning
+from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.core.xml import Text, escape
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.catalog import ALIASES, is_built_in
 from rulels.dialects.patterndb.database import Database, Entry, Group, Note, Program, Verdict
 from rulels.dialects.patterndb.explain import rivals, stop_of, why_lost
@@ -63,7 +64,7 @@ class Runner:
 
 
 def _too_slow(rule: Rule, text: Text, why: str) -> Note:
-    return Note(rule, warning("example-too-slow", text.span, f"this example is not checked: {why}"))
+    return Note(rule, codes.EXAMPLE_TOO_SLOW.at(text.span, f"this example is not checked: {why}"))
 
 
 class _Run:
@@ -95,20 +96,19 @@ class _Run:
         stops = [(stop_of(each, self.octets), each) for each in rule.patterns if each.loads]
         matching = [written for stop, written in stops if stop is None]
         if entry is not None and entry.rule is rule:
-            return Note(rule, error("example-fails", self.text.span, "the rule replaces its own `.classifier.rule_id`"))
+            return Note(rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule replaces its own `.classifier.rule_id`"))
         if entry is not None and matching:
             message = f"the rule {quoted(entry.rule.id)} takes this message instead"
             advice = f"this rule's pattern matches too, but {why_lost(matching[0], entry.written, self.octets)}"
             related = [Related(entry.written.text.span, "this pattern takes it")]
-            return Note(rule, error("example-fails", self.text.span, message, help=advice, related=related), entry.rule)
+            return Note(rule, codes.EXAMPLE_FAILS.at(self.text.span, message, help=advice, related=related), entry.rule)
         failed = [(stop, written) for stop, written in stops if stop]
         if not failed:
-            return Note(rule, error("example-fails", self.text.span, "the rule has no pattern that loads"))
+            return Note(rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule has no pattern that loads"))
         stop, written = max(failed, key=lambda each: each[0].at)
         at = min(stop.at, max(0, len(self.text.value) - 1))
         taker = f"; the rule {quoted(entry.rule.id)} takes it instead" if entry else ""
-        finding = error(
-            "example-fails",
+        finding = codes.EXAMPLE_FAILS.at(
             self.text.span_of(at, len(self.text.value)),
             f"the pattern does not match this example: {stop.reason}{taker}",
             help=self._advice(stop.at),
@@ -136,7 +136,7 @@ class _Run:
         )
         fix = replace(given.span, escape(ours[0].text.value.replace("@@", "@"), attribute=True)) if plain else None
         span = given.span if given.value else Span(given.start - 1, given.end + 1)
-        return error("example-fails", span, f"{who} never reaches this rule: {why}", fix=fix)
+        return codes.EXAMPLE_FAILS.at(span, f"{who} never reaches this rule: {why}", fix=fix)
 
     def _compare(self, expectation: Expectation) -> Finding | None:
         message, name, wanted = self.message, expectation.name.value, expectation.text.value
@@ -148,22 +148,22 @@ class _Run:
             found = message.type_of_name(name)
             if expectation.type and found and found != expectation.type:
                 wrong = f"{quoted(name)} has the type `{found}` here, not `{expectation.type}`"
-                return error("wrong-test-value", expectation.name.span, wrong)
+                return codes.WRONG_TEST_VALUE.at(expectation.name.span, wrong)
             return None
         if ALIASES.get(name, name) not in message.values and not is_built_in(name):
             return None if self.rule.values_unsure else self._unset(expectation)
         span = expectation.text.span if wanted else expectation.name.span
         differs = f"{quoted(name)} is {_shown(actual)} for this message, not {_shown(wanted)}"
         fix = replace(expectation.text.span, escape(actual), title=f"Expect {_shown(actual)}")
-        return error("wrong-test-value", span, differs, fix=fix)
+        return codes.WRONG_TEST_VALUE.at(span, differs, fix=fix)
 
     def _unset(self, expectation: Expectation) -> Finding:
         name, span = expectation.name.value, expectation.name.span
         tested = {each.value for each in self.example.names[:_MOST_CANDIDATES]}
         meant = nearest(name, [each for each in islice(self.message.values, _MOST_CANDIDATES) if each not in tested])
         fix = replace(span, escape(meant, attribute=True)) if meant else None
-        return error(
-            "wrong-test-value", span, f"nothing sets {quoted(name)} for this message{did_you_mean(meant)}", fix=fix
+        return codes.WRONG_TEST_VALUE.at(
+            span, f"nothing sets {quoted(name)} for this message{did_you_mean(meant)}", fix=fix
         )
 
     def _badly_typed(self, entry: Entry) -> Iterator[Note]:
@@ -172,7 +172,7 @@ class _Run:
                 text = self.message.values[name]
                 if not re.fullmatch(_TYPED_FORMS[type], text):
                     message = f"{quoted(name)} is {_shown(text)} for this message, which is not of its type `{type}`"
-                    yield Note(self.rule, error("example-fails", self.text.span, message))
+                    yield Note(self.rule, codes.EXAMPLE_FAILS.at(self.text.span, message))
 
     def _conflicts(self, entry: Entry) -> Iterator[Note]:
         for rival, whole in self.rivals:
@@ -181,7 +181,7 @@ class _Run:
                 message = f"the rule {quoted(rival.rule.id)} matches this message too"
                 advice = f"it loses because {why_lost(rival.written, entry.written, self.octets)}"
                 related = [Related(rival.written.text.span, "this pattern matches too")]
-                finding = warning("ambiguous-example", self.text.span, message, help=advice, related=related)
+                finding = codes.AMBIGUOUS_EXAMPLE.at(self.text.span, message, help=advice, related=related)
                 yield Note(self.rule, finding, rival.rule)
                 return
 

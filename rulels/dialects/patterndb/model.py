@@ -3,11 +3,11 @@
 import re
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, Severity, error
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Attribute, Element, Text
-from rulels.dialects.patterndb import pitfalls
+from rulels.dialects.patterndb import codes, pitfalls
 from rulels.dialects.patterndb.catalog import ALIASES, PARSERS, TYPES
 from rulels.dialects.patterndb.nodes import Pattern, Template
 from rulels.dialects.patterndb.options import TYPED, Options
@@ -224,7 +224,7 @@ class Rule(_Part):
         children = self.children(element, "action")
         if not children and self.gaps == gaps:
             message = "an action needs a `<message>` or a `<create-context>`; without one syslog-ng aborts"
-            self.findings.append(error("empty-action", element.name_span, message))
+            self.findings.append(codes.EMPTY_ACTION.at(element.name_span, message))
         for role, child in children:
             if role == "create-context":
                 self._context_id(self.attributes(child, role))
@@ -249,12 +249,12 @@ def _before_types(element: Element, runs: list[Text]) -> list[Finding]:
     findings = []
     if element.shape.tag.attributes[0].name != "name":
         message = "before syslog-ng 4.0, `name` has to be the first attribute of `<value>`"
-        findings.append(error("missing-attribute", element.name_span, message))
+        findings.append(codes.MISSING_ATTRIBUTE.at(element.name_span, message))
     for text in runs:
         if (cast := _CAST.fullmatch(text.value)) and cast[1] not in TYPES:
             message = f"before syslog-ng 4.0 this is read as a cast to the unknown type {quoted(cast[1])}"
             findings.append(
-                error("invalid-template", text.span_of(*cast.span(1)), message, help="wrap it in `string(…)`")
+                codes.INVALID_TEMPLATE.at(text.span_of(*cast.span(1)), message, help="wrap it in `string(…)`")
             )
     return findings
 

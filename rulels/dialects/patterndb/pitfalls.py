@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Finding, Related, replace, warning
+from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Element, Text
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.catalog import ALIASES, FIELDS, MACROS, PARSERS, is_built_in
 from rulels.dialects.patterndb.nodes import Literal, Parser, Reference
 from rulels.dialects.patterndb.options import NEWEST
@@ -30,7 +31,7 @@ _RANGE = re.compile(r"a-[fz]|A-[FZ]|0-9")
 
 def of_rule(rule: "Rule") -> Iterator[Finding]:
     if not rule.patterns and not rule.broken:
-        yield warning("rule-without-pattern", Span(1, 5), "this rule has no pattern, so it never matches")
+        yield codes.RULE_WITHOUT_PATTERN.at(Span(1, 5), "this rule has no pattern, so it never matches")
     # A rule that lists one pattern with different indents is after a program that pads its messages.
     unindented = Counter(each.text.value.lstrip(" ") for each in rule.patterns)
     for written in _sound(rule.patterns):
@@ -69,7 +70,7 @@ def _is_shown(written: "Written", examples: list["Example"]) -> bool:
 
 
 def _never(span: Span, why: str, help: str = "") -> Finding:
-    return warning("pattern-never-matches", span, f"this pattern never matches: {why}", help=help)
+    return codes.PATTERN_NEVER_MATCHES.at(span, f"this pattern never matches: {why}", help=help)
 
 
 def _mistakes(written: "Written") -> Iterator[Finding]:
@@ -91,7 +92,7 @@ def _mistakes(written: "Written") -> Iterator[Finding]:
             replaced = False
             message = f"{quoted(name)} gets the wrong text, because an earlier parser has replaced `MESSAGE`"
             advice = "capture under another name, and set `MESSAGE` from it in a `<value>`"
-            yield warning("capture-after-message", part.name_span, message, help=advice)
+            yield codes.CAPTURE_AFTER_MESSAGE.at(part.name_span, message, help=advice)
         replaced |= name == "MESSAGE"
 
 
@@ -101,7 +102,7 @@ def _recaptured(parsers: list[Parser]) -> Iterator[Finding]:
         if parser.name and parser.name in seen:
             message = f"this replaces the {quoted(parser.name)} that the pattern has just captured"
             advice = "leave the name out of a parser whose text is not needed"
-            yield warning("repeated-name", parser.name_span, message, help=advice)
+            yield codes.REPEATED_NAME.at(parser.name_span, message, help=advice)
             return
         seen.add(parser.name)
 
@@ -136,13 +137,13 @@ def _argument(parser: Parser) -> Iterator[Finding]:
     elif argument and not PARSERS[kind].argument:
         advice = "it does not stop there; ESTRING does" if kind == "ANYSTRING" else "text to match goes after the `@`"
         fix = replace(Span(span.start - 1, span.end), "")
-        yield warning("ignored-parser-argument", span, f"{kind} ignores its third field", help=advice, fix=fix)
+        yield codes.IGNORED_PARSER_ARGUMENT.at(span, f"{kind} ignores its third field", help=advice, fix=fix)
     elif kind == "QSTRING" and len(to_octets(argument)) > 2:
         message = "QSTRING reads only two bytes here: the opening quote and the closing one"
-        yield warning("ignored-parser-argument", span, message)
+        yield codes.IGNORED_PARSER_ARGUMENT.at(span, message)
     elif kind in ("STRING", "SET", "OPTIONALSET") and (found := _RANGE.search(argument)):
         message = f"{quoted(found[0])} is three characters here, not a range"
-        yield warning("regex-in-pattern", Span(*found.span()).shift(span.start), message, help="list them, or use PCRE")
+        yield codes.REGEX_IN_PATTERN.at(Span(*found.span()).shift(span.start), message, help="list them, or use PCRE")
 
 
 def _slips(written: "Written") -> Iterator[Finding]:
@@ -152,7 +153,7 @@ def _slips(written: "Written") -> Iterator[Finding]:
         if isinstance(part, Literal) and (found := _REGEX.search(text, *part.span)):
             message = f"{quoted(found[0])} is matched as it is written: a pattern has no wildcards or regex syntax"
             advice = "use a parser, such as `@ANYSTRING@`, `@ESTRING:name:stop@` or `@PCRE:name:regex@`"
-            yield warning("regex-in-pattern", Span(*found.span()), message, help=advice)
+            yield codes.REGEX_IN_PATTERN.at(Span(*found.span()), message, help=advice)
             break
     for parser, following in pairwise([*parts, None]):
         if isinstance(parser, Parser) and parser.argument:
@@ -163,15 +164,15 @@ def _around_argument(parser: Parser, argument: str, following: Literal | Parser 
     if parser.kind == "ESTRING" and argument in ("\\n", "\\t"):
         meant = "&#10;" if argument == "\\n" else "&#9;"
         message = f"a pattern has no escapes, so this stops at a backslash and a letter; write `{meant}`"
-        yield warning("regex-in-pattern", parser.argument_span, message)
+        yield codes.REGEX_IN_PATTERN.at(parser.argument_span, message)
     elif parser.kind == "ESTRING" and isinstance(following, Literal) and following.text.startswith(argument):
         span = Span(following.span.start, following.span.start + len(argument))
         message = f"ESTRING takes its stop {quoted(argument)} itself, so this asks for a second one"
-        yield warning("repeated-stop", span, message, fix=replace(span, ""))
+        yield codes.REPEATED_STOP.at(span, message, fix=replace(span, ""))
     elif following is None and _is_optional(parser.kind, argument):
         message = "no parser is tried at the end of the message, so this one is not optional here"
         advice = "leave it out: a pattern also matches when text follows"
-        yield warning("optional-at-end", parser.span, message, help=advice, fix=replace(parser.span, ""))
+        yield codes.OPTIONAL_AT_END.at(parser.span, message, help=advice, fix=replace(parser.span, ""))
 
 
 def _is_optional(kind: str, argument: str) -> bool:
@@ -190,7 +191,7 @@ def _padding(text: str, what: str) -> Iterator[Finding]:
         span = Span(0, start) if start else Span(end, len(text))
         fix = replace(Span(0, len(text)), text.strip(_BLANKS), title="Remove the white space around it")
         message = f"the white space {'before' if start else 'after'} this {what} is part of it"
-        yield warning("padded-text", span, message, fix=fix)
+        yield codes.PADDED_TEXT.at(span, message, fix=fix)
 
 
 def _reserved(rule: "Rule") -> Iterator[Finding]:
@@ -199,7 +200,7 @@ def _reserved(rule: "Rule") -> Iterator[Finding]:
             if reference.name in MACROS and reference.name in rule.names:
                 message = f"syslog-ng computes `${reference.name}` itself, so this is not the value that the rule sets"
                 span = use.text.span_of(*reference.span)
-                yield warning("reserved-name", span, message, help="store the value under another name")
+                yield codes.RESERVED_NAME.at(span, message, help="store the value under another name")
 
 
 def _repeated(texts: Iterable[Text], message: str) -> Iterator[Finding]:
@@ -207,7 +208,7 @@ def _repeated(texts: Iterable[Text], message: str) -> Iterator[Finding]:
     for text in texts:
         if text.value and first.setdefault(text.value, text) is not text:
             related = [Related(first[text.value].span, "the first is here")]
-            yield warning("repeated-name", text.span, message.format(quoted(text.value)), related=related)
+            yield codes.REPEATED_NAME.at(text.span, message.format(quoted(text.value)), related=related)
 
 
 def _overwritten(rule: "Rule") -> Iterator[Finding]:
@@ -232,14 +233,14 @@ def unknown_references(rule: "Rule") -> list[tuple["Use", Reference]]:
 def idle_example(example: "Example", elements: list[Element]) -> Finding:
     span = next((each for each in elements if each.name == "test_message"), elements[0]).name_span
     if example.message is None:
-        return warning("example-tests-nothing", span, "this example has no message, so it is never run")
+        return codes.EXAMPLE_TESTS_NOTHING.at(span, "this example has no message, so it is never run")
     message = "this example has no `program` attribute, so it is never run"
-    return warning("example-tests-nothing", span, message, help='for a ruleset without a pattern, write `program=""`')
+    return codes.EXAMPLE_TESTS_NOTHING.at(span, message, help='for a ruleset without a pattern, write `program=""`')
 
 
 def idle_test_value(element: Element) -> Finding:
     ending = Span(element.head.end - 2, element.head.end)
     fix = replace(ending, "></test_value>", title="Expect an empty value")
-    return warning(
-        "example-tests-nothing", element.name_span, "a `<test_value/>` that closes itself is never compared", fix=fix
+    return codes.EXAMPLE_TESTS_NOTHING.at(
+        element.name_span, "a `<test_value/>` that closes itself is never compared", fix=fix
     )

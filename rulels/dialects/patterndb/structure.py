@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 
 from rulels.core import xml
-from rulels.core.diagnostics import Edit, Finding, Fix, error, replace, warning
+from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Aside, Attribute, Element, Text
 from rulels.core.xml.nodes import Shape
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.catalog import ELEMENTS
 from rulels.dialects.patterndb.options import TYPED, Options
 
@@ -70,7 +71,7 @@ class Walker:
             advice = f"put it in `<{inner}>`" if inner else ""
             advice = "a comment is written `<!-- … -->`" if text.value.lstrip()[:1] in "#/" else advice
             message = f"text cannot stand directly in {_tag(parent.name)}"
-            self.findings.append(error("unexpected-text", xml.trimmed(text), message, help=advice))
+            self.findings.append(codes.UNEXPECTED_TEXT.at(xml.trimmed(text), message, help=advice))
 
     def _unexpected(self, element: Element, parent: Element, role: str, refused: set[str]) -> str:
         """Report an element that does not belong here, and return the name to read it under, if any."""
@@ -119,11 +120,11 @@ class Walker:
         if meant in missing:
             missing.remove(meant)
             if known[meant].needed_by == "loader":
-                self.findings.append(error("missing-attribute", span, message + did_you_mean(meant), fix=fix))
+                self.findings.append(codes.MISSING_ATTRIBUTE.at(span, message + did_you_mean(meant), fix=fix))
                 return
         if meant or not any(known[name].needed_by == "loader" for name in missing):
             message += did_you_mean(meant) or ", so syslog-ng ignores it"
-            self.findings.append(warning("unknown-attribute", span, message, fix=fix))
+            self.findings.append(codes.UNKNOWN_ATTRIBUTE.at(span, message, fix=fix))
 
     def _check_value(self, attribute: Attribute, role: str) -> None:
         name, value, info = attribute.name, attribute.value, ELEMENTS[role].attributes[attribute.name]
@@ -135,12 +136,12 @@ class Walker:
             span, meant = attribute.text.span, nearest(value, info.values)
             tail = did_you_mean(meant) or f"; it is one of {listed(map(quoted, info.values))}"
             fix = replace(span, meant, safe=meant == value.lower()) if meant else None
-            self.findings.append(error("invalid-attribute", span, f"`{name}` cannot be {quoted(value)}{tail}", fix=fix))
+            self.findings.append(codes.INVALID_ATTRIBUTE.at(span, f"`{name}` cannot be {quoted(value)}{tail}", fix=fix))
         elif name in _EXPECTED and not re.fullmatch(_EXPECTED[name][0], value):
             message = f"`{name}` should be {_EXPECTED[name][1]}, not {quoted(value)}"
-            self.findings.append(warning("odd-attribute", attribute.text.span, message))
+            self.findings.append(codes.ODD_ATTRIBUTE.at(attribute.text.span, message))
         elif name == "id" and not value:
-            self.findings.append(warning("odd-attribute", attribute.name_span, f"the id of this {role} is empty"))
+            self.findings.append(codes.ODD_ATTRIBUTE.at(attribute.name_span, f"the id of this {role} is empty"))
 
     def texts(self, element: Element, role: str) -> list[Text] | None:
         """The runs of text that the loader gets from an element, or None if it has an error.
@@ -158,7 +159,7 @@ class Walker:
             if isinstance(child, Element):
                 message = f"{_tag(role)} holds only text, so {_tag(child.name)} cannot stand in it"
                 advice = "if this is meant as text, write `&lt;` for the `<`"
-                self.findings.append(error("unexpected-element", child.name_span, message, help=advice))
+                self.findings.append(codes.UNEXPECTED_ELEMENT.at(child.name_span, message, help=advice))
                 return None
             if isinstance(child, Aside):
                 asides.append(child)
@@ -181,7 +182,7 @@ def _misplaced(element: Element, role: str, meant: str | None) -> Finding:
         ends = [Edit(Span(end, end + len(name)), meant)] if element.body.end + 2 == end else []
         fix = Fix(f"Change to `<{meant}>`", (Edit(element.name_span, meant), *ends), safe=meant == name.lower())
         message = f"there is no element {_tag(name)}; did you mean {_tag(meant)}?"
-        return error("unexpected-element", element.name_span, message, fix=fix)
+        return codes.UNEXPECTED_ELEMENT.at(element.name_span, message, fix=fix)
     between = next((each for each in allowed if name in ELEMENTS[each].children), None)
     if between:
         message = f"{_tag(name)} has to be inside {_tag(between)}"
@@ -190,16 +191,16 @@ def _misplaced(element: Element, role: str, meant: str | None) -> Finding:
     else:
         where = f"in {_tag(role)}" if role else "at the top of the file"
         message = f"{_tag(name)} cannot stand {where}; expected {listed(map(_tag, allowed))}"
-    return error("unexpected-element", element.name_span, message)
+    return codes.UNEXPECTED_ELEMENT.at(element.name_span, message)
 
 
 def _missing(element: Element, role: str, missing: list[str]) -> Iterator[Finding]:
     fatal = [name for name in missing if ELEMENTS[role].attributes[name].needed_by == "loader"]
     if fatal:
-        yield error("missing-attribute", element.name_span, f"`<{role}>` needs the attribute `{fatal[0]}`")
+        yield codes.MISSING_ATTRIBUTE.at(element.name_span, f"`<{role}>` needs the attribute `{fatal[0]}`")
     else:
         message = f"`<{role}>` has no {listed(map(quoted, missing))}; it loads, but fails `pdbtool test --validate`"
-        yield warning("missing-schema-attribute", element.name_span, message)
+        yield codes.MISSING_SCHEMA_ATTRIBUTE.at(element.name_span, message)
 
 
 def _cut(aside: Aside, role: str) -> Finding:
@@ -211,5 +212,5 @@ def _cut(aside: Aside, role: str) -> Finding:
         message, fix = f"this {aside.kind} cuts the text in two, and {counts}", replace(aside.span, "")
     if role == "test_value":
         message = "`pdbtool test` crashes on a comment or CDATA in `<test_value>`"
-        return error("split-test-value", aside.span, message, fix=fix)
-    return warning("split-text", aside.span, message, fix=fix)
+        return codes.SPLIT_TEST_VALUE.at(aside.span, message, fix=fix)
+    return codes.SPLIT_TEXT.at(aside.span, message, fix=fix)

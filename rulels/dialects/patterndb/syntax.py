@@ -5,11 +5,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from rulels.core.diagnostics import Edit, Finding, error, replace
+from rulels.core.diagnostics import Edit, Finding, replace
 from rulels.core.parsing.grammar import load_grammar
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.core.xml import Text, escape
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.catalog import PARSERS
 from rulels.dialects.patterndb.nodes import Literal, Parser, Pattern
 from rulels.dialects.patterndb.parsers import from_octets, to_bytes
@@ -73,12 +74,12 @@ def _fault(parser: Parser) -> Finding | None:
     info = PARSERS[parser.kind]
     if parser.argument is None and info.needs_argument:
         form = f"@{parser.kind}:{parser.name.strip() or 'name'}:{info.argument}@"
-        return error("missing-parser-argument", parser.span, f"{parser.kind} needs a third field: {quoted(form)}")
+        return codes.MISSING_PARSER_ARGUMENT.at(parser.span, f"{parser.kind} needs a third field: {quoted(form)}")
     if parser.argument is not None and parser.kind == "NLSTRING":
         span = Span(parser.name_span.end, parser.span.end - 1)
         fix = replace(span, "", safe=not parser.argument)
-        return error(
-            "unexpected-parser-argument", span, "NLSTRING takes no third field, not even an empty one", fix=fix
+        return codes.UNEXPECTED_PARSER_ARGUMENT.at(
+            span, "NLSTRING takes no third field, not even an empty one", fix=fix
         )
     if parser.argument is not None and parser.kind == "PCRE":
         return regex_fault(parser.argument, parser.argument_span)
@@ -96,7 +97,7 @@ def regex_fault(expression: str, span: Span) -> Finding | None:
     start, end = (len(from_octets(encoded[:at].decode("latin-1"))) for at in remark.span)
     if start < end <= len(expression) == span.end - span.start:
         span = Span(start, end).shift(span.start)
-    return error("invalid-regex", span, f"this regular expression does not compile: {remark.message}")
+    return codes.INVALID_REGEX.at(span, f"this regular expression does not compile: {remark.message}")
 
 
 def _unknown(parser: Parser) -> Finding:
@@ -105,17 +106,16 @@ def _unknown(parser: Parser) -> Finding:
         span = parser.type_span.to(parser.name_span)
         swapped = f"{parser.name}:{parser.type}"
         message = f"the parser's type comes before the name: {quoted(f'@{swapped}@')}"
-        return error("unknown-parser", span, message, fix=replace(span, swapped))
+        return codes.UNKNOWN_PARSER.at(span, message, fix=replace(span, swapped))
     if not written:
-        return error("unknown-parser", parser.span, "this parser has no type", help=f"to match it as text, {_PLAIN_AT}")
+        return codes.UNKNOWN_PARSER.at(parser.span, "this parser has no type", help=f"to match it as text, {_PLAIN_AT}")
     if ";" in written and written.partition(";")[0] in PARSERS:
         fix = replace(parser.type_span, written.replace(";", ":", 2))
-        return error("unknown-parser", parser.type_span, "the fields of a parser are separated by `:`", fix=fix)
+        return codes.UNKNOWN_PARSER.at(parser.type_span, "the fields of a parser are separated by `:`", fix=fix)
     if not written.replace("_", "").isalnum():
         return _stray(parser.span.start)
     meant = written if written in PARSERS else _USUAL.get(written.upper()) or nearest(written, PARSERS)
-    return error(
-        "unknown-parser",
+    return codes.UNKNOWN_PARSER.at(
         parser.type_span,
         f"there is no parser {quoted(parser.type)}{did_you_mean(meant)}",
         help="" if meant else f"if this is not meant as a parser, {_PLAIN_AT}",
@@ -125,7 +125,7 @@ def _unknown(parser: Parser) -> Finding:
 
 def _stray(at: int) -> Finding:
     span = Span(at, at + 1)
-    return error("unescaped-at", span, f"this `@` opens a parser; {_PLAIN_AT}", fix=replace(span, "@@"))
+    return codes.UNESCAPED_AT.at(span, f"this `@` opens a parser; {_PLAIN_AT}", fix=replace(span, "@@"))
 
 
 def _unpaired(text: str, parts: list[Literal | Parser], lone: Span) -> Finding:
@@ -137,10 +137,10 @@ def _unpaired(text: str, parts: list[Literal | Parser], lone: Span) -> Finding:
             following = text[part.span.end : part.span.end + 20].partition(":")[0].partition("@")[0]
             if following in PARSERS:
                 message = "this `@` cannot both end one parser and open the next; each needs two of its own"
-                return error("unclosed-parser", Span(part.span.end - 1, part.span.end), message)
+                return codes.UNCLOSED_PARSER.at(Span(part.span.end - 1, part.span.end), message)
     written = lone.of(text)[1:].partition(":")[0]
     if written in PARSERS:
-        return error("unclosed-parser", lone, f"this {written} parser is never closed by `@`")
+        return codes.UNCLOSED_PARSER.at(lone, f"this {written} parser is never closed by `@`")
     last = next((part for part in reversed(parts) if isinstance(part, Parser)), None)
     if last and (last.kind == "PCRE" or (last.argument == "" and last.span.end == lone.start)):
         advice = "a parser ends at the next `@`, so none can hold one; in a PCRE parser write `\\x40`"

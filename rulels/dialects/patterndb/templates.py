@@ -8,10 +8,11 @@ from typing import Any
 from parsimonious.exceptions import ParseError
 
 from rulels.core import limits
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import too_deep
 from rulels.core.text import Span
 from rulels.core.wording import counted, did_you_mean, nearest, quoted
+from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.catalog import FACILITIES, FILTERS, FUNCTIONS, SEVERITIES, TYPES
 from rulels.dialects.patterndb.nodes import Call, Comparison, Condition, Operand, Parts, Reference, Template, Term, Test
 from rulels.dialects.patterndb.options import Options
@@ -92,7 +93,7 @@ class _Reader:
         closer = "`}`" if node.expr_name == "slip_brace" else "`)`, or a quote in it is not"
         message = f"this `{node.text[:2]}` is never closed by {closer}"
         span = excerpt.span(node.start, node.start + 2)
-        self.findings.append(error("invalid-template", span, message, help="write `$$` for a plain `$`"))
+        self.findings.append(codes.INVALID_TEMPLATE.at(span, message, help="write `$$` for a plain `$`"))
         return ""
 
     def _reference(self, node: Any, excerpt: _Excerpt) -> Reference:
@@ -102,7 +103,7 @@ class _Reader:
         if default is not None and not default.startswith("-"):
             colon = excerpt.span(found.end("name"), found.end("name") + 1)
             message = "a default is written `${name:-default}`"
-            self.findings.append(error("invalid-template", colon, message, fix=replace(colon, ":-")))
+            self.findings.append(codes.INVALID_TEMPLATE.at(colon, message, fix=replace(colon, ":-")))
         spans = excerpt.span(node.start, node.end), excerpt.span(*found.span("name"))
         back = _back(node.children[1]) if braced else 0
         self.references.append(Reference(found["name"], *spans, braced, default and default[1:], back))
@@ -136,12 +137,12 @@ class _Reader:
         if len(arguments) < info.least or (info.most is not None and len(arguments) > info.most):
             wanted = ("" if info.most else "at least ") + counted(info.least, "argument")
             message = f"`{name}` takes {wanted}, not {len(arguments)}"
-            self.findings.append(error("invalid-template", span, message, help=usage))
+            self.findings.append(codes.INVALID_TEMPLATE.at(span, message, help=usage))
             return False
         if name == "padding" and not re.fullmatch(r"\s*[-+]?[0-9]+", arguments[1].text):
-            self.findings.append(error("invalid-template", span, "the width has to be a whole number", help=usage))
+            self.findings.append(codes.INVALID_TEMPLATE.at(span, "the width has to be a whole number", help=usage))
         if name == "binary" and not all(re.fullmatch(_BYTE, each.text) for each in arguments):
-            self.findings.append(error("invalid-template", span, "`binary` takes numbers from 0 to 255"))
+            self.findings.append(codes.INVALID_TEMPLATE.at(span, "`binary` takes numbers from 0 to 255"))
         return True
 
     def _filter(self, excerpt: _Excerpt) -> Condition | None:
@@ -157,7 +158,7 @@ class _Reader:
             better = _OPERATORS.get(text[node.end :].split()[0])
             message = "syslog-ng stops reading the condition here, and ignores the rest"
             span = excerpt.span(node.end, len(text))
-            self.findings.append(warning("ignored-condition", span, message, help=f"write {better}" if better else ""))
+            self.findings.append(codes.IGNORED_CONDITION.at(span, message, help=f"write {better}" if better else ""))
         return self._condition(node, excerpt)
 
     def _condition(self, node: Any, excerpt: _Excerpt) -> Condition:
@@ -185,7 +186,7 @@ class _Reader:
             word = chosen.children[0]
             if word.text not in TYPES:
                 message = f"{quoted(word.text)} is not a type, and so cannot be compared"
-                self.findings.append(error("invalid-condition", excerpt.span(word.start, word.end), message))
+                self.findings.append(codes.INVALID_CONDITION.at(excerpt.span(word.start, word.end), message))
             return Operand(self._template(_unquoted(chosen.children[4], excerpt)), TYPES.get(word.text, ""))
         atom = chosen.children[-1]
         number = re.fullmatch(r"[-+]?[0-9.]+", atom.children[0].text)
@@ -241,8 +242,7 @@ def _unquoted(atom: Any, excerpt: _Excerpt) -> _Excerpt:
 
 def _unknown_function(name: str, span: Span) -> Finding:
     meant = nearest(name, FUNCTIONS)
-    return error(
-        "unknown-function",
+    return codes.UNKNOWN_FUNCTION.at(
         span,
         f"there is no template function {quoted(name)}{did_you_mean(meant)}",
         help="" if meant else "if your configuration defines it, list it in `functions` under `[patterndb]`",
@@ -254,24 +254,24 @@ def _broken_filter(excerpt: _Excerpt, at: int, complaint: str = "") -> Finding:
     found = re.compile(r"\s*(\S{1,40})").match(excerpt.text, max(at, 0))
     advice = 'a condition compares two templates, as in `"${tries}" > 3`, or calls a filter such as `program("sshd")`'
     if found is None:
-        return error(
-            "invalid-condition", excerpt.span(0, len(excerpt.text)), "this condition is not complete", help=advice
+        return codes.INVALID_CONDITION.at(
+            excerpt.span(0, len(excerpt.text)), "this condition is not complete", help=advice
         )
     message = (
         f"{complaint} {quoted(found[1])}" if complaint else f"{quoted(found[1])} is not expected in this condition"
     )
     better = _OPERATORS.get(found[1])
-    return error(
-        "invalid-condition", excerpt.span(*found.span(1)), message, help=f"write {better}" if better else advice
+    return codes.INVALID_CONDITION.at(
+        excerpt.span(*found.span(1)), message, help=f"write {better}" if better else advice
     )
 
 
 def _test_faults(test: Test, span: Span, atoms: list[_Excerpt]) -> Iterator[Finding]:
     if test.name not in FILTERS:
         message = f"there is no filter {quoted(test.name)}{did_you_mean(nearest(test.name, FILTERS))}"
-        yield error("invalid-condition", span, message)
+        yield codes.INVALID_CONDITION.at(span, message)
     elif test.name in _SEARCHES and len(atoms) != 1:
-        yield error("invalid-condition", span, f"`{test.name}` takes one pattern, not {len(atoms)}")
+        yield codes.INVALID_CONDITION.at(span, f"`{test.name}` takes one pattern, not {len(atoms)}")
     elif test.name in _SEARCHES and test.options.get("type", ("pcre",)) == ("pcre",):
         yield from filter(None, [regex_fault(atoms[0].text, atoms[0].span(0, len(atoms[0].text)))])
     elif test.name in _LEVELS:
@@ -279,4 +279,4 @@ def _test_faults(test: Test, span: Span, atoms: list[_Excerpt]) -> Iterator[Find
         for atom in atoms:
             if not atom.text[:1].isdigit() and atom.text.lower().replace("_", "-") not in known:
                 message = f"there is no {test.name} {quoted(atom.text)}{did_you_mean(nearest(atom.text, known))}"
-                yield error("invalid-condition", atom.span(0, len(atom.text)), message)
+                yield codes.INVALID_CONDITION.at(atom.span(0, len(atom.text)), message)

@@ -1,9 +1,9 @@
 """Checks each call against its function, and tells a wrong count from the effect of a lost bracket."""
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import counted, did_you_mean, listed, quoted
-from rulels.dialects.rel import nodes, slips
+from rulels.dialects.rel import codes, nodes, slips
 from rulels.dialects.rel.model import Part, Script
 from rulels.dialects.rel.nodes import Call
 from rulels.kit.spelling import Suggester
@@ -32,14 +32,13 @@ class Calls:
         finding = _count(call, [slot.name for slot in function.slots], function.required, function.open_ended)
         if finding and function.standing == "declared":
             hint = "this is how `rulels.toml` declares it"
-            return warning("declared-argument-count", finding.span, finding.message, help=hint)
+            return codes.DECLARED_ARGUMENT_COUNT.at(finding.span, finding.message, help=hint)
         return finding
 
     def _unknown(self, call: Call) -> Finding:
         name, span = call.name
         meant = self._suggester.nearest(name, lambda: [*self._script.functions, *self._script.catalog.functions, "not"])
-        return warning(
-            "unknown-function",
+        return codes.UNKNOWN_FUNCTION.at(
             span,
             f"{quoted(name)} is not a function that we know{did_you_mean(meant)}",
             help="if your InTrust has it, declare it under `[rel.functions]` in `rulels.toml`",
@@ -58,10 +57,10 @@ def _count(call: Call, names: list[str], required: int, open_ended: bool = False
         takes = f"{required} to {len(names):,} arguments"
     message = f"{quoted(call.name.text)} takes {takes}, not {given:,}"
     if given > len(names):
-        return error("argument-count", call.children[len(names)].span.to(call.children[-1].span), message)
+        return codes.ARGUMENT_COUNT.at(call.children[len(names)].span.to(call.children[-1].span), message)
     absent = names[given:required][:5]
     message += f": {listed(map(quoted, absent), 'and')} {'is' if len(absent) == 1 else 'are'} missing"
-    return error("argument-count", call.name.span, message)
+    return codes.ARGUMENT_COUNT.at(call.name.span, message)
 
 
 def settle_brackets(part: Part, faults: dict[Call, Finding]) -> list[Finding]:

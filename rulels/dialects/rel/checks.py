@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, Related, Severity, error, replace
+from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rel import nodes, pitfalls, slips
+from rulels.dialects.rel import codes, nodes, pitfalls, slips
 from rulels.dialects.rel.calls import Calls, settle_brackets
 from rulels.dialects.rel.catalog import Catalog
 from rulels.dialects.rel.model import Model, Part, Script, Semicolon
@@ -106,7 +106,7 @@ def _no_result(script: Script, parts: list[Part]) -> Iterator[Finding]:
     if not parts:
         # A blank part of a rule in XML is the rule's matter.
         if script.text.strip(BLANKS) or not isinstance(script.origin, Stitched):
-            yield error("missing-expression", Span(0, 0), "there is no expression here; REL needs one")
+            yield codes.MISSING_EXPRESSION.at(Span(0, 0), "there is no expression here; REL needs one")
     # A definition that is not closed, or not read, may have swallowed it.
     elif all(
         isinstance(item := part.item, Terminator) or (isinstance(item, Definition) and item.closed) for part in parts
@@ -115,17 +115,17 @@ def _no_result(script: Script, parts: list[Part]) -> Iterator[Finding]:
         message = "expected an expression before `;`"
         if isinstance(parts[-1].item, Definition):
             message = "the definitions must be followed by the expression to evaluate"
-        yield error("missing-expression", Span(end - 1, end), message)
+        yield codes.MISSING_EXPRESSION.at(Span(end - 1, end), message)
 
 
 def _late_definition(part: Part, definition: Definition, statement: Part) -> Iterator[Finding]:
     if statement == part.script.result:
         message = "a definition must come before the final expression"
-        yield error("misplaced-definition", definition.head.shift(part.start), message)
+        yield codes.MISPLACED_DEFINITION.at(definition.head.shift(part.start), message)
     # Broken text between definitions is most likely a piece of one, and has its error already.
     elif not statement.piece.failed:
         message = "an expression can stand only at the end, after all definitions"
-        yield error("misplaced-definition", _span(statement), message)
+        yield codes.MISPLACED_DEFINITION.at(_span(statement), message)
 
 
 def _terminator(part: Part, previous: Part | None, following: Part | None) -> Iterator[Finding]:
@@ -133,7 +133,7 @@ def _terminator(part: Part, previous: Part | None, following: Part | None) -> It
     if previous and previous == result:
         if part.script.semicolon is Semicolon.FORBIDDEN:
             fix = replace(span, "", safe=True)
-            yield error("semicolon-in-filter", span, "a filter must not end with `;`", fix=fix)
+            yield codes.SEMICOLON_IN_FILTER.at(span, "a filter must not end with `;`", fix=fix)
     elif previous is None or not isinstance(previous.item, Statement):
         yield slips.misplaced_semicolon(span)
     elif following and not isinstance(following.item, Definition) and not _cut_short(previous):
@@ -151,7 +151,7 @@ def _missing_semicolon(result: Part, last: Part) -> Iterator[Finding]:
     if not any(";" in result.text(each) for each in result.item.comments):
         end = _span(result).end
         fix = replace(Span(end, end), ";", safe=True)
-        yield error("missing-semicolon", Span(end - 1, end), "the body of a rule must end with `;`", fix=fix)
+        yield codes.MISSING_SEMICOLON.at(Span(end - 1, end), "the body of a rule must end with `;`", fix=fix)
 
 
 def _duplicates(script: Script) -> Iterator[Finding]:
@@ -159,10 +159,10 @@ def _duplicates(script: Script) -> Iterator[Finding]:
         name, span = definition.name.text, definition.name.span.shift(part.start)
         first = script.functions.get(name)
         if first is None and name:
-            yield error("duplicate-function", span, f"`{name}` is a built-in function, and cannot be defined again")
+            yield codes.DUPLICATE_FUNCTION.at(span, f"`{name}` is a built-in function, and cannot be defined again")
         elif first and first.part != part:
             related = [Related(first.definition.name.span.shift(first.part.start), "the first definition")]
-            yield error("duplicate-function", span, f"{quoted(name)} is already defined", related=related)
+            yield codes.DUPLICATE_FUNCTION.at(span, f"{quoted(name)} is already defined", related=related)
 
 
 def _unused(script: Script) -> Iterator[Finding]:
@@ -172,4 +172,4 @@ def _unused(script: Script) -> Iterator[Finding]:
     for name, (part, definition) in script.functions.items():
         if name not in called:
             span = definition.name.span.shift(part.start)
-            yield Finding(Severity.HINT, "unused-function", span, f"{quoted(name)} is never called", faded=True)
+            yield codes.UNUSED_FUNCTION.at(span, f"{quoted(name)} is never called", faded=True)

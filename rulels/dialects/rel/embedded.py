@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from rulels.core import xml
-from rulels.core.diagnostics import Finding, Related, Severity, error, replace, warning
+from rulels.core.diagnostics import Finding, Related, Severity, replace
 from rulels.core.host import Host
 from rulels.core.parsing.pieces import parse
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, quoted
+from rulels.dialects.rel import codes
 from rulels.dialects.rel.catalog import Catalog
 from rulels.dialects.rel.model import Argument, Model, Rule, Script, Semicolon
 from rulels.dialects.rel.nodes import PLACEHOLDER
@@ -24,7 +25,7 @@ _OPENERS = ("<!", "<?", "</", "-->", "]]>")
 
 
 def read_rules(source: Source, host: Host, catalog: Catalog) -> Model:
-    document = host.carry(source, "xml", partial(xml.read, source.text))
+    document = host.cached(source, "xml", partial(xml.read, source.text))
     reader = _Rules(source, host, catalog)
     reader.findings += document.errors
     reader.findings += (each._replace(severity=Severity.ERROR, code="syntax-error") for each in document.tolerated)
@@ -32,7 +33,7 @@ def read_rules(source: Source, host: Host, catalog: Catalog) -> Model:
     rules = [reader.rule(each) for each in document.top.walk() if each.name == "rule" and each.get("type") == "REL"]
     if not rules and reader.well_formed:
         where = document.top.elements()[0].name_span
-        reader.findings.append(warning("no-rule", where, 'this file holds no `<rule type="REL">` to check'))
+        reader.findings.append(codes.NO_RULE.at(where, 'this file holds no `<rule type="REL">` to check'))
     return Model(source, rules, document, reader.findings)
 
 
@@ -78,9 +79,9 @@ class _Rules:
         if body:
             rule.body = self._script(rule, body, Semicolon.REQUIRED)
         elif self.well_formed or not any(each.damaged for each in (element, *element.walk())):
-            self.findings.append(error("missing-body", element.name_span, "this rule has no `<body>`"))
+            self.findings.append(codes.MISSING_BODY.at(element.name_span, "this rule has no `<body>`"))
         if body and rule.body and not rule.body.text.strip(BLANKS) and not rule.body.garbled:
-            self.findings.append(error("missing-body", body.name_span, "the `<body>` of this rule is blank"))
+            self.findings.append(codes.MISSING_BODY.at(body.name_span, "the `<body>` of this rule is blank"))
         return rule
 
     def _declare(self, rule: Rule, element: xml.Element) -> None:
@@ -99,7 +100,7 @@ class _Rules:
 
     def _repeated(self, what: str, span: Span, first: Span) -> None:
         message = f"this rule has a second {what}; only the first is used here"
-        self.findings.append(warning("repeated-element", span, message, related=[Related(first, "the first one")]))
+        self.findings.append(codes.REPEATED_ELEMENT.at(span, message, related=[Related(first, "the first one")]))
 
     def _script(self, rule: Rule, section: xml.Element, semicolon: Semicolon) -> Script:
         segments: list[Segment] = []
@@ -109,7 +110,7 @@ class _Rules:
             length += len(text.value)
         joined = "".join(each.text.value for each in segments)
         self._scripts += 1
-        pieces = self.host.carry(self.source, f"pieces-{self._scripts}", partial(parse, READER, joined))
+        pieces = self.host.cached(self.source, f"pieces-{self._scripts}", partial(parse, READER, joined))
         script = Script(self.source, pieces, Stitched(segments), self.catalog, semicolon)
         script.garbled = self._room < 0 or self._is_garbled(section)
         rule.sections.append((section, script))
@@ -148,16 +149,15 @@ class _Rules:
             if self._room >= 0:
                 return list(argument.texts)
             message = f"parameters add more than {MOST_INSERTED:,} characters to this file, the most we read"
-            self.findings.append(error("parameter-limit", tag.span, message))
+            self.findings.append(codes.PARAMETER_LIMIT.at(tag.span, message))
         # The one character stands for the whole tag.
         return [xml.Text(PLACEHOLDER, *tag.span, ((1, tag.span.end - tag.span.start),))]
 
     def _unknown_argument(self, rule: Rule, tag: xml.Element, name: xml.Attribute | None) -> Finding:
         if name is None:
-            return error("unknown-argument", tag.name_span, "`<parameter>` needs the `name` of an argument")
+            return codes.UNKNOWN_ARGUMENT.at(tag.name_span, "`<parameter>` needs the `name` of an argument")
         meant = self._suggester.nearest(name.value, rule.arguments.keys)
-        return error(
-            "unknown-argument",
+        return codes.UNKNOWN_ARGUMENT.at(
             name.text.span if name.value else name.name_span,
             f"this rule has no argument {quoted(name.value)}{did_you_mean(meant)}",
             fix=replace(name.text.span, xml.escape(meant, attribute=True)) if meant else None,

@@ -155,7 +155,7 @@ def build(source: Source, host: Host) -> Model:
         from rulels.dialects.rel.embedded import read_rules
 
         return read_rules(source, host, catalog)
-    pieces = host.carry(source, "pieces", partial(parse, READER, source.text))
+    pieces = host.cached(source, "pieces", partial(parse, READER, source.text))
     semicolon = Semicolon.FORBIDDEN if name.endswith(".filter.rel") else Semicolon.OPTIONAL
     rule = Rule(Span(0, len(source.text)))
     rule.body = Script(source, pieces, Origin(), catalog, semicolon)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from rulels.core.diagnostics import Finding, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rel import formats, nodes, slips, values
+from rulels.dialects.rel import codes, formats, nodes, slips, values
 from rulels.dialects.rel.catalog import Catalog, array_of, insertion_string_spelling
 from rulels.dialects.rel.inference import Types
 from rulels.dialects.rel.nodes import COMPARISONS, LOGICAL, ORDERINGS, Call, Chain, Expr, Literal, Name, Prefix
@@ -35,11 +35,11 @@ def _bare_name(name: Name, catalog: Catalog) -> Iterator[Finding]:
         return
     if (word := name.text.lower()) in ("true", "false"):
         message = f"`{name.text}` reads a field of that name; the Boolean is `{word}`"
-        yield warning("capitalised-boolean", name.span, message, fix=replace(name.span, word))
+        yield codes.CAPITALISED_BOOLEAN.at(name.span, message, fix=replace(name.span, word))
     elif name.text == nodes.CANDIDATE and not any(_may_bind(each, catalog) for each in name.ancestors()):
         message = "`Z` is an ordinary field here: it is an event only in the test of `select` or `previous_lim`"
         hint = "a function sees it only as an argument, as in `select(Failed(Z), ...)`"
-        yield warning("z-outside-test", name.span, message, help=hint)
+        yield codes.Z_OUTSIDE_TEST.at(name.span, message, help=hint)
 
 
 def _may_bind(node: Expr, catalog: Catalog) -> bool:
@@ -54,7 +54,7 @@ def _field_case(name: str, span: Span, catalog: Catalog, spellings: dict[str, st
     meant = spellings.get(name.lower()) or insertion_string_spelling(name)
     if meant and catalog.field(name) is None:
         message = f"case matters in names, so {quoted(name)} is not the field {quoted(meant)}"
-        yield warning("field-case", span, message, fix=replace(span, meant))
+        yield codes.FIELD_CASE.at(span, message, fix=replace(span, meant))
 
 
 def _operators(chain: Chain, types: Types) -> Iterator[Finding]:
@@ -75,7 +75,7 @@ def _not_before_comparison(chain: Chain) -> Iterator[Finding]:
         message = f"`not` applies before `{chain.operators[0].text}`, to the left side alone"
         hint = "to negate the comparison, put it in brackets: `not (a = b)`"
         fix = slips.bracket(left.children[0].span.to(chain.span))
-        yield warning("not-before-comparison", left.operator.span, message, help=hint, fix=fix)
+        yield codes.NOT_BEFORE_COMPARISON.at(left.operator.span, message, help=hint, fix=fix)
 
 
 def _is_negation(node: Expr) -> bool:
@@ -90,7 +90,7 @@ def _chained_comparison(chain: Chain) -> Iterator[Finding]:
     ):
         second = chain.operators[1]
         message = f"this `{second.text}` compares the true or false of the comparison before it"
-        yield warning("chained-comparison", second.span, message, help="write `a < b and b < c`")
+        yield codes.CHAINED_COMPARISON.at(second.span, message, help="write `a < b and b < c`")
 
 
 def _constant_tests(chain: Chain) -> Iterator[Finding]:
@@ -101,7 +101,7 @@ def _constant_tests(chain: Chain) -> Iterator[Finding]:
         if compares and isinstance(operand, Literal) and not isinstance(operand.value, bool):
             truth = values.to_string(values.to_boolean(operand.value))
             message = f"this is not compared with anything, so it is always {truth}"
-            yield warning("constant-test", operand.span, message, help="repeat the field: `a = 1 or a = 2`")
+            yield codes.CONSTANT_TEST.at(operand.span, message, help="repeat the field: `a = 1 or a = 2`")
         left = operand
 
 
@@ -128,7 +128,7 @@ def _constant_number(node: Expr) -> int | None:
 def _zero_divisors(chain: Chain) -> Iterator[Finding]:
     for operator, operand in zip(chain.operators, chain.children[1:], strict=True):
         if operator.text in ("/", "%") and _constant_number(operand) == 0:
-            yield warning("zero-divisor", operand.span, f"this is 0 as a number, so `{operator.text}` gives empty")
+            yield codes.ZERO_DIVISOR.at(operand.span, f"this is 0 as a number, so `{operator.text}` gives empty")
 
 
 def _plus_on_text(chain: Chain, types: Types) -> Iterator[Finding]:
@@ -142,7 +142,7 @@ def _plus_on_text(chain: Chain, types: Types) -> Iterator[Finding]:
             message = "`+` adds numbers and never joins strings, so both sides are read as numbers"
         else:
             continue
-        yield warning("plus-on-text", operator.span, message)
+        yield codes.PLUS_ON_TEXT.at(operator.span, message)
         return
 
 
@@ -158,14 +158,14 @@ def _string_arguments(call: Call) -> Iterator[Finding]:
     text = values.to_string(constant.value)
     if call.name.text in nodes.SEARCHES and formats.span_seconds(text) is None:
         message = f"{quoted(text)} is not a span of time, so it sets no limit"
-        yield warning("malformed-span", constant.span, message, help='write hours, minutes and seconds: `"1:30:00"`')
+        yield codes.MALFORMED_SPAN.at(constant.span, message, help='write hours, minutes and seconds: `"1:30:00"`')
     elif call.name.text == "in_range":
         for item in text.split(","):
             bounds = formats.range_bounds(item)
             if bounds is None or bounds[0] > bounds[1]:
                 what = quoted(item.strip()) if item.strip() else "an empty item"
                 hint = 'items are `N` or `LOW-HIGH`, split by commas: `"4624-4626, 4634"`'
-                yield warning("malformed-range", constant.span, f"{what} matches no number", help=hint)
+                yield codes.MALFORMED_RANGE.at(constant.span, f"{what} matches no number", help=hint)
                 return
 
 
@@ -178,4 +178,4 @@ def _event_as_value(call: Call, types: Types, result: Expr | None) -> Iterator[F
         many = types.of(call) == array_of(EVENT)
         message = f"{'an array of events' if many else 'an event'} is always {_CONSTANTS[wanted]} as a {wanted}"
         hint = "count them with `count(...)`" if many else "test one of its fields, such as `.EventID`"
-        yield warning("event-as-value", call.name.span, message, help=hint)
+        yield codes.EVENT_AS_VALUE.at(call.name.span, message, help=hint)

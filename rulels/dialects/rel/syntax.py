@@ -5,11 +5,11 @@ from pathlib import Path
 
 from parsimonious.nodes import Node
 
-from rulels.core.diagnostics import Related, error, replace
+from rulels.core.diagnostics import Related, replace
 from rulels.core.parsing.pieces import Builder, Reader, too_deep
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rel import slips
+from rulels.dialects.rel import codes, slips
 from rulels.dialects.rel.expressions import Expressions, TooDeepError
 from rulels.dialects.rel.nodes import Blank, Definition, Item, Parameter, Statement, Terminator, Word
 
@@ -21,7 +21,7 @@ class RelReader(Reader[Item]):
 
     def build(self, node: Node, builder: Builder) -> Item:
         # Whether `/*` divides by the field `*` or opens a comment depends on a `*/` that may be far below.
-        builder.far_sighted = builder.text.find("/*", node.start, node.end) >= 0
+        builder.unbounded_lookahead = builder.text.find("/*", node.start, node.end) >= 0
         items = _Items(builder)
         try:
             item = items.item(node)
@@ -63,7 +63,7 @@ class _Items(Expressions):
         for inner in inner_definitions.children:
             at = self.advance(*inner.children).start
             message = "a function cannot be defined inside another"
-            self.report(error("misplaced-definition", Span(at, at + 3), message, help="move it above this one"))
+            self.report(codes.MISPLACED_DEFINITION.at(Span(at, at + 3), message, help="move it above this one"))
             self.explain()
         body = self.single(inside)
         if not closer.children:
@@ -115,7 +115,7 @@ class _Items(Expressions):
             text, span = parameters[-1].name
             if places.setdefault(text, span) != span:
                 first = [Related(places[text], "the first one")]
-                self.report(error("duplicate-parameter", span, f"{quoted(text)} is already a parameter", related=first))
+                self.report(codes.DUPLICATE_PARAMETER.at(span, f"{quoted(text)} is already a parameter", related=first))
         if items and name_due:
             self._missing("the name of a parameter")
         return parameters

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from rulels.core.assist import Completion, Kind
-from rulels.core.diagnostics import Finding, Related, error
+from rulels.core.diagnostics import Finding, Related
 from rulels.core.dialect import Dialect
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
+from rulels.workspace import codes
 from rulels.workspace.document import Document
 from rulels.workspace.testing.cases import CASE_KEYS, COMMON_EXPECTATIONS, read_cases
 from rulels.workspace.testing.run import Runner, Verdict
@@ -26,7 +27,7 @@ def findings(source: Source, rules: Document) -> list[Finding]:
     try:
         return [each for case in read_cases(source, rules.dialect) for each in _failures(runner.run(case))]
     except TomlError as failure:
-        return [error("invalid-test", failure.location.span, failure.message)]
+        return [codes.INVALID_TEST.at(failure.location.span, failure.message)]
 
 
 def _failures(verdict: Verdict) -> Iterator[Finding]:
@@ -38,7 +39,7 @@ def _failures(verdict: Verdict) -> Iterator[Finding]:
     ]
     for key, differences in groupby(verdict.differences, lambda each: each.key[:1]):
         at = find_key(source, ".".join(("test", "expect", *key)), span)
-        yield error("failing-test", at, f"{quoted(verdict.name)}: {'; '.join(map(str, differences))}", related=related)
+        yield codes.FAILING_TEST.at(at, f"{quoted(verdict.name)}: {'; '.join(map(str, differences))}", related=related)
 
 
 def complete(source: Source, offset: int, dialect: Dialect) -> Iterator[Completion]:

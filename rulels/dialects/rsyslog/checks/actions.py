@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Severity, replace, warning
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.logic import EVERY_PRIORITY
 from rulels.dialects.rsyslog.checks.operators import property_in
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
@@ -47,8 +48,7 @@ _TLS_MODES = ("streamdrivermode", "streamdriver.mode")
 def check_legacy_action(node: LegacyAction) -> Iterator[Doubt]:
     if node.form == "discard":
         span = Span(node.span.start, node.span.start + 1)
-        yield warning(
-            "deprecated-action",
+        yield codes.DEPRECATED_ACTION.at(
             span,
             "`~` is deprecated: write `stop`",
             fix=replace(span, "stop", safe=span == node.span),
@@ -65,28 +65,28 @@ def _users(node: LegacyAction) -> Finding:
     explicit = replace(Span(span.start, span.start), ":omusrmsg:")
     if word == "*":
         message = "`*` as an action is deprecated: write `:omusrmsg:*`"
-        return warning("deprecated-action", span, message, fix=explicit._replace(safe=True))
+        return codes.DEPRECATED_ACTION.at(span, message, fix=explicit._replace(safe=True))
     key = word.lower()
     message = f"{quoted(word)} is read as the name of a user to send messages to"
     if key in _NO_KEYWORD:
-        return warning("word-as-user", span, message, help=_NO_KEYWORD[key], fix=replace(span, ""))
+        return codes.WORD_AS_USER.at(span, message, help=_NO_KEYWORD[key], fix=replace(span, ""))
     if key in _KEYWORDS:
         advice = f"`{key}` is a statement only where a blank or the end of the line follows it"
-        return warning("word-as-user", node.span, message, help=advice, fix=replace(node.span, key))
+        return codes.WORD_AS_USER.at(node.span, message, help=advice, fix=replace(node.span, key))
     if key in catalog.facilities():
         advice = f"a selector needs a severity, as in `{word}.*`"
-        return warning("word-as-user", span, message, help=advice, fix=replace(span, word + ".*"))
+        return codes.WORD_AS_USER.at(span, message, help=advice, fix=replace(span, word + ".*"))
     if meant := _OTHER_WORDS.get(key) or (nearest(key, _KEYWORDS) if key != "root" else None):
-        return warning("word-as-user", span, message + did_you_mean(meant), fix=replace(span, meant))
+        return codes.WORD_AS_USER.at(span, message + did_you_mean(meant), fix=replace(span, meant))
     advice = f"if that is meant, write {quoted(':omusrmsg:' + word)}; a file's name starts with `/`"
-    return warning("word-as-user", span, message, help=advice, fix=explicit)
+    return codes.WORD_AS_USER.at(span, message, help=advice, fix=explicit)
 
 
 def _file_name(name: String, use: str) -> Iterator[Finding]:
     if name.quote != "`" and (found := property_in(name.value)):
         message = f"{quoted(found[0])} is not filled in: it becomes part of the file's name as it stands"
         advice = f"put the path in a template, and {use}"
-        yield warning("property-in-plain-text", name.inner(*found.span()), message, help=advice)
+        yield codes.PROPERTY_IN_PLAIN_TEXT.at(name.inner(*found.span()), message, help=advice)
 
 
 def check_lone_action(owner: Node, node: Node) -> Iterator[Finding]:
@@ -94,7 +94,7 @@ def check_lone_action(owner: Node, node: Node) -> Iterator[Finding]:
     target = node.target.text if type(node) is LegacyAction else node.text("file") if type(node) is Object else ""
     if target == "/dev/null" and _picks_some(owner):
         message = "writing to /dev/null discards nothing: the rules after this still get the message"
-        yield warning("write-to-null", node.span, message, help="`stop` discards it", fix=replace(node.span, "stop"))
+        yield codes.WRITE_TO_NULL.at(node.span, message, help="`stop` discards it", fix=replace(node.span, "stop"))
 
 
 def _picks_some(owner: Node) -> bool:
@@ -142,15 +142,15 @@ def _forwarding(node: Object) -> Iterator[Finding]:
             continue
         if found := property_in(target.value):
             message = f"{quoted(found[0])} is not filled in: a target is one fixed host"
-            yield warning("property-in-plain-text", target.inner(*found.span()), message)
+            yield codes.PROPERTY_IN_PLAIN_TEXT.at(target.inner(*found.span()), message)
         elif re.fullmatch(r"@.*|\w+://.*|[^:]+:[0-9]+", target.value):
             message = "all of this is looked up as a host's name"
             advice = "`target` takes the host alone; the rest goes in `port` and `protocol`"
-            yield warning("target-not-a-host", target.span, message, help=advice)
+            yield codes.TARGET_NOT_A_HOST.at(target.span, message, help=advice)
     for key in _TLS_MODES:
         if key in node.by_key and node.text(key) == "1" and is_udp(node):
             message = "TLS is ignored: this action sends over UDP, in clear text"
-            yield warning("ignored-setting", node.by_key[key].span, message, help='add `protocol="tcp"`')
+            yield codes.IGNORED_SETTING.at(node.by_key[key].span, message, help='add `protocol="tcp"`')
 
 
 def _queue(node: Object) -> Iterator[Finding]:
@@ -160,8 +160,8 @@ def _queue(node: Object) -> Iterator[Finding]:
     if node.kind == "action" and "queue.type" not in node.by_key:
         message = f"{quoted(given[0].name.text)} has no effect: without `queue.type`, an action has no queue"
         fix = replace(Span(given[0].span.start, given[0].span.start), 'queue.type="LinkedList" ')
-        yield warning("ignored-setting", given[0].name.span, message, fix=fix)
+        yield codes.IGNORED_SETTING.at(given[0].name.span, message, fix=fix)
     elif "queue.filename" not in node.by_key:
         for parameter in [each for each in given if each.key in _NEED_A_FILE and node.text(each.key) != "off"][:1]:
             message = f"{quoted(parameter.name.text)} has no effect: without `queue.filename`, nothing goes to disk"
-            yield warning("ignored-setting", parameter.name.span, message)
+            yield codes.IGNORED_SETTING.at(parameter.name.span, message)

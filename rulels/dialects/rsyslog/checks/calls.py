@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from rulels.core.diagnostics import warning
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.flow import is_stop, read_top, runs
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
@@ -61,7 +61,7 @@ def check_calls(
         following = following or next_at_top.get(call)
         if not (following and is_stop(following.node)) and call.names and (stop := idle.pop(call.names[0].key, None)):
             message = "this ruleset has a queue and works on a copy, so its `stop` does not stop the caller's message"
-            finding = warning("stop-in-queued-ruleset", stop.node.span, message, help="put `stop` after the `call`")
+            finding = codes.STOP_IN_QUEUED_RULESET.at(stop.node.span, message, help="put `stop` after the `call`")
             yield Remark(stop, finding, cause=(call, "the message goes on after this"))
 
 
@@ -75,4 +75,4 @@ def _endless(heads: dict[str, Statement]) -> Iterator[Remark]:
         if key in path:
             message = f"every message that gets here comes back to {quoted(key)}, without end"
             advice = "put the `call` under a condition, or call another ruleset"
-            yield Remark(last, warning("endless-call", last.node.span, message, help=advice))
+            yield Remark(last, codes.ENDLESS_CALL.at(last.node.span, message, help=advice))

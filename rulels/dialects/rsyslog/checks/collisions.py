@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rulels.core.diagnostics import warning
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.actions import is_udp
 from rulels.dialects.rsyslog.checks.flow import read_top
 from rulels.dialects.rsyslog.checks.logic import ANY
@@ -123,7 +124,7 @@ def _shared_ports(listeners: list[_Listener]) -> Iterator[Remark]:
                 f"another input already listens on {protocol} port {quoted(each.port)}; only one gets the messages"
             )
             advice = "use one input, and `call` each ruleset from its own"
-            finding = warning("port-in-use", each.span, message, help=advice)
+            finding = codes.PORT_IN_USE.at(each.span, message, help=advice)
             yield Remark(each.statement, finding, cause=(rival.statement, "the first one"))
 
 
@@ -160,7 +161,7 @@ def _loops(model: Model, listeners: list[_Listener]) -> Iterator[Remark]:
                 if destination in ports:
                     message = "this sends messages to rsyslog's own input, which brings them here again, without end"
                     advice = "bind that input to another ruleset, or use `call`"
-                    finding = warning("forwarding-loop", action.node.span, message, help=advice)
+                    finding = codes.FORWARDING_LOOP.at(action.node.span, message, help=advice)
                     yield Remark(action, finding, cause=(ports[destination], "they come back in here"))
             if may_stop:
                 break

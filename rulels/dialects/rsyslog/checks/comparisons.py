@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Fix, replace, warning
+from rulels.core.diagnostics import Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks import domains
 from rulels.dialects.rsyslog.checks.conditions import sides
 from rulels.dialects.rsyslog.checks.remarks import Doubt, Unless
@@ -24,7 +25,7 @@ def check_comparison(chain: Chain) -> Iterator[Doubt]:
         if domains.literal_of(right) is not None and String in (type(left), type(right)):
             message = "both sides are constants, so the result is the same for every message"
             advice = "a property is written without quotes or `%`, as in `$hostname`"
-            yield warning("constant-comparison", chain.span, message, help=advice)
+            yield codes.CONSTANT_COMPARISON.at(chain.span, message, help=advice)
         return
     name = domains.property_of(left)
     if operator[0] in "<>" and (finding := _ordering(chain, name, operator, right)):
@@ -41,10 +42,10 @@ def check_comparison(chain: Chain) -> Iterator[Doubt]:
 def _ordering(chain: Chain, name: str, operator: str, right: Expression) -> Finding | None:
     span = chain.operators[0].span
     if type(right) is Array:
-        return warning("array-as-value", right.span, f"`{operator}` looks only at the first element of an array")
+        return codes.ARRAY_AS_VALUE.at(right.span, f"`{operator}` looks only at the first element of an array")
     if name == "fromhost-ip" and type(right) is String:
         message = f"`{operator}` orders addresses as text, so 10.0.0.9 comes after 10.0.0.10"
-        return warning("ordered-as-text", span, message, help="compare `ipv42num()` of each side")
+        return codes.ORDERED_AS_TEXT.at(span, message, help="compare `ipv42num()` of each side")
     if name not in ("syslogseverity-text", "syslogfacility-text"):
         return None
     numeric, literal = "$" + name.removesuffix("-text"), domains.literal_of(right)
@@ -52,11 +53,11 @@ def _ordering(chain: Chain, name: str, operator: str, right: Expression) -> Find
     number = names.get(literal.lower()) if isinstance(literal, str) else literal
     fix = None if number is None else replace(chain.span, f"{numeric} {operator} {number}")
     advice = f"compare the number, `{numeric}`" + ("; a lower one is more severe" if "severity" in name else "")
-    return warning("ordered-as-text", span, f"`{operator}` orders these names by the alphabet", help=advice, fix=fix)
+    return codes.ORDERED_AS_TEXT.at(span, f"`{operator}` orders these names by the alphabet", help=advice, fix=fix)
 
 
 def _never(span: Span, reason: str, advice: str = "", fix: Fix | None = None) -> Finding:
-    return warning("impossible-value", span, f"this value never matches: {reason}", help=advice, fix=fix)
+    return codes.IMPOSSIBLE_VALUE.at(span, f"this value never matches: {reason}", help=advice, fix=fix)
 
 
 def _result(call: FunctionCall, operator: str, value: String) -> Finding | None:
@@ -85,7 +86,7 @@ def check_property_value(name: str, operator: str, value: String | Number) -> Do
     operator = "==" if operator == "!=" else operator
     if not value.value:
         message = f"`{operator}` with an empty text is true for every message"
-        return None if operator == "==" else warning("always-true", value.span, message)
+        return None if operator == "==" else codes.ALWAYS_TRUE.at(value.span, message)
     if finding := _wildcard(name, value):
         return finding
     if name == "msg" or name == "rawmsg":
@@ -96,7 +97,7 @@ def check_property_value(name: str, operator: str, value: String | Number) -> Do
         return _program(value)
     if name == "syslogtag" and operator == "==" and re.fullmatch(r"[\w./-]+(?:\[[0-9]+\])?", value.value):
         message = "a tag from a local program ends with a colon, as in `sshd[42]:`, so this does not match it"
-        return warning("tag-without-colon", value.span, message, help="compare `programname` instead"), Unless.BARE_TAGS
+        return codes.TAG_WITHOUT_COLON.at(value.span, message, help="compare `programname` instead"), Unless.BARE_TAGS
     return None
 
 
@@ -105,7 +106,7 @@ def _among_few(name: str, operator: str, value: String | Number) -> Finding | No
     passing = domains.passing(name, "==" if operator == "!=" else operator, value.value)
     reason = f"`{name.lstrip('$')}` is {domains.DESCRIPTIONS[name]}"
     if passing == (1 << len(possible)) - 1:
-        return warning("always-true", value.span, f"this is true for every message: {reason}")
+        return codes.ALWAYS_TRUE.at(value.span, f"this is true for every message: {reason}")
     if passing or (name == "syslogfacility" and value.value == 24):
         return None
     meant = _meant(name, str(value.value))
@@ -142,7 +143,7 @@ def _wildcard(name: str, value: String) -> Finding | None:
         return None
     message = f"{quoted(found[0])} is plain text here, not a wildcard or a regular expression"
     advice = "for several values use an array" if found[0] == "|" else "use `startswith`, `contains` or a regex test"
-    return warning("wildcard-in-text", value.inner(*found.span()), message, help=advice)
+    return codes.WILDCARD_IN_TEXT.at(value.inner(*found.span()), message, help=advice)
 
 
 def _message(name: str, operator: str, value: String) -> Doubt | None:
@@ -165,7 +166,7 @@ def _leading_space(value: String, at: int) -> Doubt:
     message = "`msg` keeps the space that follows the tag, so it does not start with this"
     fix = replace(value.inner(at, at), " ", title="Insert a space")
     advice = "start the text with a space, or test `ltrim($msg)`"
-    return warning("missing-leading-space", value.span, message, help=advice, fix=fix), Unless.NO_LEADING_SPACE
+    return codes.MISSING_LEADING_SPACE.at(value.span, message, help=advice, fix=fix), Unless.NO_LEADING_SPACE
 
 
 def _program(value: String) -> Doubt | None:
@@ -200,5 +201,5 @@ def _address(operator: str, value: String) -> Finding | None:
         fix = None if whole else replace(value.inner(len(text)), ".")
         advice = "compare the whole address for equality" if whole else "end it with a dot"
         message = f"this also matches {quoted(text + '0' + ('' if whole else '.…'))} and its like"
-        return warning("open-ended-address", value.span, message, help=advice, fix=fix)
+        return codes.OPEN_ENDED_ADDRESS.at(value.span, message, help=advice, fix=fix)
     return None

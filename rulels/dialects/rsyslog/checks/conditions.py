@@ -3,7 +3,8 @@
 from functools import reduce
 from math import inf
 
-from rulels.core.diagnostics import Edit, Finding, Fix, warning
+from rulels.core.diagnostics import Edit, Finding, Fix
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks import domains, selectors
 from rulels.dialects.rsyslog.checks.logic import ALWAYS, UNKNOWN, Condition, Test, is_single, of_priorities, of_test
 from rulels.dialects.rsyslog.syntax.expressions import COMPARISONS
@@ -90,7 +91,7 @@ def _junction(chain: Chain, findings: list[Finding]) -> Condition:
     for at, (operator, part) in enumerate(zip(chain.operators, parts[1:], strict=True), 1):
         if uniform and part in seen and is_single(part):
             message = "this test is already part of the condition"
-            findings.append(warning("repeated-test", chain.operands[at].span, message, help="was another one meant?"))
+            findings.append(codes.REPEATED_TEST.at(chain.operands[at].span, message, help="was another one meant?"))
         seen.add(part)
         before, result = result, result.joined(operator.text, part)
         if not (result.yes and result.no) and before.yes and before.no and part.yes and part.no:
@@ -104,9 +105,9 @@ def _settled(chain: Chain, last: int, *, always: bool, uniform: bool) -> Finding
     fix = Fix(f"Change to `{other}`", tuple(Edit(each.span, other) for each in chain.operators)) if uniform else None
     if always:
         message = "this is always true: whatever fails one side of the `or` passes the other"
-        return warning("always-true", span, message, help="to leave out several values, join with `and`", fix=fix)
+        return codes.ALWAYS_TRUE.at(span, message, help="to leave out several values, join with `and`", fix=fix)
     message = "this is never true: no message can pass both sides of the `and`"
-    return warning("never-true", span, message, help="to accept either, join with `or`", fix=fix)
+    return codes.NEVER_TRUE.at(span, message, help="to accept either, join with `or`", fix=fix)
 
 
 def sides(chain: Chain) -> tuple[Expression, str, Expression]:

@@ -5,8 +5,8 @@ from functools import cache
 from itertools import islice
 from typing import TypeAlias
 
-from rulels.core.diagnostics import warning
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.configuration import Model
@@ -86,7 +86,7 @@ def _one_shots(model: Model, sequence: Sequence[Statement]) -> Iterator[Remark]:
         statement, directive = next(iter(waiting.values()))
         message = f"{quoted('$' + directive.name.text)} has no effect: it sets up the next action, and none follows"
         yield Remark(
-            statement, warning("directive-too-late", directive.name.span, message, help="move it above the action")
+            statement, codes.DIRECTIVE_TOO_LATE.at(directive.name.span, message, help="move it above the action")
         )
 
 
@@ -95,7 +95,7 @@ def _missed(statement: Statement, node: Directive, action: Statement, others: in
     parameter = _parameter(node.key)
     advice = f"give the action the parameter `{parameter}`" if parameter else "give the action a parameter instead"
     message = f"{name} not apply to `action()`, only to actions in the older syntax"
-    finding = warning("directive-before-object", node.name.span, message, help=advice)
+    finding = codes.DIRECTIVE_BEFORE_OBJECT.at(node.name.span, message, help=advice)
     return Remark(statement, finding, cause=(action, "this action is not affected"))
 
 
@@ -136,7 +136,7 @@ def _after_all_files(sequence: Sequence[Statement], given: Sequence[_Given]) -> 
             if not any(map(_writes_file, islice(sequence, at, None))) and any(map(_writes_file, sequence)):
                 message = f"{quoted('$' + node.name.text)} has no effect: it applies to later files, and none follows"
                 advice = "move it above the actions"
-                yield Remark(statement, warning("directive-too-late", node.name.span, message, help=advice))
+                yield Remark(statement, codes.DIRECTIVE_TOO_LATE.at(node.name.span, message, help=advice))
 
 
 def _left_open(model: Model, given: Sequence[_Given]) -> Iterator[Remark]:
@@ -152,7 +152,7 @@ def _left_open(model: Model, given: Sequence[_Given]) -> Iterator[Remark]:
             if first := next(taken, None):
                 message = f"this lasts beyond its file, so the rules after the include go to {quoted(ruleset.name)} too"
                 advice = f"end the file with `$RuleSet {catalog.DEFAULT_RULESET}`"
-                finding = warning("ruleset-left-open", switch.node.span, message, help=advice)
+                finding = codes.RULESET_LEFT_OPEN.at(switch.node.span, message, help=advice)
                 yield Remark(switch, finding, cause=(first, "this is part of that ruleset"))
 
 
@@ -165,4 +165,4 @@ def _listeners(last: dict[str, _Given]) -> Iterator[Remark]:
         if first_word(node.value).text.lower() not in ("*", catalog.DEFAULT_RULESET.lower()):
             message = f"{quoted('$' + node.name.text)} has no effect: no `${starter}` comes after it"
             advice = f"it applies only to a later `${starter}`, and never to `input()`"
-            yield Remark(statement, warning("directive-too-late", node.name.span, message, help=advice))
+            yield Remark(statement, codes.DIRECTIVE_TOO_LATE.at(node.name.span, message, help=advice))

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Edit, Finding, Fix, replace, warning
+from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.comparisons import check_anchor, check_property_value
 from rulels.dialects.rsyslog.checks.conditions import FILTER_OPERATORS
 from rulels.dialects.rsyslog.checks.domains import canonical
@@ -46,6 +47,6 @@ def _lost_backslash(value: String, marks: str) -> Finding | None:
     message = f"a filter's value loses its backslashes, so {quoted(written)} is read as {quoted(character)}"
     if not marks:
         advice = "write `\\\\` for a backslash; a tab arrives as `#011`, and a line break as `#012`"
-        return warning("lost-backslash", value.inner(at, at + 1), message, help=advice)
+        return codes.LOST_BACKSLASH.at(value.inner(at, at + 1), message, help=advice)
     fix = Fix("Double the backslashes", tuple(Edit(Span(offsets[each], offsets[each]), "\\") for each, _ in lost))
-    return warning("lost-backslash", value.inner(at, at + 1), message, help="double the backslash", fix=fix)
+    return codes.LOST_BACKSLASH.at(value.inner(at, at + 1), message, help="double the backslash", fix=fix)

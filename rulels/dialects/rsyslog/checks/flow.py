@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, warning
+from rulels.core.diagnostics import Finding
 from rulels.core.wording import counted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.conditions import condition_of
 from rulels.dialects.rsyslog.checks.ledger import Ledger
 from rulels.dialects.rsyslog.checks.logic import (
@@ -104,15 +105,15 @@ def _account(statement: Statement, step: Step, ledger: Ledger) -> Remark | None:
         return None
     message = "this never matches: every message that it would take is stopped earlier"
     advice = "move it above the rule that stops them"
-    finding = warning("shadowed-rule", statement.node.span, message, help=advice, faded=True)
+    finding = codes.SHADOWED_RULE.at(statement.node.span, message, help=advice, faded=True)
     return Remark(statement, finding, _ASSUMES, (cause, "they are stopped here"))
 
 
 def _unreachable(first: Statement, others: int, through: Statement, cause: Statement, step: Step) -> Remark:
     subject = f"this and the {counted(others, 'statement')} after it never run" if others else "this never runs"
     advice = "move it above the `stop`, or put the `stop` under a narrower filter"
-    finding = warning(
-        "unreachable", first.node.span, f"{subject}: every message is stopped earlier", help=advice, faded=True
+    finding = codes.UNREACHABLE.at(
+        first.node.span, f"{subject}: every message is stopped earlier", help=advice, faded=True
     )
     unless = _ASSUMES if step.passes else (Unless.BROKEN,)
     return Remark(first, finding, unless, (cause, "no message gets past this"), through)
@@ -202,7 +203,7 @@ def _dead_branch(branch: Statement, head: Statement, *, by_siblings: bool) -> Re
         advice = "put the narrower test first" if type(branch.node) is If else ""
     else:
         message, advice = "this never runs: no message that passes the conditions around it can get here", ""
-    finding = warning("unreachable-branch", branch.node.span, message, help=advice, faded=True)
+    finding = codes.UNREACHABLE_BRANCH.at(branch.node.span, message, help=advice, faded=True)
     cause = (head, "the chain starts here") if by_siblings else None
     return Remark(branch, finding, (Unless.BROKEN,) if by_siblings else _ASSUMES, cause)
 
@@ -218,4 +219,4 @@ def check_loop(loop: Statement) -> Iterator[Remark]:
         if followed and type(owner.node) is Keyword and owner.node.text == "continue":
             message = "`continue` does nothing, even in a loop: the statements after it still run"
             advice = "put them under `else`, or under the opposite condition"
-            yield Remark(owner, warning("continue-in-loop", owner.node.span, message, help=advice))
+            yield Remark(owner, codes.CONTINUE_IN_LOOP.at(owner.node.span, message, help=advice))

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from rulels.core.diagnostics import Diagnostic, replace, warning
+from rulels.core.diagnostics import Diagnostic, replace
 from rulels.core.text import Span, indentation
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.flow import runs
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.model.configuration import Model
@@ -46,7 +47,7 @@ def check_indentation(model: Model, pairs: Iterable[tuple[Statement, Statement]]
                 else "loop"
             )
             message = f"this is not part of the {word} before it: without braces, that governs one statement only"
-            finding = warning("misleading-indentation", _head(other), message, help="put `{ }` around both statements")
+            finding = codes.MISLEADING_INDENTATION.at(_head(other), message, help="put `{ }` around both statements")
             yield Remark(other, finding, cause=(owner, f"the {word} without braces"))
 
 
@@ -92,7 +93,7 @@ def _dangling_else(file: File, outer: Statement, branch: Statement) -> Iterator[
     )
     if own == first < second:
         message = "this `else` belongs to the inner `if`, not to the one that it lines up with"
-        finding = warning("misleading-indentation", branch.node.span, message, help="put `{ }` around the inner `if`")
+        finding = codes.MISLEADING_INDENTATION.at(branch.node.span, message, help="put `{ }` around the inner `if`")
         yield Remark(branch, finding, cause=(inner, "it belongs to this"))
 
 
@@ -111,4 +112,4 @@ def continued_comments(file: File) -> Iterator[Diagnostic]:
         if any(each.start <= offset < each.end and own[each.start] == "#" for each in file.comments(piece)):
             message = "this `\\` continues the comment, so rsyslog ignores the next line too"
             span = Span(at, at + 1)
-            yield Diagnostic(file.source, warning("continued-comment", span, message, fix=replace(span, "")))
+            yield Diagnostic(file.source, codes.CONTINUED_COMMENT.at(span, message, fix=replace(span, "")))

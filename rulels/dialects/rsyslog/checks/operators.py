@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from rulels.core.diagnostics import Edit, Finding, Fix, replace, warning
+from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.comparisons import check_anchor, check_comparison
 from rulels.dialects.rsyslog.checks.domains import literal_of, property_of
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
@@ -66,7 +67,7 @@ def check_script(node: If | Assignment | Foreach | CallIndirect, inside: Sequenc
     elif type(node) is Foreach and type(collection := ungrouped(node.collection)) in (Array, String, Number):
         message = "this loop never runs: `foreach` walks only a JSON array or object"
         advice = "put the list in a variable with `parse_json()` first"
-        found.append(warning("loop-never-runs", collection.span, message, help=advice))
+        found.append(codes.LOOP_NEVER_RUNS.at(collection.span, message, help=advice))
     return found
 
 
@@ -82,7 +83,7 @@ def _chain(chain: Chain) -> Iterator[Doubt]:
         message = "this compares the 1 or 0 that the comparison before it gives"
         joins = any(type(each) is Chain and each.operators[0].text == "&" for each in chain.operands[1:-1])
         advice = "`&` joins text; conditions are joined with `and`" if joins else "join two comparisons with `and`"
-        yield warning("chained-comparison", chain.operators[1].span, message, help=advice)
+        yield codes.CHAINED_COMPARISON.at(chain.operators[1].span, message, help=advice)
     elif type(left := chain.operands[0]) is Prefix and left.operators[0].text == "not":
         # `not a == 1` does mean the same both ways for a 0 or a 1.
         if literal_of(chain.operands[1]) not in (0, 1) or property_of(left.operand):
@@ -90,7 +91,7 @@ def _chain(chain: Chain) -> Iterator[Doubt]:
             fix = _parentheses([Span(start, chain.span.end)], "Negate the whole comparison")
             message = f"`not` applies only to the operand after it, so `{operator}` compares a 1 or a 0"
             advice = "put the comparison in parentheses"
-            yield warning("not-before-comparison", left.operators[0].span, message, help=advice, fix=fix)
+            yield codes.NOT_BEFORE_COMPARISON.at(left.operators[0].span, message, help=advice, fix=fix)
     else:
         yield from check_comparison(chain)
 
@@ -110,7 +111,7 @@ def _mixed(chain: Chain) -> Iterator[Finding]:
     groups = [chain.operands[start].span.to(chain.operands[end - 1].span) for start, end in runs if end - start > 1]
     message = "`and` does not bind tighter than `or`: rsyslog reads `a or b and c` as `(a or b) and c`"
     span, fix = chain.operators[words.index("and", cuts[0])].span, _parentheses(groups, "Group each `and` first")
-    yield warning("mixed-and-or", span, message, help="add parentheses to say which is meant", fix=fix)
+    yield codes.MIXED_AND_OR.at(span, message, help="add parentheses to say which is meant", fix=fix)
 
 
 def _truth(operand: Expression, before: Expression | None) -> Iterator[Finding]:
@@ -124,12 +125,12 @@ def _truth(operand: Expression, before: Expression | None) -> Iterator[Finding]:
     if type(operand) is Array or (isinstance(literal, str) and (before or not literal.isdigit())) or lone_number:
         message = "this is compared with nothing, so it counts the same for every message"
         advice = "repeat the whole comparison, or list the texts in an array" if follows_test else ""
-        yield warning("bare-operand", operand.span, message, help=advice)
+        yield codes.BARE_OPERAND.at(operand.span, message, help=advice)
     elif type(operand) is Variable and property_of(operand) in _TEXTS - {"fromhost-ip"}:
         message = f"as a condition, {quoted(operand.name)} is read as a number, and words count as false"
         fix = replace(Span(operand.span.end, operand.span.end), ' != ""')
         advice = 'to see whether it is empty, compare it with `""`'
-        yield warning("text-as-condition", operand.span, message, help=advice, fix=None if before else fix)
+        yield codes.TEXT_AS_CONDITION.at(operand.span, message, help=advice, fix=None if before else fix)
 
 
 def _is_words(operand: Expression) -> bool:
@@ -143,28 +144,28 @@ def _arithmetic(chain: Chain) -> Iterator[Finding]:
     for at, operator in enumerate(chain.operators):
         right = chain.operands[at + 1]
         if operator.text in "/%" and literal_of(ungrouped(right)) == 0:
-            yield warning("division-by-zero", right.span, "rsyslog gives 0 for a division by zero, without a word")
+            yield codes.DIVISION_BY_ZERO.at(right.span, "rsyslog gives 0 for a division by zero, without a word")
         elif operator.text != "&" and (_is_words(right) or _is_words(chain.operands[at])):
             if operator.text == "+":
                 fix = Fix("Join with `&`", tuple(Edit(each.span, "&") for each in chain.operators if each.text == "+"))
                 message = "`+` adds numbers, and words count as 0"
-                yield warning("plus-on-text", operator.span, message, help="`&` joins text", fix=fix)
+                yield codes.PLUS_ON_TEXT.at(operator.span, message, help="`&` joins text", fix=fix)
             else:
                 message = f"`{operator.text}` works on numbers, and words count as 0"
-                yield warning("arithmetic-on-text", operator.span, message)
+                yield codes.ARITHMETIC_ON_TEXT.at(operator.span, message)
             return
 
 
 def _stored(value: Expression) -> Iterator[Finding]:
     if type(value) is Array and len(value.items) > 1:
         message = "only the first element is stored: an array is no value, except in a comparison"
-        yield warning("array-as-value", value.span, message, help="build a list with `parse_json()`")
+        yield codes.ARRAY_AS_VALUE.at(value.span, message, help="build a list with `parse_json()`")
     joined = type(value) is Chain and value.operators[0].text == "&"
     for text in value.operands if type(value) is Chain and joined else (value,):
         if type(text) is String and text.quote != "`" and (found := property_in(text.value)):
             message = f"{quoted(found[0])} is stored as it stands: only a template fills properties in"
             advice = f"join {quoted('$' + found[1])} to the text with `&`"
-            yield warning("property-in-plain-text", text.inner(*found.span()), message, help=advice)
+            yield codes.PROPERTY_IN_PLAIN_TEXT.at(text.inner(*found.span()), message, help=advice)
 
 
 def property_in(text: str) -> re.Match[str] | None:
@@ -188,9 +189,7 @@ def _call(call: FunctionCall) -> Iterator[Doubt]:
     elif name == "field" and len(arguments) == 3:
         if literal_of(arguments[2]) == 0:
             message = "fields are counted from 1, so there is no field 0"
-            yield warning("no-such-field", arguments[2].span, message, fix=replace(arguments[2].span, "1"))
+            yield codes.NO_SUCH_FIELD.at(arguments[2].span, message, fix=replace(arguments[2].span, "1"))
         if (code := literal_of(arguments[1])) in ("9", "32", "44", "58", "59", "124"):
             message = f"in quotes, this splits at the digits {code}, not at the character with that code"
-            yield warning(
-                "quoted-delimiter-code", arguments[1].span, message, fix=replace(arguments[1].span, str(code))
-            )
+            yield codes.QUOTED_DELIMITER_CODE.at(arguments[1].span, message, fix=replace(arguments[1].span, str(code)))

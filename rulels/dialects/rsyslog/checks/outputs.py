@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rulels.core.diagnostics import warning
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.actions import is_udp
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.checks.templates import ends_line
@@ -62,7 +62,7 @@ def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[Remar
         paths.setdefault(output.path, statement)
         if output.fallback and previous and previous[1].never_fails:
             message = f"this fallback does not take over: the action before it {previous[1].never_fails}"
-            finding = warning("fallback-never-runs", output.fallback, message)
+            finding = codes.FALLBACK_NEVER_RUNS.at(output.fallback, message)
             yield Remark(statement, finding, cause=(previous[0], "the action before it"))
         previous = statement, output
     yield from _check_endings(model, lines, paths)
@@ -73,12 +73,12 @@ def _check_endings(model: Model, lines: dict[str, Statement], paths: dict[str, S
     for name, action in lines.items() if model.options.version is None or model.options.old else ():
         if (template := model.templates.get(name)) and template.summary(ends_line) is False:
             message = f"{quoted(name)} does not end with `\\n`, so rsyslog 8.2302 and older write all on one line"
-            finding = warning("missing-line-break", _name(template), message, help="end the template with `\\n`")
+            finding = codes.MISSING_LINE_BREAK.at(_name(template), message, help="end the template with `\\n`")
             yield Remark(template, finding, cause=(action, "it is written to a file here"))
     for name, action in paths.items():
         if (template := model.templates.get(name)) and template.summary(ends_line):
             message = f"{quoted(name)} ends with `\\n`, which becomes part of the file's name"
-            finding = warning("line-break-in-file-name", _name(template), message)
+            finding = codes.LINE_BREAK_IN_FILE_NAME.at(_name(template), message)
             yield Remark(template, finding, cause=(action, "it names a file here"))
 
 

@@ -5,6 +5,7 @@ import re
 from rulels.core.diagnostics import Finding, Severity, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import counted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.model.validation.common import check_regex
 from rulels.dialects.rsyslog.syntax.nodes import String
 
@@ -44,13 +45,13 @@ def check_pattern(text: String, *, extended: bool = True, group: tuple[int, Span
             return warning(_CODES[doubt.kind], span, doubt.message, fix=fix)
     if not extended and (at := _plain_bar(text.value)) >= 0:
         message = "`|` and parentheses are ordinary characters in a basic regular expression"
-        return warning("extended-in-basic-regex", text.inner(at, at + 1), message)
+        return codes.EXTENDED_IN_BASIC_REGEX.at(text.inner(at, at + 1), message)
     if (at := text.value.find("\b")) >= 0:
         span = text.inner(at, at + 1)
         message = "in a string, `\\b` is the backspace character; a word boundary is written `\\\\b`"
-        return warning("lost-backslash", span, message, fix=replace(span, "\\\\b"))
+        return codes.LOST_BACKSLASH.at(span, message, fix=replace(span, "\\\\b"))
     if group and group[0] > report.groups:
         message = f"there is no submatch {group[0]}: the pattern has {counted(report.groups, 'group')}"
         advice = "submatch 0 is the whole match" + ("" if extended else "; in a basic pattern a group is `\\(...\\)`")
-        return warning("no-such-submatch", group[1], message, help=advice)
+        return codes.NO_SUCH_SUBMATCH.at(group[1], message, help=advice)
     return None

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from rulels.core.diagnostics import Edit, Finding, Fix, replace, warning
+from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax.nodes import SelectorTerm
 from rulels.dialects.rsyslog.syntax.selectors import masks
 
@@ -48,7 +49,7 @@ def check_selector(terms: Sequence[SelectorTerm]) -> Iterator[Finding]:
             advice = f"{quoted(_written(last))} removes that severity and all worse ones; `!=` removes just one"
         elif not _removes(last):
             advice = "`=` takes one severity; for all of them write `*` alone"
-        yield warning("selector-matches-nothing", last.span, "no message can match this selector", help=advice)
+        yield codes.SELECTOR_MATCHES_NOTHING.at(last.span, "no message can match this selector", help=advice)
 
 
 def _check_term(terms: Sequence[SelectorTerm], at: int) -> Finding | None:
@@ -61,7 +62,7 @@ def _check_term(terms: Sequence[SelectorTerm], at: int) -> Finding | None:
         end = terms[-1].span.end
         edits = Edit(Span(term.span.start, after[0].span.start), ""), Edit(Span(end, end), ";" + _written(term))
         advice = "terms apply from left to right, so put this one last"
-        return warning("selector-term-undone", term.span, message, help=advice, fix=Fix("Move it to the end", edits))
+        return codes.SELECTOR_TERM_UNDONE.at(term.span, message, help=advice, fix=Fix("Move it to the end", edits))
     upto = terms[: at + 1]
     differs = term.negated and _bits(upto) != _bits(upto, old=False) and _bits(before) == _bits(before, old=False)
     if differs and _bits(terms) != _bits(terms, old=False):
@@ -69,7 +70,7 @@ def _check_term(terms: Sequence[SelectorTerm], at: int) -> Finding | None:
         everything = f"{_facilities(term)}.*;"
         advice = f"{quoted(everything + _written(term))} means the same to both"
         fix = replace(Span(term.span.start, term.span.start), everything)
-        return warning("selector-only-excludes", term.span, message, help=advice, fix=fix)
+        return codes.SELECTOR_ONLY_EXCLUDES.at(term.span, message, help=advice, fix=fix)
     return None
 
 
@@ -82,4 +83,4 @@ def _narrows_nothing(term: SelectorTerm, before: Sequence[SelectorTerm]) -> Find
     clear = f"{_facilities(term)}.none;"
     fix = replace(Span(term.span.start, term.span.start), clear)
     advice = f"to narrow it, write {quoted(clear + _written(term))}"
-    return warning("selector-narrows-nothing", term.span, message, help=advice, fix=fix)
+    return codes.SELECTOR_NARROWS_NOTHING.at(term.span, message, help=advice, fix=fix)

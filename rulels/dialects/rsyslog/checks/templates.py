@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from rulels.core.diagnostics import Finding, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.model.statements import Statement
@@ -44,22 +45,22 @@ def _extraction(part: Reference) -> Finding | None:
     if type(cut) is Range and cut.first > 1 and not cut.last:
         message = f"without an end, this takes the first {cut.first} bytes, not the rest from there"
         advice = f"`$` stands for the end: {quoted(f'%{part.name.text}:{cut.first}:$%')}"
-        return warning("range-without-end", part.span, message, help=advice)
+        return codes.RANGE_WITHOUT_END.at(part.span, message, help=advice)
     if type(cut) is Field and not cut.number:
-        return warning("no-such-field", part.span, "fields are counted from 1, so there is no field 0")
+        return codes.NO_SUCH_FIELD.at(part.span, "fields are counted from 1, so there is no field 0")
     return None
 
 
 def _date_format(name: str, span: Span) -> Iterator[Finding]:
     if name.lower() not in _TIMES:
         message = f"a date format has no effect on {quoted(name)}"
-        yield warning("ignored-setting", span, message, help="it works on `timereported` and `timegenerated`")
+        yield codes.IGNORED_SETTING.at(span, message, help="it works on `timereported` and `timegenerated`")
 
 
 def _unescaped(before: str, name: str, span: Span, advice: str) -> Iterator[Finding]:
     if name.lower() in _FREE_TEXT and before.endswith(('":"', '": "', '" : "')):
         message = f"{quoted(name)} goes into a JSON string unescaped, so a quote in a message breaks the JSON"
-        yield warning("unescaped-json", span, message, help=advice)
+        yield codes.UNESCAPED_JSON.at(span, message, help=advice)
 
 
 def check_property(node: Object) -> Iterator[Finding]:

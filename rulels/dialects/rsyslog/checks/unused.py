@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Severity, warning
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.flow import runs
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.checks.summary import ANY_RULESET, Summary
@@ -27,7 +28,7 @@ def check_unused(model: Model, whole: Summary) -> Iterator[Remark]:
         if ("ruleset", key) not in whole.used and head and any(map(runs, ruleset.body)):
             message = f"the ruleset {quoted(ruleset.name)} never runs: no input is bound to it, and nothing calls it"
             advice = "name it in the `ruleset` parameter of an input, or `call` it"
-            yield Remark(head, warning("unused-ruleset", head.names[-1].span, message, help=advice))
+            yield Remark(head, codes.UNUSED_RULESET.at(head.names[-1].span, message, help=advice))
     for kind, code in (("template", "unused-template"), ("lookup table", "unused-lookup-table")):
         for key, statement in model.defined[kind].items():
             if (kind, key) not in whole.used:
@@ -48,11 +49,11 @@ def _inputs(model: Model, whole: Summary) -> Iterator[Remark]:
             if module != "imfile" or "inputfilename" not in model.directives:
                 message = f"{module} is loaded, but no input uses it, so it receives nothing"
                 advice = f'add `input(type="{module}" ...)`'
-                yield Remark(statement, warning("module-without-input", span, message, help=advice))
+                yield Remark(statement, codes.MODULE_WITHOUT_INPUT.at(span, message, help=advice))
         elif module == "imfile" and not _has_state_folder(model, statement):
             message = "no work directory is set, so imfile keeps its positions in whatever folder rsyslog runs in"
             advice = 'add `global(workDirectory="/var/spool/rsyslog")`'
-            yield Remark(statement, warning("missing-work-directory", span, message, help=advice))
+            yield Remark(statement, codes.MISSING_WORK_DIRECTORY.at(span, message, help=advice))
 
 
 def _has_state_folder(model: Model, imfile: Statement) -> bool:

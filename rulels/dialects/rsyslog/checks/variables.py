@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from rulels.core.diagnostics import replace, warning
+from rulels.core.diagnostics import replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.circumstances import NETWORK_INPUTS, kind_of
 from rulels.dialects.rsyslog.checks.domains import literal_of, property_of
 from rulels.dialects.rsyslog.checks.remarks import Remark, Unless
@@ -119,7 +120,7 @@ def check_unset(model: Model, reads: Sequence[Read], writes: set[str], used: set
                 meant = "$" + meant
             message = f"nothing in this configuration sets {quoted(name)}, so it is always empty{did_you_mean(meant)}"
             yield Remark(
-                statement, warning("variable-never-set", span, message, fix=replace(span, meant) if meant else None)
+                statement, codes.VARIABLE_NEVER_SET.at(span, message, fix=replace(span, meant) if meant else None)
             )
 
 
@@ -158,12 +159,12 @@ def check_shapes(statements: Sequence[Statement]) -> Iterator[Remark]:
         parents = list(_parents(name[1:]))[1:] if "!" in name[2:] else []
         if holder := next((each for each in parents if each in scalars), None):
             message = f"this is ignored: {quoted('$' + holder)} holds a plain value, which cannot have members"
-            finding = warning("ignored-assignment", span, message, help="`unset` it first, or use another name")
+            finding = codes.IGNORED_ASSIGNMENT.at(span, message, help="`unset` it first, or use another name")
             yield Remark(statement, finding, (Unless.BROKEN,), (scalars[holder], "it is given that value here"))
         elif name[1:] in objects and node.keyword == "set":
             message = f"this is ignored: {quoted(name)} has members, and `set` does not overwrite an object"
             fix = replace(Span(node.span.start, node.span.start + len("set")), "reset")
-            finding = warning("ignored-assignment", span, message, fix=fix)
+            finding = codes.IGNORED_ASSIGNMENT.at(span, message, fix=fix)
             yield Remark(statement, finding, (Unless.BROKEN,), (objects[name[1:]], "it is given a member here"))
         else:
             if objects.pop(name[1:], None):

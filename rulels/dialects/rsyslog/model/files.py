@@ -5,14 +5,16 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 
-from rulels.core.diagnostics import Edit, Finding, Severity, error, refuse_encoding, replace, warning
+from rulels.core.diagnostics import Edit, Finding, replace
 from rulels.core.parsing.pieces import Piece, Pieces, parse
 from rulels.core.text import Source, Span
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.model.tree import Remark, TreeReader
 from rulels.dialects.rsyslog.syntax import reader as syntax
 from rulels.dialects.rsyslog.syntax.nodes import Node
+from rulels.kit.encoding import refuse_encoding
 
 _CONTINUATION = re.compile(r"\\[ \t\r\f\v]*+(?:\n[ \t\r\f\v]*+|\Z)")
 _YAML = re.compile(
@@ -130,7 +132,7 @@ class File:
         """The same, for any reading of its pieces."""
         if self.is_yaml:
             message = "this is rsyslog's YAML form, which is not checked"
-            return [Finding(Severity.INFO, "yaml-not-checked", Span(0, min(1, len(self.source.text))), message)]
+            return [codes.YAML_NOT_CHECKED.at(Span(0, min(1, len(self.source.text))), message)]
         found = [self._placed(each) for each in (*self._syntax_findings(), *braces)]
         found += [self.place(piece, finding) for piece, finding in remarks]
         return [*refuse_encoding(self.source, "rsyslog"), *found, *self._line_findings()]
@@ -153,7 +155,7 @@ class File:
             message = (
                 "the lines of this file end with a carriage return alone, which rsyslog does not take as a line end"
             )
-            yield error("unsupported-line-ending", Span(at, at + 1), message, help="save it with LF line ends")
+            yield codes.UNSUPPORTED_LINE_ENDING.at(Span(at, at + 1), message, help="save it with LF line ends")
         yield from self._long_lines(text)
         yield from self._half_continued()
 
@@ -165,7 +167,7 @@ class File:
                 start, end = text.rfind("\n", 0, probe) + 1, text.find("\n", probe) + 1 or len(text)
                 if len(text[start:end].rstrip().encode(errors="replace")) > _LINE_BYTES:
                     message = f"rsyslog cuts a line after {_LINE_BYTES:,} bytes, and fails if that is inside a word"
-                    yield warning("line-too-long", Span(start, start + 1), message, help="break it into several lines")
+                    yield codes.LINE_TOO_LONG.at(Span(start, start + 1), message, help="break it into several lines")
 
     def _half_continued(self) -> Iterator[Finding]:
         """After a continued line the daemon inserts a mark of its own, which only reads well between statements."""
@@ -183,7 +185,7 @@ class File:
                 at = self._unjoined(Span(joint, joint)).start
                 message = "a statement that has a `\\` at the end of one line needs one on each line but its last"
                 fix = replace(Span(at, at + 1), "", title="Remove the `\\`")
-                yield error("mixed-continuation", Span(at, at + 1), message, help="no `\\` is needed here", fix=fix)
+                yield codes.MIXED_CONTINUATION.at(Span(at, at + 1), message, help="no `\\` is needed here", fix=fix)
 
 
 def _quiet_spans(file: File, piece: Piece[Node]) -> Iterator[Span]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.names import Name, first_word
@@ -99,7 +100,7 @@ class Linker:
                 self._once(("module", name.key), statement, name.span, "the module {} is already loaded")
         elif is_object and name.key in self._builtin[name.kind]:
             self.refuse(
-                statement, error("duplicate-definition", name.span, f"this is the name of a built-in {name.kind}")
+                statement, codes.DUPLICATE_DEFINITION.at(name.span, f"this is the name of a built-in {name.kind}")
             )
         elif is_object or first is statement:
             self._once(
@@ -117,7 +118,7 @@ class Linker:
             advice = "this file is included more than once" if self._given[key][0] is statement else ""
             message = message.replace("{}", quoted(self._text(statement, span)))
             related = [Related(where, "the first one", source)]
-            self.refuse(statement, error("duplicate-definition", span, message, help=advice, related=related))
+            self.refuse(statement, codes.DUPLICATE_DEFINITION.at(span, message, help=advice, related=related))
 
     def _text(self, statement: Statement, span: Span | None = None) -> str:
         return (span or statement.node.span).of(self.model.files[statement.origin].text_of(statement.piece))
@@ -177,7 +178,7 @@ class Linker:
             ]
             if missing:
                 self.refuse(
-                    statement, error("missing-parameter", node.span, f"{listed(missing, 'and')} must come before this")
+                    statement, codes.MISSING_PARAMETER.at(node.span, f"{listed(missing, 'and')} must come before this")
                 )
 
     def _check_owner(self, statement: Statement, node: Directive, setting: catalog.Setting) -> None:
@@ -189,7 +190,7 @@ class Linker:
             if setting.legacy_load_only or has_template:
                 message = f"{quoted('$' + node.name.text)} is refused after this `module()` for {setting.modules[0]}"
                 advice = "give the setting as a parameter of that `module()`"
-                self.refuse(statement, error("directive-after-module", node.name.span, message, help=advice))
+                self.refuse(statement, codes.DIRECTIVE_AFTER_MODULE.at(node.name.span, message, help=advice))
 
     def finish(self) -> None:
         """Judge the uses that came before any definition, now that all definitions are known."""
@@ -215,8 +216,8 @@ class Linker:
         directives = self.model.directives
         on_disk = directives.get("mainmsgqueuetype", "").lower() == "disk"
         if on_disk and "mainmsgqueuefilename" not in directives and self._queue_type and not self._broken:
-            finding = error(
-                "missing-parameter", self._queue_type.node.span, "a disk queue needs `$MainMsgQueueFileName`"
+            finding = codes.MISSING_PARAMETER.at(
+                self._queue_type.node.span, "a disk queue needs `$MainMsgQueueFileName`"
             )
             self.refuse(self._queue_type, finding)
 
@@ -241,7 +242,7 @@ class Linker:
     def _not_loaded(self, statement: Statement, name: Name) -> None:
         line = f'module(load="{name.key}")'
         message = f"the module {quoted(name.key)} is not loaded"
-        self.refuse(statement, error("module-not-loaded", name.span, message, help=f"put {quoted(line)} before this"))
+        self.refuse(statement, codes.MODULE_NOT_LOADED.at(name.span, message, help=f"put {quoted(line)} before this"))
         source, finding = self.diagnostics[-1]
         if name.key in catalog.modules():
             fix = replace(Span(0, 0), line + "\n", title=f"Load {name.key}")

@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from rulels.core import limits
-from rulels.core.diagnostics import Diagnostic, error
+from rulels.core.codes import INCLUDE_LIMIT
+from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
 from rulels.core.text import Location, Source, Span
@@ -69,7 +70,7 @@ class _Loader:
         self.current = model.default_ruleset
 
     def _file(self, source: Source) -> File:
-        file: File = self.host.carry(source, "rsyslog", partial(File, source, source.path, self.model.options))
+        file: File = self.host.cached(source, "rsyslog", partial(File, source, source.path, self.model.options))
         return file
 
     def _read(self, file: File, *, top_level: bool) -> None:
@@ -155,9 +156,7 @@ class _Loader:
         model = self.model
         if self.inline_depth >= limits.INCLUDE_DEPTH or len(model.files) >= limits.INCLUDE_COUNT:
             self.overflowed = True
-            self.linker.refuse(
-                statement, error("include-limit", text.span, "too many texts are included, or too deeply")
-            )
+            self.linker.refuse(statement, INCLUDE_LIMIT.at(text.span, "too many texts are included, or too deeply"))
             return
         file = File(Source(model.main.path, value), (statement, len(model.files)), model.options)
         file.within = (statement, text.span)
@@ -179,4 +178,4 @@ class _Loader:
             else:
                 found += [Diagnostic(file.source, each) for each in findings]
         found = list(dict.fromkeys(found))
-        model.diagnostics = found + self.includes.echoes(found)
+        model.diagnostics = found + self.includes.include_site_errors(found)

@@ -6,10 +6,11 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from rulels.core import limits
-from rulels.core.diagnostics import Finding, Severity, error, replace
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.parsing.blocks import pair_braces
 from rulels.core.parsing.pieces import Piece, Pieces, too_deep
 from rulels.core.text import Span
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.names import Name, names_of
 from rulels.dialects.rsyslog.model.statements import Statement
@@ -181,7 +182,7 @@ class TreeReader:
             if at == len(self._items) or not is_action(self._items[at].value):
                 if at == len(self._items) or not self._items[at].failed:
                     message = "`&` must be followed by an action, `stop` or `call`"
-                    self.remarks.append((joint, error("misplaced-statement", joint.value.span, message)))
+                    self.remarks.append((joint, codes.MISPLACED_STATEMENT.at(joint.value.span, message)))
                 return
             self._pass_to(at, into)
             into.append(self._take(parent))
@@ -194,7 +195,7 @@ class TreeReader:
         if at == len(self._items) or word in ("}", "else", "&") or self._declares(at):
             if not owner.piece.failed:
                 message = "a statement or a `{ }` block must follow this"
-                self._refuse(owner, error("missing-statement", owner.node.span, message))
+                self._refuse(owner, codes.MISSING_STATEMENT.at(owner.node.span, message))
             return
         if depth >= limits.NESTING:
             self._refuse(owner, too_deep(owner.node.span))
@@ -240,7 +241,7 @@ class TreeReader:
             message = "this block holds no statement, which rsyslog refuses"
             span = items[opening].value.span
             fix = replace(Span(span.end, span.end), " continue", title="Insert `continue`, which does nothing")
-            self._refuse(owner, error("empty-block", span, message, fix=fix), items[opening])
+            self._refuse(owner, codes.EMPTY_BLOCK.at(span, message, fix=fix), items[opening])
 
     def _branches(self, statement: Statement, depth: int) -> None:
         branches: list[Statement] = []
@@ -291,7 +292,7 @@ class TreeReader:
         """A `{`, `}`, `else` or `&` that nothing before it accounts for."""
         piece = self._items[self._at]
         if node.text != "}" and parent != "lost" and not piece.failed and self._at not in self._unpaired:
-            self.remarks.append((piece, error("misplaced-statement", node.span, _STRAY[node.text])))
+            self.remarks.append((piece, codes.MISPLACED_STATEMENT.at(node.span, _STRAY[node.text])))
         if node.text == "{" and depth < limits.NESTING:
             holder = self._holder(into)
             body: list[Statement] = []

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from parsimonious.exceptions import ParseError
 
-from rulels.core.diagnostics import Finding, Fix, error
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Finding, Fix
 from rulels.core.parsing.grammar import load_grammar
 from rulels.core.text import Span
 from rulels.core.wording import quoted
@@ -29,7 +30,7 @@ def match(rule: str, text: str, start: int = 0) -> Tree:
 class Context:
     """Offsets given to its methods count from the start of `text`; the spans that they make count from `start`."""
 
-    __slots__ = ("depth", "far_sighted", "findings", "lost", "options", "start", "text")
+    __slots__ = ("depth", "findings", "lost", "options", "start", "text", "unbounded_lookahead")
 
     def __init__(self, text: str, start: int, findings: list[Finding], options: Options) -> None:
         self.text = text
@@ -37,7 +38,7 @@ class Context:
         self.findings = findings
         self.options = options
         self.depth = 0
-        self.lost = self.far_sighted = False
+        self.lost = self.unbounded_lookahead = False
 
     def span(self, start: int, end: int) -> Span:
         return Span(start - self.start, end - self.start)
@@ -63,7 +64,7 @@ class Context:
             span, message = self.word(found, 1).span, f"expected {what}, found {quoted(found[1])}"
         else:
             span, message = self.span(max(self.start, at - 1), at), f"expected {what} after this"
-        self.fault(error("syntax-error", span, message, help=help, fix=fix))
+        self.fault(SYNTAX_ERROR.at(span, message, help=help, fix=fix))
 
     def starts_line(self, at: int) -> bool:
         while at and self.text[at - 1] in " \t":

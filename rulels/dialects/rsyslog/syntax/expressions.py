@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable
 
 from rulels.core import limits
-from rulels.core.diagnostics import Edit, Fix, error, replace
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import Edit, Fix, replace
 from rulels.core.parsing.precedence import group
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax import strings
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
@@ -118,14 +120,12 @@ def array(tree: Tree, context: Context, read_item: Callable[[Tree, Context], obj
             context.expected("`,` between the strings", item.start, fix=insert(",", item.start, context, safe=True))
         if item.start == item.end and before and closer.end > closer.start and item.end == closer.start:
             comma = context.span(item.start - 1, item.start)
-            context.slip(
-                error("syntax-error", comma, "an array cannot end with a comma", fix=replace(comma, "", safe=True))
-            )
+            context.slip(SYNTAX_ERROR.at(comma, "an array cannot end with a comma", fix=replace(comma, "", safe=True)))
         elif isinstance(value := read_item(item, context), String):
             items.append(value)
         elif isinstance(value, Number | Variable | Array | FunctionCall | Group | Prefix):
             fix = replace(value.span, f'"{value.value}"') if isinstance(value, Number) else None
-            context.fault(error("syntax-error", value.span, "an array can hold only strings in quotes", fix=fix))
+            context.fault(SYNTAX_ERROR.at(value.span, "an array can hold only strings in quotes", fix=fix))
     if closer.start == closer.end:
         context.expected("`]`", closer.start, fix=insert("]", closer.start, context))
     return Array(context.span(tree.start, tree.end), tuple(items))
@@ -175,7 +175,7 @@ def _prefixed(tree: Tree, context: Context) -> Expression:
             fix = Fix(
                 "Change to `not`", (Edit(span, _spaced("not", span, context)),), safe=rest.text.lstrip()[:1] == "("
             )
-            context.slip(error("wrong-operator", span, "rsyslog writes `not`, not `!`", fix=fix))
+            context.slip(codes.WRONG_OPERATOR.at(span, "rsyslog writes `not`, not `!`", fix=fix))
     operators = tuple(Word(span, "-" if text == "-" else "not") for span, text in written)
     return Prefix(context.span(tree.start, tree.end), operators, term(rest, context))
 
@@ -198,16 +198,16 @@ def _odd_operand(word: Word, context: Context) -> Expression:
     if text[0] in "%$" or (text[0] in "!." and not text[1].isdigit()) or name.lower() in catalog.properties():
         meant = "$" + (text.strip("%") if text[0] == "%" and name[:1] not in "!." else name)
         message = f"in an expression this is written {quoted(meant)}"
-        context.slip(error("bare-word", span, message, fix=replace(span, meant, safe=text[0] in "%$")))
+        context.slip(codes.BARE_WORD.at(span, message, fix=replace(span, meant, safe=text[0] in "%$")))
     elif text[0] in "+.0123456789" and text.count(".") < 2:
         advice = "numbers are whole: decimal, octal after `0`, or hexadecimal after `0x`, with no unit or `+`"
-        context.slip(error("invalid-number", span, f"{quoted(text)} is not a number", help=advice))
+        context.slip(codes.INVALID_NUMBER.at(span, f"{quoted(text)} is not a number", help=advice))
     elif context.text.startswith(('"', "'"), context.start + span.end):
         fix = insert(context.text[context.start + span.end], context.start + span.start, context)
-        context.fault(error("unclosed-string", span, "this string has no opening quote", fix=fix))
+        context.fault(codes.UNCLOSED_STRING.at(span, "this string has no opening quote", fix=fix))
     else:
         message = f"{quoted(text)} is not a value: text needs quotes, and a variable starts with `$`"
-        context.fault(error("bare-word", span, message, fix=replace(span, f'"{text}"')))
+        context.fault(codes.BARE_WORD.at(span, message, fix=replace(span, f'"{text}"')))
     return Missing(span, text)
 
 
@@ -219,11 +219,11 @@ def _operator(tree: Tree, left: Expression, context: Context) -> Word:
     if text == "=" and isinstance(left, Variable) and left.name.endswith("!") and left.span.end == span.start:
         span = Span(span.start - 1, span.end)
         message = "`!` is read as part of the name before it: put a space before `!=`"
-        context.slip(error("wrong-operator", span, message, fix=replace(span, " !=", safe=len(left.name) > 2)))
+        context.slip(codes.WRONG_OPERATOR.at(span, message, fix=replace(span, " !=", safe=len(left.name) > 2)))
         return Word(span, "!=")
     if text in _MEANT:
         fix = Fix(f"Change to `{_MEANT[text]}`", (Edit(span, _spaced(_MEANT[text], span, context)),), safe=True)
-        context.slip(error("wrong-operator", span, f"rsyslog writes `{_MEANT[text]}` here, not `{text}`", fix=fix))
+        context.slip(codes.WRONG_OPERATOR.at(span, f"rsyslog writes `{_MEANT[text]}` here, not `{text}`", fix=fix))
         return Word(span, _MEANT[text])
     if text:
         _unknown_operator(span, text, context)
@@ -241,7 +241,7 @@ def _unknown_operator(span: Span, text: str, context: Context) -> None:
     else:
         meant = _LIKELY.get(text) or nearest(text, LEVELS)
     message = f"{quoted(text)} is not an operator{did_you_mean(meant)}"
-    context.fault(error("wrong-operator", span, message, help=advice, fix=replace(span, meant) if meant else None))
+    context.fault(codes.WRONG_OPERATOR.at(span, message, help=advice, fix=replace(span, meant) if meant else None))
 
 
 def _spaced(operator: str, span: Span, context: Context) -> str:

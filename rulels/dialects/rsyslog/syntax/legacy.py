@@ -2,9 +2,11 @@
 
 import re
 
-from rulels.core.diagnostics import error, replace, warning
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax import strings
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
 from rulels.dialects.rsyslog.syntax.expressions import insert
@@ -74,19 +76,19 @@ def build_template(tree: Tree, context: Context) -> LegacyTemplate:
     if not rest.text.startswith('"'):
         form = 'write `$template name,"text"`'
         if rest.text and rest.text[0] != "#":
-            context.fault(error("syntax-error", rest.span, "a template's text needs plain double quotes", help=form))
+            context.fault(SYNTAX_ERROR.at(rest.span, "a template's text needs plain double quotes", help=form))
         else:
             message = "this defines no template: " + (
                 "its text is missing" if found["comma"] else "the comma is missing"
             )
-            context.slip(warning("incomplete-template", span.span, message, help=form))
+            context.slip(codes.INCOMPLETE_TEMPLATE.at(span.span, message, help=form))
         return LegacyTemplate(span.span, name, None)
     parts, findings, end = parse_legacy_template(String(rest.span, rest.text[1:]))
     context.findings += findings
     tail = Word(Span(rest.span.start + end + 2, rest.span.end), rest.text[end + 2 :])
     if end + 1 == len(rest.text) and not (parts and isinstance(parts[-1], Reference) and not parts[-1].closed):
         fix = replace(Span(rest.span.end, rest.span.end), '"', safe=True, title="Close the string")
-        context.slip(warning("incomplete-template", rest.span, "this template's text has no closing quote", fix=fix))
+        context.slip(codes.INCOMPLETE_TEMPLATE.at(rest.span, "this template's text has no closing quote", fix=fix))
     return LegacyTemplate(span.span, name, parts, _template_options(tail, context))
 
 
@@ -100,7 +102,7 @@ def _template_options(tail: Word, context: Context) -> tuple[Word, ...]:
     if extra and extra[0] != "#":
         advice = 'a quote inside the text needs a backslash, and options follow a comma: `"text",sql`'
         span = Span(tail.span.end - len(extra), tail.span.end)
-        context.slip(error("extra-text", span, f"{quoted(extra)} follows the template's closing quote", help=advice))
+        context.slip(codes.EXTRA_TEXT.at(span, f"{quoted(extra)} follows the template's closing quote", help=advice))
     return tuple(options)
 
 
@@ -109,21 +111,21 @@ def build_selector(tree: Tree, context: Context) -> Selector:
     terms, findings = parse_selector(String(span, text, ""))
     if not context.starts_line(tree.start):
         advice = 'move it to a line of its own, or write `if prifilt("...") then`'
-        context.fault(error("misplaced-filter", span, "a selector counts only at the start of a line", help=advice))
+        context.fault(codes.MISPLACED_FILTER.at(span, "a selector counts only at the start of a line", help=advice))
     elif blank := re.search(r"[ \t]+", text):
         where = Span(*blank.span()).shift(span.start)
         context.fault(
-            error("invalid-selector", where, "a selector cannot hold spaces", fix=replace(where, "", safe=True))
+            codes.INVALID_SELECTOR.at(where, "a selector cannot hold spaces", fix=replace(where, "", safe=True))
         )
     elif findings:
         context.findings += findings
     elif text[-1] in ";,":
         where = Span(span.end - 1, span.end)
         message = f"a selector cannot end with `{text[-1]}`"
-        context.fault(error("invalid-selector", where, message, fix=replace(where, "")))
+        context.fault(codes.INVALID_SELECTOR.at(where, message, fix=replace(where, "")))
     elif tree.expr.name == "odd_selector":
         advice = f'write `if prifilt("{text}") then`'
-        context.fault(error("invalid-selector", span, "rsyslog does not read this as a selector", help=advice))
+        context.fault(codes.INVALID_SELECTOR.at(span, "rsyslog does not read this as a selector", help=advice))
     return Selector(span, terms)
 
 
@@ -134,23 +136,23 @@ def build_filter(tree: Tree, context: Context) -> PropertyFilter:
     if not context.starts_line(tree.start):
         if "," not in found["first"]:
             advice = "an action of a module is written `:module:target`"
-            context.fault(error("invalid-action", span, f"{quoted(tree.text)} is not an action", help=advice))
-        context.fault(error("misplaced-filter", span, "a property filter counts only at the start of a line"))
+            context.fault(codes.INVALID_ACTION.at(span, f"{quoted(tree.text)} is not an action", help=advice))
+        context.fault(codes.MISPLACED_FILTER.at(span, "a property filter counts only at the start of a line"))
     if found.start("name") != tree.start + 1 or not name.text:
-        context.fault(error("invalid-filter", span if not name.text else name.span, form))
+        context.fault(codes.INVALID_FILTER.at(span if not name.text else name.span, form))
     if not re.fullmatch(r"\$?[A-Za-z_-]*", name.text):
         advice = f'write `if {name.text if name.text[0] == "$" else "$" + name.text} == "value" then`'
-        context.fault(error("invalid-filter", name.span, "a property filter cannot test a variable", help=advice))
+        context.fault(codes.INVALID_FILTER.at(name.span, "a property filter cannot test a variable", help=advice))
     for group in ("first", "second"):
         if found[group].strip(" ") != ",":
             where = context.word(found, group).span
             if found[group].count(",") == 1:
                 fix = replace(where, ", ", safe=True, title="Use a space")
-                context.slip(error("invalid-filter", where, "a property filter cannot hold tabs", fix=fix))
+                context.slip(codes.INVALID_FILTER.at(where, "a property filter cannot hold tabs", fix=fix))
             else:
                 context.expected("`,`", found.start(group), help=form)
     if (gap := context.span(found.end("negated"), found.start("operation"))).end > gap.start:
-        context.slip(error("invalid-filter", gap, "no space may follow the `!`", fix=replace(gap, "", safe=True)))
+        context.slip(codes.INVALID_FILTER.at(gap, "no space may follow the `!`", fix=replace(gap, "", safe=True)))
     return PropertyFilter(span, name, bool(found["negated"]), operation, _filter_value(found, context))
 
 
@@ -164,17 +166,17 @@ def _filter_value(found: re.Match[str], context: Context) -> String | None:
     if text[0] != '"':
         body = text.strip("'\"")
         context.slip(
-            error("wrong-quotes", span, "a filter's value takes double quotes", fix=strings.requote(span, body))
+            codes.WRONG_QUOTES.at(span, "a filter's value takes double quotes", fix=strings.requote(span, body))
         )
         return String(span, body, "")
     if len(text) == 1 or text[-1] != '"':
         return strings.unclosed(span, text, context)
     body = text[1:-1]
     if body.endswith("\\"):
-        context.far_sighted = True
+        context.unbounded_lookahead = True
         if not body.endswith("\\\\") or context.text.find('"', found.end()) >= 0:
             message = "a filter's value cannot end with a backslash: rsyslog reads on to the next quote"
-            context.slip(error("invalid-filter", span, message, help="write the test with `if`"))
+            context.slip(codes.INVALID_FILTER.at(span, message, help="write the test with `if`"))
     escapes = [(*each.span(), each[1]) for each in re.finditer(r'\\(.)|"(?s:.*)()', body) if each[1]]
     return strings.rewrite(span, '"', body, escapes) if escapes else String(span, body)
 
@@ -190,7 +192,7 @@ def build_action(tree: Tree, context: Context) -> Node:
         or (text == marks and form not in ("discard", "tcp"))
     ):
         advice = "a file's name starts with `/`, or with `./`"
-        context.fault(error("invalid-action", span, f"{quoted(text)} is not an action", help=advice))
+        context.fault(codes.INVALID_ACTION.at(span, f"{quoted(text)} is not an action", help=advice))
         return Unparsed(span)
     if text[0] == ":" and not at:
         at = text.index(":", 1) + 1
@@ -198,8 +200,8 @@ def build_action(tree: Tree, context: Context) -> Node:
         if module in _OWN_MARKS or not module.islower():
             advice = _OWN_MARKS.get(module, "a module's name is in lower case")
             context.fault(
-                error(
-                    "invalid-action", Span(0, at).shift(span.start), f"no action starts with `:{module}:`", help=advice
+                codes.INVALID_ACTION.at(
+                    Span(0, at).shift(span.start), f"no action starts with `:{module}:`", help=advice
                 )
             )
     at += len(marks) - kept
@@ -211,7 +213,7 @@ def build_action(tree: Tree, context: Context) -> Node:
     if re.compile(r"[ \t]+\}").match(context.text, tree.end) and form != "users":
         message = "this action takes the rest of its line, and so would take the `}` too"
         context.slip(
-            error("extra-text", span, message, fix=insert("\n", tree.end, context)._replace(title="Break the line"))
+            codes.EXTRA_TEXT.at(span, message, fix=insert("\n", tree.end, context)._replace(title="Break the line"))
         )
     return LegacyAction(span, form, module, Word(Span(at, end).shift(span.start), text[at:end]), template)
 
@@ -220,7 +222,7 @@ def _forward_options(span: Span, text: str, at: int, context: Context) -> int:
     end = text.find(")", at) + 1 or len(text)
     if not re.fullmatch(r"\((?:z[0-9]|o)[^,)]*(?:,(?:z[0-9]|o)[^,)]*)*\)", text[at:end]):
         message = "the options of a forwarding action are `o` and `z0` to `z9`, as in `@@(o,z9)host`"
-        context.slip(error("invalid-action", Span(at, end).shift(span.start), message))
+        context.slip(codes.INVALID_ACTION.at(Span(at, end).shift(span.start), message))
     return end
 
 
@@ -232,8 +234,8 @@ def _template_name(span: Span, text: str, at: int, context: Context) -> Word | N
         where = Span(span.end - len(rest), span.end)
         if text.startswith("//"):
             fix = replace(Span(span.start, span.start + 2), "#", safe=True)
-            context.slip(error("wrong-comment", span, "`//` starts a file's name, not a comment: use `#`", fix=fix))
+            context.slip(codes.WRONG_COMMENT.at(span, "`//` starts a file's name, not a comment: use `#`", fix=fix))
         else:
             message = f"only `;Template` or a `#` comment may follow this action, not {quoted(rest)}"
-            context.slip(error("extra-text", where, message, help="put a further action on the next line, after `&`"))
+            context.slip(codes.EXTRA_TEXT.at(where, message, help="put a further action on the next line, after `&`"))
     return None

@@ -3,9 +3,11 @@
 import re
 
 from rulels.core import limits
-from rulels.core.diagnostics import error, replace
+from rulels.core.codes import SYNTAX_ERROR
+from rulels.core.diagnostics import replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax import strings
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
 from rulels.dialects.rsyslog.syntax.expressions import array, insert
@@ -37,7 +39,7 @@ def build_object(tree: Tree, context: Context) -> Object:
         opener = context.span(head.start, head.end)
         message = f"{quoted(kind + '(')} has no closing `)`"
         fix = insert(")", tree.end, context)._replace(title="Insert `)` after its parameters")
-        context.fault(error("syntax-error", opener, message, fix=fix))
+        context.fault(SYNTAX_ERROR.at(opener, message, fix=fix))
     return _object(tree, kind, parameters, context, closed=closed)
 
 
@@ -70,14 +72,14 @@ def _parameter(tree: Tree, context: Context) -> Parameter:
     name = context.word(written.match)
     if not re.fullmatch(r"[A-Za-z][\w.]*", name.text):
         message = f"{quoted(name.text)} cannot be a parameter's name, which has only letters, digits, `_` and `.`"
-        context.slip(error("syntax-error", name.span, message))
+        context.slip(SYNTAX_ERROR.at(name.span, message))
     if equals.start == equals.end:
         fix = insert("=", equals.start, context, safe=True) if rest.text.lstrip().startswith('"') else None
         message = f"{quoted(name.text)} needs `=` and a value in quotes"
-        context.fault(error("syntax-error", name.span, message, fix=fix))
+        context.fault(SYNTAX_ERROR.at(name.span, message, fix=fix))
     elif (sign := context.word(equals.children[0].children[1].match)).text != "=":
         message = f"a parameter is written with `=`, not `{sign.text}`"
-        context.slip(error("wrong-operator", sign.span, message, fix=replace(sign.span, "=", safe=True)))
+        context.slip(codes.WRONG_OPERATOR.at(sign.span, message, fix=replace(sign.span, "=", safe=True)))
     value = _value(rest, context)
     return Parameter(context.span(written.start, tree.end), name, name.text.lower(), value)
 
@@ -110,7 +112,7 @@ def _unquoted(word: Word, context: Context) -> String:
     else:
         message, safe = "this value has no opening quote", False
     fix = replace(span, f'"{body}"', safe=safe and not {'"', "\\"} & set(body))
-    context.slip(error("unquoted-value", span, message, fix=fix))
+    context.slip(codes.UNQUOTED_VALUE.at(span, message, fix=fix))
     return String(span, body, "")
 
 
@@ -118,6 +120,6 @@ def _odd_separator(word: Word, context: Context) -> None:
     span, text = word
     if text in (",", ";"):
         message = f"parameters are separated by spaces, not by `{text}`"
-        context.slip(error("syntax-error", span, message, fix=replace(span, "", safe=True)))
+        context.slip(SYNTAX_ERROR.at(span, message, fix=replace(span, "", safe=True)))
     else:
-        context.fault(error("syntax-error", span, f'expected `name="value"` or `)`, found {quoted(text)}'))
+        context.fault(SYNTAX_ERROR.at(span, f'expected `name="value"` or `)`, found {quoted(text)}'))

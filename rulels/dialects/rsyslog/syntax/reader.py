@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import Builder, Reader, too_deep
 from rulels.core.text import Span
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.syntax import legacy, script
 from rulels.dialects.rsyslog.syntax.context import GRAMMAR, Context, Tree, match
@@ -68,11 +69,9 @@ class RsyslogReader(Reader[Node]):
         elif gap.match["open"] is not None:
             start = gap.match.start("open")
             message = "this comment is never closed, so rsyslog ignores the rest of the file"
-            context.slip(
-                warning("unclosed-comment", context.span(start - 2, start), message, help="close it with `*/`")
-            )
+            context.slip(codes.UNCLOSED_COMMENT.at(context.span(start - 2, start), message, help="close it with `*/`"))
         value = _BUILDERS[tree.expr.name](tree, context)
-        builder.far_sighted = context.far_sighted
+        builder.unbounded_lookahead = context.unbounded_lookahead
         return value
 
     def broken(self, text: str, builder: Builder) -> Node:
@@ -108,7 +107,7 @@ def _check_blanks(tree: Tree, context: Context) -> None:
             note = written.removeprefix(mark).strip()
             fix = replace(span, f"/* {note} */", safe="*/" not in note, title="Use `/* */`")
             message = f"`{mark}` does not start a comment inside {'an expression' if rule == '_' else 'an object'}"
-            context.slip(error("wrong-comment", span, message, help="write `/* ... */`", fix=fix))
+            context.slip(codes.WRONG_COMMENT.at(span, message, help="write `/* ... */`", fix=fix))
         elif not written[0].isascii():
             script.refuse_space(word, context)
 

@@ -2,9 +2,10 @@
 
 import re
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax.context import match
 from rulels.dialects.rsyslog.syntax.nodes import END, Field, Part, Pattern, Range, Reference, String, Text, Word
@@ -72,7 +73,7 @@ def _extraction(found: re.Match[str], text: String, findings: list[Finding]) -> 
     first, last = found["first"], found["last"] or ""
     if first.startswith("R") and (last or found["last"] is None):
         where = text.inner(found.start("first"), max(found.end("first"), found.end("last")))
-        findings.append(error("invalid-extraction", where, "this regular expression must end with `--end`"))
+        findings.append(codes.INVALID_EXTRACTION.at(where, "this regular expression must end with `--end`"))
         return None
     if first.startswith("F"):
         return _field(found, text, findings)
@@ -86,7 +87,7 @@ def _extraction(found: re.Match[str], text: String, findings: list[Finding]) -> 
             )
             message = f"{quoted(found[group])} is ignored here, where a position belongs"
             advice = f"options follow the third colon: {quoted('%' + found['name'] + ':::' + found[group] + '%')}"
-            findings.append(warning("misplaced-option", where, message, help=advice, fix=fix))
+            findings.append(codes.MISPLACED_OPTION.at(where, message, help=advice, fix=fix))
     cut = Range(_number(first), END if last.startswith("$") else _number(last))
     return cut if any(cut) else None
 
@@ -101,7 +102,7 @@ def _pattern(found: re.Match[str], text: String, findings: list[Finding]) -> Pat
             f"and no-match is {listed(map(quoted, catalog.REGEX_NO_MATCH))}"
         )
         message = f"{quoted(found['mode'])} is not a valid way to extract by a regular expression"
-        findings.append(error("invalid-extraction", text.inner(*found.span("mode")), message, help=advice))
+        findings.append(codes.INVALID_EXTRACTION.at(text.inner(*found.span("mode")), message, help=advice))
         return Pattern(regex)
     return Pattern(regex, mode[1] == "ERE", int(mode[2] or 0), mode[3] or "DFLT", int(mode[4] or 0))
 
@@ -111,10 +112,10 @@ def _field(found: re.Match[str], text: String, findings: list[Finding]) -> Field
     if mode is None or _number(mode[1] or "") > 255 or (found["last"] is None and mode[3] is None):
         advice = "write the delimiter's decimal code, then the field's number: `F,44:2` is the second between commas"
         message = f"{quoted(found['first'])} is not a valid way to extract a field"
-        findings.append(error("invalid-extraction", text.inner(*found.span("first")), message, help=advice))
+        findings.append(codes.INVALID_EXTRACTION.at(text.inner(*found.span("first")), message, help=advice))
         return None
     if mode[2]:
         message = "rsyslog as it is usually built has no `+` after a field's delimiter"
-        findings.append(error("invalid-extraction", text.inner(*found.span("first")), message))
+        findings.append(codes.INVALID_EXTRACTION.at(text.inner(*found.span("first")), message))
     number, _, last = (found["last"] or "").partition(",")
     return Field(_number(mode[1] or "9"), _number(number), bool(mode[2]), _number(mode[3] or ""), _number(last))

@@ -2,9 +2,11 @@
 
 import re
 
+from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Fix, error, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
 from rulels.dialects.rsyslog.syntax.expressions import arguments, close, expression, insert, term
 from rulels.dialects.rsyslog.syntax.nodes import (
@@ -55,9 +57,7 @@ def build_if(tree: Tree, context: Context) -> If:
 
 def _misspelt(word: Tree, meant: str, context: Context) -> str:
     span = context.span(word.start, word.end)
-    context.slip(
-        error("syntax-error", span, f"expected `{meant}`, found {quoted(word.text)}", fix=replace(span, meant))
-    )
+    context.slip(SYNTAX_ERROR.at(span, f"expected `{meant}`, found {quoted(word.text)}", fix=replace(span, meant)))
     return meant
 
 
@@ -83,11 +83,11 @@ def _target(tree: Tree, context: Context) -> Variable | None:
     if bare := re.fullmatch(r"[ \t]*([A-Za-z]\w*)", tree.text):
         span = context.span(tree.start + bare.start(1), tree.end)
         message = "a variable's name starts with `$.`, `$!` or `$/`"
-        context.slip(error("bare-word", span, message, fix=replace(span, "$." + bare[1])))
+        context.slip(codes.BARE_WORD.at(span, message, fix=replace(span, "$." + bare[1])))
         return None
     target = term(tree, context, "a variable")
     if not isinstance(target, Variable | Missing):
-        context.fault(error("syntax-error", target.span, "expected a variable, such as `$.name`"))
+        context.fault(SYNTAX_ERROR.at(target.span, "expected a variable, such as `$.name`"))
     return target if isinstance(target, Variable) else None
 
 
@@ -117,10 +117,10 @@ def _equals(tree: Tree, context: Context) -> None:
         return
     elif (sign := context.word(tree.children[0].children[1].match)).text in ("==", ":="):
         message = f"a variable is set with `=`, not `{sign.text}`"
-        context.slip(error("wrong-operator", sign.span, message, fix=replace(sign.span, "=", safe=True)))
+        context.slip(codes.WRONG_OPERATOR.at(sign.span, message, fix=replace(sign.span, "=", safe=True)))
     elif sign.text != "=":
         advice = f"name the variable on both sides: `set $.n = $.n {sign.text[0]} 1;`"
-        context.slip(error("wrong-operator", sign.span, f"rsyslog has no `{sign.text}`", help=advice))
+        context.slip(codes.WRONG_OPERATOR.at(sign.span, f"rsyslog has no `{sign.text}`", help=advice))
 
 
 def build_foreach(tree: Tree, context: Context) -> Foreach:
@@ -146,12 +146,10 @@ def build_call(tree: Tree, context: Context) -> Call:
     if found["comment"] or found["quote"] or found["tail"]:
         message = "`call` takes just the ruleset's name, with no quotes, parentheses, comment or `;`"
         where = context.word(found, "tail").span if found["tail"] == ";" else span
-        context.slip(
-            error("syntax-error", where, message, fix=replace(span, f"call {name.text}", safe=not found["comment"]))
-        )
+        context.slip(SYNTAX_ERROR.at(where, message, fix=replace(span, f"call {name.text}", safe=not found["comment"])))
     elif len(name.text) < 2 or not name.text[0].isalpha():
         message = "`call` needs a name that starts with a letter and has at least two characters"
-        context.slip(error("syntax-error", name.span, message, help=f'write `call_indirect "{name.text}";`'))
+        context.slip(SYNTAX_ERROR.at(name.span, message, help=f'write `call_indirect "{name.text}";`'))
     return Call(span, name)
 
 
@@ -170,14 +168,14 @@ def build_reload(tree: Tree, context: Context) -> Reload:
 def build_odd_else(tree: Tree, context: Context) -> Keyword:
     span = context.span(tree.start, tree.end + 2)
     message = f"rsyslog writes `else if`, not {quoted(tree.text + 'if')}"
-    context.slip(error("syntax-error", span, message, fix=replace(span, "else if", safe=True)))
+    context.slip(SYNTAX_ERROR.at(span, message, fix=replace(span, "else if", safe=True)))
     return Keyword(context.span(tree.start, tree.end), "else")
 
 
 def refuse_space(space: Word, context: Context) -> None:
     message = f"this is the invisible character U+{ord(space.text[0]):04X}, not a plain space"
     context.slip(
-        error("invisible-character", space.span, message, fix=replace(space.span, " ", safe=True, title="Use a space"))
+        codes.INVISIBLE_CHARACTER.at(space.span, message, fix=replace(space.span, " ", safe=True, title="Use a space"))
     )
 
 
@@ -185,12 +183,12 @@ def build_odd_mark(tree: Tree, context: Context) -> Keyword | Unparsed:
     """A stray mark, without which the statements around it make sense."""
     span, text = mark = context.word(tree.match)
     if text == "&&":
-        context.slip(error("wrong-operator", span, "actions are joined by one `&`", fix=replace(span, "&", safe=True)))
+        context.slip(codes.WRONG_OPERATOR.at(span, "actions are joined by one `&`", fix=replace(span, "&", safe=True)))
         return Keyword(span, "&")
     if text.isascii():
         reason = {";": "only `set`, `reset`, `unset` and `call_indirect` end with one", ")": "nothing is open"}
         message = f"`{text}` does not belong here" + (f": {reason[text]}" if text in reason else "")
-        context.slip(error("syntax-error", span, message, fix=replace(span, "", safe=text != ")")))
+        context.slip(SYNTAX_ERROR.at(span, message, fix=replace(span, "", safe=text != ")")))
     else:
         refuse_space(mark, context)
     return Unparsed(Span(span.start, span.start))

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from rulels.core.diagnostics import Finding, error, replace
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax.context import match
 from rulels.dialects.rsyslog.syntax.nodes import SelectorTerm, String, Word
@@ -47,15 +48,15 @@ def _check(term: SelectorTerm, found: re.Match[str], text: String, *, after_comm
     if not severity:
         if after_comma and found["facilities"].lower() in severities:
             advice = "a severity takes the worse ones too; for single ones write `mail.=info;mail.=err`"
-            return [error("invalid-selector", term.span, "a selector takes one severity, not a list", help=advice)]
+            return [codes.INVALID_SELECTOR.at(term.span, "a selector takes one severity, not a list", help=advice)]
         message = f"{quoted(found[0])} needs a severity: write `facility.severity`, or `facility.*` for all"
-        return [error("invalid-selector", term.span, message)]
+        return [codes.INVALID_SELECTOR.at(term.span, message)]
     if term.exact and severity.startswith("!"):
         span = text.inner(found.start("exact"), found.start("severity") + 1)
-        return [error("invalid-selector", span, "write `!=`, not `=!`", fix=replace(span, "!=", safe=True))]
+        return [codes.INVALID_SELECTOR.at(span, "write `!=`, not `=!`", fix=replace(span, "!=", safe=True))]
     if severity in facilities and term.facilities and term.facilities[0].text.lower() in severities:
         fix = replace(term.span, f"{term.severity.text}.{term.facilities[0].text}")
-        return [error("invalid-selector", term.span, "the facility comes first, then the severity", fix=fix)]
+        return [codes.INVALID_SELECTOR.at(term.span, "the facility comes first, then the severity", fix=fix)]
     findings = [
         unknown("unknown-facility", name, "{} is not a facility", facilities)
         for name in term.facilities

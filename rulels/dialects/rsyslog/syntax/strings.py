@@ -2,9 +2,10 @@
 
 import re
 
-from rulels.core.diagnostics import Edit, Fix, error, replace
+from rulels.core.diagnostics import Edit, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax.context import Context, Tree
 from rulels.dialects.rsyslog.syntax.nodes import String
 
@@ -50,12 +51,12 @@ def literal(tree: Tree, context: Context, *, parameter: bool = False) -> String:
             return straightened(span, text, context, '"' if parameter or quote not in "‘’" else "'")
         if quote == "'" and parameter:
             context.slip(
-                error("wrong-quotes", span, "a parameter's value takes double quotes", fix=requote(span, body))
+                codes.WRONG_QUOTES.at(span, "a parameter's value takes double quotes", fix=requote(span, body))
             )
             return String(span, body, quote)
         if quote == "`" and not body.startswith(("echo ", "cat ")):
             message = "backticks run no shell: they take only `echo $VARIABLE` and `cat FILE`"
-            context.slip(error("invalid-backticks", span, message))
+            context.slip(codes.INVALID_BACKTICKS.at(span, message))
     if "\\" in body or "\n" in body or "$" in body:
         return decode(span, quote, body, context, parameter)
     return String(span, body, quote)
@@ -68,7 +69,7 @@ def requote(span: Span, body: str) -> Fix:
 def straightened(span: Span, text: str, context: Context, quote: str = '"') -> String:
     edits = (Edit(Span(span.start, span.start + 1), quote), Edit(Span(span.end - 1, span.end), quote))
     message = f"these are typographic quotes, as a word processor makes; rsyslog needs plain `{quote}`"
-    context.slip(error("curly-quotes", span, message, fix=Fix("Use plain quotes", edits, safe=True)))
+    context.slip(codes.CURLY_QUOTES.at(span, message, fix=Fix("Use plain quotes", edits, safe=True)))
     return String(span, text[1:-1], quote)
 
 
@@ -76,10 +77,10 @@ def unclosed(span: Span, text: str, context: Context) -> String:
     quote = text[0] if text[0] not in CURLY else '"'
     if quote in text[1:].replace("\\" + quote, ""):
         advice = f"one is missing, or one inside the text needs a backslash: `\\{quote}`"
-        context.fault(error("unclosed-string", span, "the quotes on this line do not pair up", help=advice))
+        context.fault(codes.UNCLOSED_STRING.at(span, "the quotes on this line do not pair up", help=advice))
     else:
         fix = replace(Span(span.end, span.end), quote, title="Close the string")
-        context.fault(error("unclosed-string", span, f"this string has no closing {quoted(quote)}", fix=fix))
+        context.fault(codes.UNCLOSED_STRING.at(span, f"this string has no closing {quoted(quote)}", fix=fix))
     return String(span, text[1:], quote)
 
 
@@ -98,7 +99,7 @@ def decode(span: Span, quote: str, body: str, context: Context, parameter: bool)
             changes.append((start, end, meaning))
             if parameter and context.options.old and found[0][1] == "x":
                 message = f"{context.options.release} has no `\\x` escape in a parameter: use three octal digits"
-                context.slip(error("not-in-version", Span(start, end).shift(span.start + 1), message))
+                context.slip(codes.NOT_IN_VERSION.at(Span(start, end).shift(span.start + 1), message))
         else:
             invalid.append(Span(start, start + 2).shift(span.start + 1))
     if invalid:
@@ -109,7 +110,7 @@ def decode(span: Span, quote: str, body: str, context: Context, parameter: bool)
         )
         advice = 'write `\\$`, or use single quotes; to insert a variable, join it on: `"text " & $name`'
         message = "`$` must be escaped between double quotes"
-        context.slip(error("unescaped-dollar", dollars[0], message, help=advice, fix=fix))
+        context.slip(codes.UNESCAPED_DOLLAR.at(dollars[0], message, help=advice, fix=fix))
     return rewrite(span, quote, body, changes) if changes else String(span, body, quote)
 
 
@@ -132,4 +133,4 @@ def _refuse_escapes(spans: list[Span], context: Context) -> None:
     safe = not any(text[1] in "afvxuU0123456789" for text in written)
     fix = Fix(f"Change to {quoted(edits[0].text)}", edits, safe)
     message = f"{quoted(written[0])} is not an escape that rsyslog knows here"
-    context.slip(error("invalid-escape", spans[0], message, help=advice, fix=fix))
+    context.slip(codes.INVALID_ESCAPE.at(spans[0], message, help=advice, fix=fix))

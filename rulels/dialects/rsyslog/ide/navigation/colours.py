@@ -28,7 +28,7 @@ def tokens_by_piece(file: File, host: Host) -> _ByPiece:
         known = before or {}
         return {piece: known[piece] if piece in known else _piece_tokens(file, piece) for piece in file.pieces.items}
 
-    return host.carry(file.source, "tokens", update)
+    return host.cached(file.source, "tokens", update)
 
 
 def tokens(model: Model, host: Host, source: Source) -> list[Token]:

@@ -3,6 +3,7 @@
 from rulels.core.diagnostics import Finding, error, replace, warning
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.syntax.nodes import String, Word
@@ -13,7 +14,7 @@ _OTHER_NAMES = {"message": "msg", "host": "hostname", "tag": "syslogtag", "progr
 
 def too_new(span: Span, what: str, options: Options) -> Finding:
     advice = "upgrade rsyslog, or change `version` under `[rsyslog]` in rulels.toml"
-    return error("not-in-version", span, f"{what} is not in {options.release}", help=advice)
+    return codes.NOT_IN_VERSION.at(span, f"{what} is not in {options.release}", help=advice)
 
 
 def check_property(name: Word, options: Options, sigil: str = "") -> Finding | None:
@@ -29,7 +30,7 @@ def check_property(name: Word, options: Options, sigil: str = "") -> Finding | N
         meant: str | None = sigil + (name.text[1:] if key.startswith("$") else "$" + name.text)
         kind = "a system property" if other.startswith("$") else "a message property"
         message = f"{quoted(other.lstrip('$'))} is {kind}, written {quoted(meant or '')} here"
-        return error("unknown-property", name.span, message, fix=replace(name.span, meant or "", safe=True))
+        return codes.UNKNOWN_PROPERTY.at(name.span, message, fix=replace(name.span, meant or "", safe=True))
     meant = _OTHER_NAMES.get(key) or suggest(key, catalog.properties())
     meant = meant and sigil + meant
     message = f"there is no property {quoted(sigil + name.text)}{did_you_mean(meant)}"
@@ -37,7 +38,7 @@ def check_property(name: Word, options: Options, sigil: str = "") -> Finding | N
     if sigil and key.rpartition("-")[0] in catalog.properties() and key.rpartition("-")[2].isdigit():
         meant, advice = sigil + " - ".join(name.text.rsplit("-", 1)), "`-` is part of a name: put spaces around it"
         message = f"there is no property {quoted(sigil + name.text)}"
-    return error("unknown-property", name.span, message, help=advice, fix=replace(name.span, meant) if meant else None)
+    return codes.UNKNOWN_PROPERTY.at(name.span, message, help=advice, fix=replace(name.span, meant) if meant else None)
 
 
 def check_regex(text: String, *, extended: bool = True, ignore_case: bool = False) -> Finding | None:

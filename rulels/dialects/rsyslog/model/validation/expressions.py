@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, error, replace
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.wording import counted, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.statements import Statement
@@ -43,14 +44,14 @@ def check_statement(node: Node, options: Options) -> Iterator[Finding]:
         span, name = node.variable
         if not name.startswith(("$!", "$.", "$/", "$$!", "$$.", "$$/")):
             message = f"{quoted(name)} cannot be changed: only `$.`, `$!` and `$/` variables can"
-            yield error("read-only-variable", span, message, fix=replace(span, "$." + name.lstrip("$")))
+            yield codes.READ_ONLY_VARIABLE.at(span, message, fix=replace(span, "$." + name.lstrip("$")))
     elif isinstance(node, Reload):
         if not 1 <= len(node.arguments) <= 2:
             message = "`reload_lookup_table` takes a table's name, and optionally a value to use if reloading fails"
-            yield error("wrong-argument-count", node.span, message)
+            yield codes.WRONG_ARGUMENT_COUNT.at(node.span, message)
         for argument in node.arguments:
             if not isinstance(argument, String) or argument.quote == "`":
-                yield error("wrong-argument", argument.span, "`reload_lookup_table` takes only strings in quotes")
+                yield codes.WRONG_ARGUMENT.at(argument.span, "`reload_lookup_table` takes only strings in quotes")
         return
     if options.abnf and isinstance(node, Assignment | Foreach):
         yield too_new(node.span, f"`{node.keyword if isinstance(node, Assignment) else 'foreach'}`", options)
@@ -91,9 +92,9 @@ def _call(call: FunctionCall, options: Options) -> Iterator[Finding]:
         wanted = wanted if function.least == function.most else f"{function.least} to {wanted}"
         extra = call.arguments[function.most :]
         span = extra[0].span.to(extra[-1].span) if extra else call.name.span
-        yield error("wrong-argument-count", span, f"`{name}()` takes {wanted}, not {len(call.arguments)}")
+        yield codes.WRONG_ARGUMENT_COUNT.at(span, f"`{name}()` takes {wanted}, not {len(call.arguments)}")
     elif name == "exists" and not isinstance(call.arguments[0], Variable | Missing):
-        yield error("wrong-argument", call.arguments[0].span, "`exists()` takes a variable, such as `$!name`")
+        yield codes.WRONG_ARGUMENT.at(call.arguments[0].span, "`exists()` takes a variable, such as `$!name`")
     elif function.literal is not None:
         yield from _constant_argument(name, ungrouped(call.arguments[function.literal]))
 
@@ -101,7 +102,7 @@ def _call(call: FunctionCall, options: Options) -> Iterator[Finding]:
 def _constant_argument(name: str, argument: Expression) -> Iterator[Finding]:
     if not isinstance(argument, String):
         message = f"this argument of `{name}()` must be one string in quotes: it is read as the configuration loads"
-        yield error("wrong-argument", argument.span, message)
+        yield codes.WRONG_ARGUMENT.at(argument.span, message)
     elif argument.quote == "`":
         return
     elif name == "prifilt":
@@ -121,7 +122,7 @@ def _comparison(chain: Chain) -> Iterator[Finding]:
             message = (
                 f"`{left.name}` runs from 0 to {_HIGHEST[left.name]}, and rsyslog refuses to compare it with {value}"
             )
-            yield error("impossible-priority", right.span, message)
+            yield codes.IMPOSSIBLE_PRIORITY.at(right.span, message)
     elif left.name in _NAMED and operator in ("==", "!=") and isinstance(text := _constant(right), str):
         what = _NAMED[left.name]
         known = catalog.severities() if what == "severity" else catalog.facilities()
@@ -148,7 +149,7 @@ def check_else(branch: Statement, following: Statement, options: Options) -> Fin
         bound = test.operators[0].text, _constant(test.operands[1])
         always = left.name == "$syslogseverity" and bound in (("<=", 7), (">=", 0))
     message = "every message passes this test, so rsyslog refuses the `else` after it"
-    return error("impossible-priority", condition.span, message) if always else None
+    return codes.IMPOSSIBLE_PRIORITY.at(condition.span, message) if always else None
 
 
 def _constant(expression: Expression) -> int | str | None:

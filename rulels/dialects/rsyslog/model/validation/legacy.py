@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.names import first_word
@@ -30,7 +31,7 @@ def check_filter(node: PropertyFilter, options: Options) -> Iterator[Finding]:
     elif operation in _OTHER_OPERATIONS:
         meant = _OTHER_OPERATIONS[operation]
         message = f"a property filter writes `{meant}`, not `{operation}`"
-        yield error("unknown-operation", span, message, fix=replace(span, meant))
+        yield codes.UNKNOWN_OPERATION.at(span, message, fix=replace(span, meant))
     elif operation.lower() not in known:
         advice = "to ignore case, write the test with `if`" if operation.endswith("_i") else ""
         yield unknown(
@@ -42,18 +43,18 @@ def check_directive(node: Directive, options: Options) -> Iterator[Finding]:
     setting = catalog.directives().get(node.key)
     name = quoted("$" + node.name.text)
     if node.key in _NEED_A_VALUE and not node.value.text:
-        yield error("invalid-value", node.span, f"{name} needs {_NEED_A_VALUE[node.key]}")
+        yield codes.INVALID_VALUE.at(node.span, f"{name} needs {_NEED_A_VALUE[node.key]}")
     elif setting is None:
         if node.key not in options.directives and node.key != "includeconfig":
             yield _unknown_directive(node)
     elif setting.new and options.old:
         yield too_new(node.name.span, name, options)
     elif setting.type == "gone":
-        yield warning("deprecated", node.name.span, f"{name} is no longer supported, and does nothing")
+        yield codes.DEPRECATED.at(node.name.span, f"{name} is no longer supported, and does nothing")
     elif node.key == "allowedsender":
         if not re.match(r"(?i)(?:udp|tcp|gss)[ \t]*(?:,|$)", node.value.text):
-            yield error(
-                "invalid-value", first_word(node.value).span, f"{name} takes `UDP`, `TCP` or `GSS`, then a comma"
+            yield codes.INVALID_VALUE.at(
+                first_word(node.value).span, f"{name} takes `UDP`, `TCP` or `GSS`, then a comma"
             )
     elif node.key == "modload":
         yield from check_load(first_word(node.value), options)
@@ -74,10 +75,10 @@ def _check_word(node: Directive, setting: catalog.Setting, options: Options) -> 
     if finding := finding or check_range(name, value, _LEAST.get(node.key), None):
         yield finding
     elif setting.type == "int" and text.isdigit() and (len(text) > 12 or int(text) > 2**31):
-        yield error("invalid-value", word.span, f"this number is above {2**31:,}, the most that a directive takes")
+        yield codes.INVALID_VALUE.at(word.span, f"this number is above {2**31:,}, the most that a directive takes")
     elif node.key == "workdirectory" and len(text) > 2 and text[0] == text[-1] == '"':
         message = "the quotes would be part of the folder's name: a directive takes none"
-        yield error("invalid-value", word.span, message, fix=replace(word.span, text[1:-1], safe=True))
+        yield codes.INVALID_VALUE.at(word.span, message, fix=replace(word.span, text[1:-1], safe=True))
     else:
         yield from _nothing_after(node, word)
 
@@ -86,8 +87,8 @@ def _nothing_after(node: Directive, word: Word) -> Iterator[Finding]:
     if extra := node.value.text[len(word.text) :].lstrip():
         span = Span(node.value.span.end - len(extra), node.value.span.end)
         takes = "one word" if word.text else "no value"
-        yield error(
-            "extra-text", span, f"{quoted('$' + node.name.text)} takes {takes}, and {quoted(extra)} is left over"
+        yield codes.EXTRA_TEXT.at(
+            span, f"{quoted('$' + node.name.text)} takes {takes}, and {quoted(extra)} is left over"
         )
 
 
@@ -98,10 +99,9 @@ def _unknown_directive(node: Directive) -> Finding:
     if head.lower() in known:
         where = Span(span.start + len(head), span.start + len(head) + 1)
         message = "a directive and its value are separated by a space"
-        return error("unknown-directive", where, message, fix=replace(where, " ", safe=True, title="Use a space"))
+        return codes.UNKNOWN_DIRECTIVE.at(where, message, fix=replace(where, " ", safe=True, title="Use a space"))
     if node.value.text.startswith("="):
-        return error(
-            "unknown-directive",
+        return codes.UNKNOWN_DIRECTIVE.at(
             span,
             f"there is no directive {quoted('$' + name)}",
             help="to assign, write `set $.name = value;`",

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Severity, error, replace
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.wording import listed
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.validation.common import too_new
@@ -28,7 +29,7 @@ def check_load(name: Word, options: Options) -> Iterator[Finding]:
         right = f"builtin:{key}" if module.builtin else key
         if name.text.removesuffix(".so") != right:
             message = f"this module is loaded as `{right}`" + (", and is there without that" if module.builtin else "")
-            yield error("unknown-module", name.span, message, fix=replace(name.span, right, safe=True))
+            yield codes.UNKNOWN_MODULE.at(name.span, message, fix=replace(name.span, right, safe=True))
 
 
 def check_type(node: Object, name: Word, options: Options) -> Iterator[Finding]:
@@ -43,4 +44,4 @@ def check_type(node: Object, name: Word, options: Options) -> Iterator[Finding]:
     elif node.kind not in module.objects:
         places = [f"`{each}()`" for each in module.objects if each != "module"]
         advice = f"it belongs in {listed(places)}" if places else "it is set up by `module()` or by directives alone"
-        yield error("wrong-module-kind", name.span, f"`{key}` cannot be used in `{node.kind}()`", help=advice)
+        yield codes.WRONG_MODULE_KIND.at(name.span, f"`{key}` cannot be used in `{node.kind}()`", help=advice)

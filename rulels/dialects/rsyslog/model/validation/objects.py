@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 
-from rulels.core.diagnostics import Finding, Related, error, replace, warning
+from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.catalog import Setting
 from rulels.dialects.rsyslog.data.options import Options
@@ -51,7 +52,7 @@ def _check_whole(node: Object, module: str, options: Options) -> Iterator[Findin
     missing = [name for name in _required(node.kind, module, options.old) if name not in node.by_key]
     if missing:
         message = f"{module or f'`{node.kind}()`'} needs {listed(map(quoted, missing), 'and')}"
-        yield error("missing-parameter", node.keyword, message)
+        yield codes.MISSING_PARAMETER.at(node.keyword, message)
     if node.kind == "template":
         yield from check_template(node, options)
     elif node.kind in ("property", "constant"):
@@ -81,8 +82,7 @@ def _check_parameters(node: Object, module: str, known: bool, options: Options) 
         setting, first = table.get(parameter.key), node.by_key[parameter.key]
         if first is not parameter:
             related = [Related(first.name.span, "first given here")]
-            yield error(
-                "duplicate-parameter",
+            yield codes.DUPLICATE_PARAMETER.at(
                 parameter.name.span,
                 f"{quoted(parameter.name.text)} is given twice",
                 related=related,
@@ -105,21 +105,20 @@ def _check_parameter(parameter: Parameter, setting: Setting, options: Options) -
     if setting.new and options.old:
         return too_new(name.span, f"the parameter {quoted(name.text)}", options)
     if setting.type == "gone":
-        return error(
-            "unknown-parameter",
+        return codes.UNKNOWN_PARAMETER.at(
             name.span,
             f"{quoted(name.text)} is no longer supported",
             fix=replace(parameter.span, ""),
         )
     if isinstance(value, Array):
         if (setting.type_8_2302 if options.old else setting.type) != "array":
-            return error("invalid-value", value.span, f"{quoted(name.text)} takes one string, not an array")
+            return codes.INVALID_VALUE.at(value.span, f"{quoted(name.text)} takes one string, not an array")
     elif value and value.quote != "`" and (setting.choices or setting.type != "string"):
         finding = check_value(name.text, setting, value.word(), options)
         if finding:
             return finding
     if setting.deprecated:
-        return warning("deprecated", name.span, f"the parameter {quoted(name.text)} is deprecated")
+        return codes.DEPRECATED.at(name.span, f"the parameter {quoted(name.text)} is deprecated")
     return None
 
 
@@ -128,7 +127,7 @@ def _unknown_parameter(node: Object, module: str, parameter: Parameter, table: M
     others = catalog.modules()[module].objects if module else ()
     if places := [f"`{kind}()`" for kind in others if parameter.key in catalog.own_parameters(kind, module)]:
         message = f"{quoted(parameter.name.text)} belongs in {owner}'s {listed(places)}, not in `{node.kind}()`"
-        return error("unknown-parameter", parameter.name.span, message)
+        return codes.UNKNOWN_PARAMETER.at(parameter.name.span, message)
     from rulels.dialects.rsyslog.data import descriptions
 
     def spell(key: str) -> str:

@@ -1,6 +1,7 @@
 """Where each kind of statement may stand."""
 
-from rulels.core.diagnostics import Finding, error
+from rulels.core.diagnostics import Finding
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import (
@@ -51,16 +52,16 @@ def check_place(node: Node, parent: str) -> Finding | None:
         if kind and kind not in catalog.object_kinds():
             return None
         span = node.keyword if isinstance(node, Object) else node.span
-        return error("misplaced-statement", span, "a list template holds only `property()` and `constant()`")
+        return codes.MISPLACED_STATEMENT.at(span, "a list template holds only `property()` and `constant()`")
     if isinstance(node, Object) and kind not in ("action", "include"):
         if kind in _TEMPLATE_ENTRIES:
             message = f'`{kind}()` belongs in the braces of a `template(type="list")`'
-            return error("misplaced-statement", node.keyword, message)
+            return codes.MISPLACED_STATEMENT.at(node.keyword, message)
         if parent != "top" and kind in catalog.object_kinds():
             message = f"`{kind}()` cannot stand inside a block: move it to the top level"
-            return error("misplaced-statement", node.keyword, message)
+            return codes.MISPLACED_STATEMENT.at(node.keyword, message)
     if parent != "top" and isinstance(node, Directive) and node.key == "ruleset":
-        return error("misplaced-statement", node.name.span, "`$RuleSet` cannot stand inside a block")
+        return codes.MISPLACED_STATEMENT.at(node.name.span, "`$RuleSet` cannot stand inside a block")
     return None
 
 
@@ -71,14 +72,14 @@ def check_body(statement: Statement) -> Finding | None:
         return None
     if node.kind == "ruleset":
         message = "`ruleset()` must be followed by its statements in `{ }`"
-        return None if statement.braced else error("missing-statement", node.keyword, message)
+        return None if statement.braced else codes.MISSING_STATEMENT.at(node.keyword, message)
     kind = node.string("type")
     if statement.disabled or kind is None or kind.quote == "`":
         return None
     entries = any(not is_invisible(each.node) for each in statement.body)
     if kind.value == "list" and not entries:
         message = "a list template needs at least one `property()` or `constant()`, in `{ }`"
-        return error("invalid-template", kind.span, message)
+        return codes.INVALID_TEMPLATE.at(kind.span, message)
     if kind.value != "list" and entries:
-        return error("invalid-template", kind.span, 'only a template with `type="list"` takes entries in `{ }`')
+        return codes.INVALID_TEMPLATE.at(kind.span, 'only a template with `type="list"` takes entries in `{ }`')
     return None

@@ -6,8 +6,9 @@ Tables are keyed by the module's name, or for an object without a module by its 
 import re
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, error
+from rulels.core.diagnostics import Finding
 from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.names import SWITCHED_TEMPLATES
@@ -82,11 +83,11 @@ def check_rules(node: Object, module: str, options: Options) -> Iterator[Finding
         names = [given[key].name for key in group if key in given and (key != "readmode" or node.text(key) != "0")]
         if len(names) > 1:
             message = f"give only one of {listed((quoted(each.text) for each in sorted(names)), 'and')}"
-            yield error("conflicting-parameters", max(names).span, message)
+            yield codes.CONFLICTING_PARAMETERS.at(max(names).span, message)
     for pair in _TOGETHER.get(owner, ()):
         for key, other in (pair, pair[::-1]):
             if key in given and other not in given:
-                yield error("missing-parameter", given[key].name.span, f"this has no effect without `{other}`")
+                yield codes.MISSING_PARAMETER.at(given[key].name.span, f"this has no effect without `{other}`")
     for key in given:
         if key in _RANGES.get(owner, ()) or key in _FORMS.get(owner, ()) or key in _REGEXES.get(owner, ()):
             for text in node.strings(key):
@@ -105,19 +106,19 @@ def _check_needs(node: Object, module: str, options: Options) -> Iterator[Findin
         if group and not any(module not in _EMPTY_IS_ABSENT or node.text(key, "?") for key in present):
             message = f"{module or f'`{node.kind}()`'} needs {listed(map(quoted, group))}"
             if present:
-                yield error("missing-parameter", given[present[0]].span, f"this is empty, and {message}")
+                yield codes.MISSING_PARAMETER.at(given[present[0]].span, f"this is empty, and {message}")
             else:
-                yield error("missing-parameter", node.keyword, message)
+                yield codes.MISSING_PARAMETER.at(node.keyword, message)
     yield from _check_queue(node)
     if module == "mmanon" and node.text("ipv4.mode") == "simple":
         bits = amount(node.text("ipv4.bits")) or 0
         if 0 < bits < 32 and bits % 8:
-            yield error("invalid-value", given["ipv4.bits"].span, "the mode `simple` hides 8, 16, 24 or 32 bits")
+            yield codes.INVALID_VALUE.at(given["ipv4.bits"].span, "the mode `simple` hides 8, 16, 24 or 32 bits")
     if module == "omelasticsearch":
         for switch, key in SWITCHED_TEMPLATES.items():
             if node.text(switch) == "on" and key not in given:
                 message = f"with this switched on, `{key}` must name a template"
-                yield error("missing-parameter", given[switch].span, message)
+                yield codes.MISSING_PARAMETER.at(given[switch].span, message)
 
 
 def _check_text(owner: str, key: str, name: str, text: String) -> Finding | None:
@@ -128,15 +129,15 @@ def _check_text(owner: str, key: str, name: str, text: String) -> Finding | None
     pattern, words = _FORMS[owner][key]
     if re.fullmatch(pattern, text.value):
         return None
-    return error("invalid-value", text.span, f"{quoted(name)} takes {words}")
+    return codes.INVALID_VALUE.at(text.span, f"{quoted(name)} takes {words}")
 
 
 def _check_queue(node: Object) -> Iterator[Finding]:
     given = node.by_key
     if "queue.type" in given and node.text("queue.type").lower() == "disk" and "queue.filename" not in given:
-        yield error("missing-parameter", given["queue.type"].span, "a disk queue needs `queue.filename`")
+        yield codes.MISSING_PARAMETER.at(given["queue.type"].span, "a disk queue needs `queue.filename`")
     if "queue.discardmark" in given and "queue.size" in given:
         mark, size = amount(node.text("queue.discardmark")), amount(node.text("queue.size"))
         if mark and size and mark > size:
             message = f"the queue holds only {size:,} messages, so it never reaches this mark"
-            yield error("invalid-value", given["queue.discardmark"].span, message)
+            yield codes.INVALID_VALUE.at(given["queue.discardmark"].span, message)

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from rulels.core.diagnostics import Finding, Severity, error, replace, warning
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.validation.common import check_property, check_regex, too_new
@@ -28,7 +29,7 @@ def check_parts(parts: Iterable[Part], options: Options) -> Iterator[Finding]:
             advice = 'write a percent sign as `\\%` in `$template`, or as `constant(value="%")` in a list template'
             span = Span(part.span.start, part.name.span.end)
             message = f"{quoted('%' + name)} names no property: a `%` is missing, or this one is meant as text"
-            yield error("unknown-property", span, message, help=advice)
+            yield codes.UNKNOWN_PROPERTY.at(span, message, help=advice)
             return
         if part.options:
             yield from _check_options(part.options, options)
@@ -37,7 +38,7 @@ def check_parts(parts: Iterable[Part], options: Options) -> Iterator[Finding]:
                 return
         if not part.closed:
             fix = replace(Span(part.span.end, part.span.end), "%")
-            yield warning("incomplete-template", part.span, "this property has no closing `%`", fix=fix)
+            yield codes.INCOMPLETE_TEMPLATE.at(part.span, "this property has no closing `%`", fix=fix)
 
 
 def _check_options(given: Iterable[Word], options: Options) -> Iterator[Finding]:
@@ -50,8 +51,8 @@ def _check_options(given: Iterable[Word], options: Options) -> Iterator[Finding]
             yield too_new(option.span, f"the option {quoted(option.text)}", options)
         elif option.text in catalog.EXCLUSIVE_REPLACER_OPTIONS:
             if encoding:
-                yield error(
-                    "conflicting-parameters", option.span, f"`{option.text}` cannot be combined with `{encoding}`"
+                yield codes.CONFLICTING_PARAMETERS.at(
+                    option.span, f"`{option.text}` cannot be combined with `{encoding}`"
                 )
             encoding = option.text
 
@@ -81,18 +82,18 @@ def check_template(node: Object, options: Options) -> Iterator[Finding]:
         wrong = [key for key in ("string", "subtree", "plugin") if key in node.by_key and key != kind.value]
         for key in wrong:
             message = f'`{key}` belongs to a template with `type="{key}"`, not `type="{kind.value}"`'
-            yield error("invalid-template", node.by_key[key].name.span, message)
+            yield codes.INVALID_TEMPLATE.at(node.by_key[key].name.span, message)
         if kind.value != "list" and kind.value not in node.by_key and not wrong:
-            yield error("missing-parameter", kind.span, f'a template of this type needs `{kind.value}="..."`')
+            yield codes.MISSING_PARAMETER.at(kind.span, f'a template of this type needs `{kind.value}="..."`')
     escapings = [node.by_key[key].name for key in _ESCAPINGS if key in node.by_key and node.text(key) == "on"]
     if len(escapings) > 1:
         message = f"a template can have only one of {listed((quoted(each.text) for each in escapings), 'and')}"
-        yield error("conflicting-parameters", max(escapings).span, message)
+        yield codes.CONFLICTING_PARAMETERS.at(max(escapings).span, message)
     if (plugin := node.string("plugin")) and plugin.quote != "`" and node.text("type") == "plugin":
         yield from _check_generator(plugin.word(), options)
     subtree = node.string("subtree")
     if subtree and subtree.quote != "`" and not subtree.value.startswith("$!"):
-        yield error("invalid-value", subtree.span, "`subtree` takes `$!` or a variable under it, such as `$!name`")
+        yield codes.INVALID_VALUE.at(subtree.span, "`subtree` takes `$!` or a variable under it, such as `$!name`")
     yield from check_parts(node.parts, options)
 
 
@@ -100,7 +101,7 @@ def check_entry(node: Object, options: Options) -> Iterator[Finding]:
     """A `property()` or `constant()`."""
     if node.kind == "constant":
         if node.text("format") == "jsonf" and "outname" not in node.by_key:
-            yield error("missing-parameter", node.keyword, 'with `format="jsonf"`, a constant needs `outname`')
+            yield codes.MISSING_PARAMETER.at(node.keyword, 'with `format="jsonf"`, a constant needs `outname`')
         return
     name, regex = node.string("name"), node.string("regex.expression")
     if name and name.quote != "`" and (finding := check_property(Word(name.inner(), name.value), options)):
@@ -108,7 +109,7 @@ def check_entry(node: Object, options: Options) -> Iterator[Finding]:
     if regex and regex.quote != "`":
         if "field.number" in node.by_key:
             message = "a property is cut either by `field.number` or by `regex.expression`, not by both"
-            yield error("conflicting-parameters", node.by_key["regex.expression"].name.span, message)
+            yield codes.CONFLICTING_PARAMETERS.at(node.by_key["regex.expression"].name.span, message)
         elif finding := check_regex(regex, extended=node.text("regex.type") == "ERE"):
             yield finding
     if "position.from" in node.by_key:
@@ -123,4 +124,4 @@ def _check_positions(node: Object) -> Iterator[Finding]:
     from_end = node.text("position.relativetoend") == "on"
     if last > first if from_end else last < first:
         order = "counted from the end, `position.to` cannot be above" if from_end else "`position.to` cannot be below"
-        yield error("conflicting-parameters", node.by_key["position.to"].span, f"{order} `position.from`")
+        yield codes.CONFLICTING_PARAMETERS.at(node.by_key["position.to"].span, f"{order} `position.from`")

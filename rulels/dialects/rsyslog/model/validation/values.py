@@ -4,6 +4,7 @@ import re
 
 from rulels.core.diagnostics import Finding, error, replace, warning
 from rulels.core.wording import did_you_mean, listed, quoted
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.catalog import Setting
 from rulels.dialects.rsyslog.data.options import Options
@@ -35,7 +36,7 @@ def check_value(name: str, setting: Setting, value: Word, options: Options) -> F
             message = f"{quoted(name)} takes {words}" + (f", not {quoted(value.text)}" if value.text else "")
             meant = _repaired(kind, value.text)
             fix = replace(value.span, meant, safe=kind != "size") if meant else None
-            return error("invalid-value", value.span, message, fix=fix)
+            return codes.INVALID_VALUE.at(value.span, message, fix=fix)
     if kind == "queue_type":
         types = catalog.names("queue_types")
         if types.get(value.text.lower()) and options.old:
@@ -59,7 +60,7 @@ def check_range(name: str, value: Word, least: int | None, most: int | None) -> 
     if number is None or ((least is None or number >= least) and (most is None or number <= most)):
         return None
     words = f"{least} or more" if most is None else f"at most {most}" if least is None else f"{least} to {most}"
-    return error("invalid-value", value.span, f"{quoted(name)} takes {words}")
+    return codes.INVALID_VALUE.at(value.span, f"{quoted(name)} takes {words}")
 
 
 def _repaired(kind: str, text: str) -> str | None:

@@ -1,0 +1,29 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from rulels import dialects
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def format_option(*formats: str) -> Callable[[F], F]:
+    choices = click.Choice(["text", *formats])
+    return click.option("--format", type=choices, default="text", help="The form of the output (default: text).")
+
+
+def workspace_options(command: F) -> F:
+    """`--dialect`, `--root` and `-I`."""
+    options = (
+        click.option(
+            "--dialect", type=click.Choice(sorted(dialects.IDS)), help="The language, if a file's name does not tell."
+        ),
+        click.option("--root", metavar="DIR", help="Read absolute includes under this folder."),
+        click.option("-I", "search_path", metavar="DIR", multiple=True, help="Search here for includes."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
