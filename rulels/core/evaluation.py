@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -9,6 +10,9 @@ from rulels.core.text import Location
 
 # A JSON object, or a raw line.
 Event = dict[str, Any] | str
+# An entry of systemd's journal is the event `{JOURNAL: fields}`, with the journal's own names and every value as text.
+JOURNAL = "@journal"
+_PLACE_KEYS = frozenset({"path", "line", "column", "end_line", "end_column"})
 
 
 class EventError(Exception):
@@ -36,7 +40,7 @@ class Step(NamedTuple):
 class Site:
     """A place that an event can reach, for coverage, the replay table and dimming. Compared by identity.
 
-    A site that `takes` events is an end of the road (an action, a rule, a watcher). The others are branches, and
+    A site that `takes` events acts on them (an action, a rule, a watcher). The others are branches, and
     their `location` is the text that is passed over when the branch is not taken.
     """
 
@@ -59,14 +63,60 @@ class Outcome(NamedTuple):
     rows: Sequence[tuple[str, str]] = ()
 
 
+class Input(NamedTuple):
+    """A way by which events arrive. `name` chooses it and no other; `label` is for people: "imudp, port 514"."""
+
+    name: str
+    label: str
+    location: Location
+
+
+class Scenario(NamedTuple):
+    """An event, and all else that decides its result. `history` runs first, oldest first, from a clean state.
+
+    `title` says what a made-up one shows, and names its test: "sshd with `Failed password`".
+    """
+
+    event: Event
+    history: Sequence[Event] = ()
+    input: str | None = None
+    now: datetime | None = None
+    title: str = ""
+
+
+class TimelineKind(StrEnum):
+    STARTED = "started"
+    JOINED = "joined"
+    EXPIRED = "expired"
+    GENERATED = "generated"
+    NOT_FIRED = "not-fired"
+
+
+class TimelineEntry(NamedTuple):
+    """Something that happened to the state that events share, such as a correlation context.
+
+    `text` is a whole clause: "joins `ann` as its message 3; it expires at 10:00:30". `time` is on the events' clock,
+    as people read it, and `context` is the same for all entries about one context. Either may be empty.
+    """
+
+    kind: TimelineKind
+    text: str
+    time: str = ""
+    context: str = ""
+    location: Location | None = None
+
+
 class Result:
-    """`data` holds the dialect's own JSON keys. `steps` is filled only when a trace was asked for; the rest always.
+    """`data` holds the dialect's own JSON keys. `steps` and `timeline` are filled only when a trace was asked for.
 
     `targets` names where the event went (files, hosts, a rule's id, programs), for `expect.targets` in tests.
+    `generated` has the site of the action for each message that was generated; these sites are in `reached` too.
+    `assumed` is None unless the event has no priority and a condition read the one that stands in. Then it holds the
+    sites of `reached` that another priority might have missed, and `notes` says so in the same words for every event.
     `extra` is the dialect's own, for `Evaluator.describe`.
     """
 
-    __slots__ = ("data", "extra", "matched", "notes", "reached", "steps", "targets")
+    __slots__ = ("assumed", "data", "extra", "generated", "matched", "notes", "reached", "steps", "targets", "timeline")
 
     def __init__(
         self,
@@ -77,6 +127,9 @@ class Result:
         notes: Sequence[str] = (),
         reached: Sequence[Site] = (),
         targets: Sequence[str] = (),
+        generated: Sequence[Site] = (),
+        timeline: Sequence[TimelineEntry] = (),
+        assumed: Sequence[Site] | None = None,
         extra: Any = None,
     ) -> None:
         self.matched = matched
@@ -85,31 +138,86 @@ class Result:
         self.notes = notes
         self.reached = reached
         self.targets = targets
+        self.generated = generated
+        self.timeline = timeline
+        self.assumed = assumed
         self.extra = extra
 
 
 class Evaluator(ABC):
-    """Rules compiled once, to run many events. It starts nothing, writes nothing and reads no environment."""
+    """Rules compiled once, to run many events. It starts nothing, writes nothing and reads no environment.
+
+    Each event is history for those that run after it, until `reset`. There is no other way to give a history.
+    """
+
+    @abstractmethod
+    def run(self, event: Event, *, trace: bool = False) -> Result:
+        """Raises `EventError` for an event that does not fit the dialect, and nothing else."""
+
+    def route(self, event: Event) -> Result:
+        """As `run`, with the same effect on later events, but `data`, `targets` and `extra` may be left empty."""
+        return self.run(event)
+
+    @abstractmethod
+    def describe(self, result: Result) -> list[Outcome]:
+        """The result for people. That of an event has at least one entry, which says so when nothing matched."""
+
+    def effects(self, result: Result) -> dict[str, Any]:
+        """The keys of `data` that say what was done, in a form that is equal for two rule files of the same meaning.
+
+        So it holds no place in the rules, nothing that only explains, and no order that makes no difference.
+        """
+        return {key: without_places(value) for key, value in result.data.items()}
+
+    def sites(self) -> Sequence[Site]:
+        """Every site, in the order of the text."""
+        return ()
 
     @property
     def remembers(self) -> bool:
         """Whether an event has left something behind that can change the result of a later one."""
         return False
 
-    @abstractmethod
-    def run(self, event: Event, *, trace: bool = False) -> Result:
-        """Raises `EventError` for an event that does not fit the dialect, and nothing else."""
+    def pending(self) -> Result | None:
+        """What happens if no event follows, with `pending` in its `data`. It is traced, and changes no state.
 
-    @abstractmethod
-    def describe(self, result: Result) -> list[Outcome]:
-        """The result for people. It has at least one entry, which says so when nothing matched."""
-
-    def sites(self) -> Sequence[Site]:
-        """Every site, in the order of the text."""
-        return ()
+        None for a dialect in which nothing ever waits.
+        """
+        return None
 
     def reset(self) -> None:  # noqa: B027
-        """Forget what earlier events left behind."""
+        """Forget what earlier events left behind. The chosen input stays."""
+
+    def inputs(self) -> Sequence[Input]:
+        """In the order of the text."""
+        return ()
+
+    def choose_input(self, name: str | None) -> None:
+        """Later events arrive by this input, unless they name their own; None is the default. Raises `EventError`."""
+        if name is not None:
+            raise EventError("these rules have no inputs to choose from")
+
+    def scenarios_for(self, site: Site) -> Iterable[Scenario]:
+        """A few made-up events that should reach the site, likeliest first. The caller runs them to be sure.
+
+        They look like real logs, and are the same in every run.
+        """
+        return ()
+
+    def scenarios_near(self, edited: Sequence[Location]) -> Iterable[Scenario]:
+        """Made-up events that an edit of these places may affect, likeliest first. The caller stops when it has enough.
+
+        They lie on both sides of each comparison there, and also reach an edited rule together with each other rule.
+        A place is whole lines, or empty where the other version has more. It may be a whole file, or a side file.
+        """
+        return ()
+
+
+def without_places(value: Any) -> Any:
+    """A list of JSON objects without the keys that point into the rules. Any other value is returned as it is."""
+    if not isinstance(value, list) or not value or not isinstance(value[0], dict) or "line" not in value[0]:
+        return value
+    return [{key: part for key, part in entry.items() if key not in _PLACE_KEYS} for entry in value]
 
 
 class Example(NamedTuple):

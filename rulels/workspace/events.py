@@ -3,12 +3,12 @@
 import io
 import json
 import re
-from collections.abc import Iterator
-from datetime import UTC, datetime
+from collections.abc import Callable, Iterator, Mapping
+from datetime import UTC, date, datetime
 from typing import Any, NoReturn
 
 from rulels.core import limits
-from rulels.core.evaluation import Event, EventError
+from rulels.core.evaluation import Event, EventError, Scenario
 from rulels.core.wording import quoted
 from rulels.workspace.decoding import decode_bytes, marked_encoding
 
@@ -79,6 +79,65 @@ def parse_time(text: str) -> datetime:
     if not 1970 <= time.year < 9999:
         raise EventError(f"{quoted(text)} is outside the years 1970 to 9998")
     return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+class ScenarioError(EventError):
+    """`key` is the part of the scenario that is wrong."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def read_scenario(data: Mapping[str, Any]) -> Scenario:
+    """From the keys `line` or `event`, `history`, `input` and `now` of a test or a request. Raises `ScenarioError`."""
+    given = {key: value for key in _SCENARIO_READERS if (value := data.get(key)) is not None}
+    if ("line" in given) == ("event" in given):
+        raise ScenarioError("give exactly one of `line` (a string) and `event` (its fields)")
+    parts = {}
+    for key, value in given.items():
+        try:
+            parts["event" if key == "line" else key] = _SCENARIO_READERS[key](value)
+        except EventError as failure:
+            raise ScenarioError(str(failure), key) from None
+    return Scenario(**parts)
+
+
+def _read_line(value: object) -> Event:
+    if not isinstance(value, str):
+        raise EventError("`line` must be a string")
+    return vetted(value)
+
+
+def _read_fields(value: object) -> Event:
+    if not isinstance(value, dict):
+        raise EventError("`event` must be a JSON object, or a table in a test")
+    return vetted(value)
+
+
+def _read_history(value: object) -> list[Event]:
+    if not isinstance(value, list) or not all(isinstance(event, str | dict) for event in value):
+        raise EventError("`history` must be a list of lines or events, oldest first")
+    return [vetted(event) for event in value]
+
+
+def _read_input(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise EventError("`input` must be an input's name, module, port, tag or file")
+    return str(value)
+
+
+def _read_now(value: object) -> datetime | None:
+    return None if value == "" else parse_time(value.isoformat() if isinstance(value, date) else str(value))
+
+
+_SCENARIO_READERS: dict[str, Callable[[object], Any]] = {
+    "line": _read_line,
+    "event": _read_fields,
+    "history": _read_history,
+    "input": _read_input,
+    "now": _read_now,
+}
 
 
 class EventLines:
