@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from rulels.core.text import Location
 
@@ -12,6 +12,8 @@ from rulels.core.text import Location
 Event = dict[str, Any] | str
 # An entry of systemd's journal is the event `{JOURNAL: fields}`, with the journal's own names and every value as text.
 JOURNAL = "@journal"
+# The label of a site that discards events.
+STOP = "stop"
 _PLACE_KEYS = frozenset({"path", "line", "column", "end_line", "end_column"})
 
 
@@ -41,14 +43,16 @@ class Site:
     """A place that an event can reach, for coverage, the replay table and dimming. Compared by identity.
 
     A site that `takes` events acts on them (an action, a rule, a watcher). The others are branches, and
-    their `location` is the text that is passed over when the branch is not taken.
+    their `location` is the text that is passed over when the branch is not taken. `extent` is all the text that
+    an edit of this rule or branch may lie in, its own conditions included.
     """
 
-    __slots__ = ("label", "location", "takes")
+    __slots__ = ("extent", "label", "location", "takes")
 
-    def __init__(self, label: str, location: Location, *, takes: bool) -> None:
+    def __init__(self, label: str, location: Location, *, takes: bool, extent: Location | None = None) -> None:
         self.label = label
         self.location = location
+        self.extent = extent or location
         self.takes = takes
 
 
@@ -150,6 +154,9 @@ class Evaluator(ABC):
     Each event is history for those that run after it, until `reset`. There is no other way to give a history.
     """
 
+    # What an event is that nothing takes, as in "now unmatched".
+    untaken: ClassVar[str] = "unmatched"
+
     @abstractmethod
     def run(self, event: Event, *, trace: bool = False) -> Result:
         """Raises `EventError` for an event that does not fit the dialect, and nothing else."""
@@ -161,6 +168,10 @@ class Evaluator(ABC):
     @abstractmethod
     def describe(self, result: Result) -> list[Outcome]:
         """The result for people. That of an event has at least one entry, which says so when nothing matched."""
+
+    def delivery(self, target: str) -> str:
+        """The words between "the events were" and this target."""
+        return "matched by"
 
     def effects(self, result: Result) -> dict[str, Any]:
         """The keys of `data` that say what was done, in a form that is equal for two rule files of the same meaning.
