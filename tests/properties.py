@@ -5,12 +5,14 @@ import re
 from datetime import UTC, datetime
 from pathlib import Path
 
-from hypothesis import given
+import pytest
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rulels import dialects
 from rulels.core.diagnostics import Severity
 from rulels.core.evaluation import EventError
+from rulels.core.parsing import shortcuts
 from rulels.core.text import Span
 from rulels.workspace import results
 from rulels.workspace.decoding import Decoded
@@ -148,6 +150,31 @@ class Properties:
                 assert exercise(session.show(text), offsets, self.events) == fresh
 
         check()
+
+    def test_shortcuts_change_no_result(self):
+        @given(st.sampled_from(self.corpus()), st.data())
+        @settings(max_examples=settings().max_examples // 5)
+        def check(sample, data):
+            name, text = sample
+            text, cursor = edited(data, text)
+            fast = exercise(Session(self.dialect, name).show(text), [cursor], self.events)
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setattr(shortcuts, "ENABLED", False)
+                assert exercise(Session(self.dialect, name).show(text), [cursor], self.events) == fast
+
+        check()
+
+    def test_restoring_a_token_on_a_line_of_its_own_equals_a_fresh_parse(self):
+        """What stands on the next line can change how a piece reads: `action`, and then `x` or `(type=...)`."""
+        for name, text in self.corpus():
+            marks = [token for token in TOKEN.finditer(text) if token[0] in "({["]
+            for mark in marks[:: 1 + len(marks) // 20]:
+                head, tail = text[: mark.start()] + "\n  ", text[mark.start() :]
+                session = Session(self.dialect, name)
+                session.show(f"{head}x{tail[1:]}").findings()
+                assert exercise(session.show(head + tail), []) == exercise(
+                    Session(self.dialect, name).show(head + tail), []
+                )
 
     def test_a_deleted_token_disturbs_only_nearby(self):
         strays = []

@@ -48,8 +48,8 @@ class Finding(NamedTuple):
     faded: bool = False
 
     def shift(self, by: int) -> "Finding":
-        fix = self.fix and self.fix._replace(edits=tuple(Edit(e.span.shift(by), e.text) for e in self.fix.edits))
-        related = tuple(each if each.source else each._replace(span=each.span.shift(by)) for each in self.related)
+        fix = self.fix and self.fix._replace(edits=tuple(Edit(span.shift(by), text) for span, text in self.fix.edits))
+        related = tuple(note if note.source else note._replace(span=note.span.shift(by)) for note in self.related)
         return self._replace(span=self.span.shift(by), fix=fix, related=related)
 
 

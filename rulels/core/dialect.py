@@ -143,6 +143,10 @@ class Dialect(ABC):
         """The files that might include this one, likeliest first. They need not exist."""
         return ()
 
+    def comment(self, text: str, file_text: str) -> str | None:
+        """`text` as a comment that can stand on a line of its own in this file, or None if it has no comments."""
+        return f"# {text}"
+
     def read_options(self, table: Table) -> object:
         """Read the dialect's table of `rulels.toml`. Raises `TableError`."""
         table.allow()

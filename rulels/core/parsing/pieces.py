@@ -13,26 +13,22 @@ Reuse is sound when a grammar keeps two rules:
 import re
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
-from parsimonious.exceptions import ParseError
 from parsimonious.nodes import Node
 
 from rulels.core import limits
 from rulels.core.codes import NESTING_TOO_DEEP, SYNTAX_ERROR, TOO_MANY_ERRORS
 from rulels.core.diagnostics import Finding, Severity
-from rulels.core.parsing.grammar import load_grammar
+from rulels.core.parsing.shortcuts import match_rule, memo_key
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 
 T = TypeVar("T")
 LOOKAHEAD = 3
-# Up to the end of the next line that is not blank, if that is near.
-_NEXT_LINE = re.compile(r"\s{0,200}+[^\n]{1,200}+\n")
 _TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
 
 
@@ -47,21 +43,21 @@ class Piece(Generic[T]):
         self.rule = rule
         self.next_rule = builder.next_rule
         self.findings = findings = tuple(builder.findings)
-        self.failed = bool(findings) and any(each.severity is Severity.ERROR for each in findings)
+        self.failed = bool(findings) and any(finding.severity is Severity.ERROR for finding in findings)
         self.always_reparse = builder.unbounded_lookahead or self.failed
         self.memo: Any = None
 
-    def twin(self) -> "Piece[T]":
+    def copy(self) -> "Piece[T]":
         """The same piece for another place."""
-        twin: Piece[T] = Piece.__new__(Piece)
-        twin.value, twin.length, twin.rule, twin.next_rule = self.value, self.length, self.rule, self.next_rule
-        twin.findings, twin.failed, twin.always_reparse, twin.memo = (
+        copy: Piece[T] = Piece.__new__(Piece)
+        copy.value, copy.length, copy.rule, copy.next_rule = self.value, self.length, self.rule, self.next_rule
+        copy.findings, copy.failed, copy.always_reparse, copy.memo = (
             self.findings,
             self.failed,
             self.always_reparse,
             None,
         )
-        return twin
+        return copy
 
 
 class Builder:
@@ -88,7 +84,7 @@ class Reader(ABC, Generic[T]):
     """A dialect's side of the parser: its grammar, and how a match becomes a value of type `T`.
 
     The grammar needs `first_rule`, and `skip`, which takes the stretch to give up on when no piece matches.
-    That is the last resort: a slip gets a message in the user's terms from a rule that matches it.
+    That is the last resort: a common mistake gets a message in the user's terms from a rule that matches it.
     """
 
     grammar: ClassVar[Path]
@@ -131,7 +127,7 @@ class Pieces(Generic[T]):
 
     def findings(self) -> list[Finding]:
         """The findings of all pieces, with offsets into the text."""
-        return [each.shift(self.starts[index]) for index in self.flagged for each in self.items[index].findings]
+        return [finding.shift(self.starts[at]) for at in self.flagged for finding in self.items[at].findings]
 
 
 def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pieces[T]:
@@ -145,7 +141,7 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     same_tail = _common_length(previous.text, text, min(len(previous.text), len(text)) - same_head, from_end=True)
     growth = len(text) - len(previous.text)
     # Old pieces are good again from the first line that lies wholly after the edit.
-    settled = text.find("\n", len(text) - same_tail) + 1 or len(text)
+    unchanged_from = text.find("\n", len(text) - same_tail) + 1 or len(text)
 
     kept = _still_valid(reader, text, previous, same_head)
     items, starts = old_items[:kept], old_starts[:kept]
@@ -154,7 +150,7 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     errors = _errors(items, flagged)
     known: dict[str, Piece[T]] = {}
     while position < len(text):
-        if position >= settled:
+        if position >= unchanged_from:
             old = bisect_left(old_starts, position - growth)
             if old < len(old_starts) and old_starts[old] == position - growth and old_items[old].rule == rule:
                 moved = len(items) - old
@@ -207,30 +203,28 @@ def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -
 
 
 def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: dict[str, Piece[T]]) -> Piece[T]:
-    line = _NEXT_LINE.match(text, start)
-    if line and (piece := known.get(line[0])) and piece.rule == rule:
-        return piece.twin()
+    line = memo_key(text, start)
+    if line and (piece := known.get(line)) and piece.rule == rule:
+        return piece.copy()
     piece = _read(reader, text, start, rule)
-    sound = not (piece.findings or piece.always_reparse)
-    if line and sound and start + piece.length < line.end() and reader.is_self_contained(piece.value):
-        known[line[0]] = piece
+    is_sound = not (piece.findings or piece.always_reparse)
+    if line and is_sound and piece.length < len(line) and reader.is_self_contained(piece.value):
+        known[line] = piece
     return piece
 
 
 def _read(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
-    rules: dict[str, Any] = load_grammar(reader.grammar)
-    failure = ParseError(text)
     builder = Builder(text, start, rule)
     try:
-        node = rules[rule].match_core(text, start, defaultdict(dict), failure)
+        node, furthest = match_rule(reader.grammar, rule, text, start)
         if node is not None and node.end > start:
             return Piece(reader.build(node, builder), node.end - start, rule, builder)
-        finding = _unexpected(text, start, max(failure.pos, start))
+        finding = _unexpected(text, start, furthest)
     except RecursionError:
         builder = Builder(text, start, rule)
         finding = too_deep(Span(0, 1))
     builder.findings.append(finding)
-    skipped = rules["skip"].match_core(text, start, defaultdict(dict), failure)
+    skipped, _ = match_rule(reader.grammar, "skip", text, start)
     end = max(start + 1, skipped.end if skipped else 0)
     return Piece(reader.broken(text[start:end], builder), end - start, rule, builder)
 
