@@ -9,11 +9,11 @@ from rulels.core.host import Host
 from rulels.core.text import Location
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog.data.catalog import DEFAULT_RULESET
-from rulels.dialects.rsyslog.evaluate.lookups import Table, TableError, load_table
-from rulels.dialects.rsyslog.evaluate.message import Behaviour, Message
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
-from rulels.dialects.rsyslog.evaluate.templates import Templates
-from rulels.dialects.rsyslog.evaluate.values import encoded
+from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
+from rulels.dialects.rsyslog.evaluate.script.lookups import Table, TableError, load_table
+from rulels.dialects.rsyslog.evaluate.templates.compiler import Templates
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.names import first_word
 from rulels.dialects.rsyslog.model.statements import Statement

@@ -1,6 +1,5 @@
 """What evaluating the rules and evaluating one expression share: taking in an event, and running it to its end."""
 
-from collections.abc import Callable
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -8,12 +7,11 @@ from typing import Any
 from rulels.core.diagnostics import Severity
 from rulels.core.evaluation import Evaluator, Event, skipped_notes
 from rulels.core.host import Host
-from rulels.core.regexes import RegexError
 from rulels.dialects.rsyslog.evaluate.context import Context, place
-from rulels.dialects.rsyslog.evaluate.events import Events
-from rulels.dialects.rsyslog.evaluate.message import Effect, HaltError, Message, Run
-from rulels.dialects.rsyslog.evaluate.times import clock
-from rulels.dialects.rsyslog.evaluate.variables import GLOBAL
+from rulels.dialects.rsyslog.evaluate.receiving.events import Events
+from rulels.dialects.rsyslog.evaluate.runtime.message import Effect, Message, Run
+from rulels.dialects.rsyslog.evaluate.runtime.times import clock
+from rulels.dialects.rsyslog.evaluate.runtime.variables import GLOBAL
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 
 
@@ -55,15 +53,3 @@ class Engine(Evaluator):
             elif each.finding.severity is Severity.ERROR and each.finding.code != "error-in-include":
                 errors.append((each.location, each.finding.message))
         return skipped_notes(errors) + unseen
-
-
-def attempt(run: Run, work: Callable[..., object], *arguments: object) -> None:
-    """Does the work as far as the limits allow, and leaves a note if that is not to its end."""
-    try:
-        work(*arguments)
-    except HaltError as failure:
-        run.note(str(failure))
-    except RegexError as failure:
-        run.note(f"evaluation ended early: {failure}")
-    except RecursionError:
-        run.note("evaluation ended early: the calls, or the variables, are nested too deep; it may be an endless loop")

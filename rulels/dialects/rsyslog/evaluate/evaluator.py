@@ -6,12 +6,13 @@ from typing import Any
 
 from rulels.core import limits
 from rulels.core.evaluation import Event, Outcome, Result, Site
-from rulels.dialects.rsyslog.evaluate.engine import Engine, attempt
-from rulels.dialects.rsyslog.evaluate.flow import Flow
-from rulels.dialects.rsyslog.evaluate.message import Delivery, HaltError, Message
+from rulels.dialects.rsyslog.evaluate.engine import Engine
 from rulels.dialects.rsyslog.evaluate.outcomes import outcomes
-from rulels.dialects.rsyslog.evaluate.values import shown
-from rulels.dialects.rsyslog.evaluate.variables import listing
+from rulels.dialects.rsyslog.evaluate.runtime.message import Delivery, Message
+from rulels.dialects.rsyslog.evaluate.runtime.values import shown
+from rulels.dialects.rsyslog.evaluate.runtime.variables import listing
+from rulels.dialects.rsyslog.evaluate.script.flow import Flow
+from rulels.kit.recorder import HaltError
 
 _NO_VARIABLES = [None, None, None]
 _REPEATED = "`$RepeatedMsgReduction` is on and this repeats the message before; the daemon would count it instead"
@@ -43,11 +44,11 @@ class RulesEvaluator(Engine):
         data: dict[str, Any] = {"actions": [], "writes": {}, "variables": {}}
         if self.context.model.directives.get("repeatedmsgreduction") == "on":
             _note_repetition(message)
-        attempt(run, self.process, message, (self._traced if trace else self._plain).ruleset(ruleset))
+        run.attempt(self.process, message, (self._traced if trace else self._plain).ruleset(ruleset))
         if run.deliveries:
             self._add_deliveries(data, run.deliveries)
         if message.roots != _NO_VARIABLES:
-            attempt(run, _add_variables, data["variables"], message)
+            run.attempt(_add_variables, data["variables"], message)
         data["properties"] = _texts(message)
         return Result(
             bool(run.deliveries),

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from rulels.dialects.rsyslog.evaluate.json_reader import read_json
-from rulels.dialects.rsyslog.evaluate.message import Behaviour, Effect, Message
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.evaluate.trees import Object, object_of
-from rulels.dialects.rsyslog.evaluate.variables import Variable, is_variable
+from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
+from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Effect, Message
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Object, object_of
+from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable, is_variable
 
 _NAME = rb'[^="\] ]{0,32}'
 _SD_PARAMETER = re.compile(rb' +(%s)="((?:[^"\\]|\\.)*+)"' % _NAME, re.DOTALL)

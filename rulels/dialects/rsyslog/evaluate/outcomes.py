@@ -4,8 +4,8 @@ from rulels.core.evaluation import Outcome, Result
 from rulels.core.wording import counted, listed, quoted
 from rulels.dialects.rsyslog.data.catalog import DEFAULT_RULESET
 from rulels.dialects.rsyslog.evaluate.context import Context
-from rulels.dialects.rsyslog.evaluate.message import Delivery, Run
-from rulels.dialects.rsyslog.evaluate.values import shown
+from rulels.dialects.rsyslog.evaluate.runtime.message import Delivery, Run
+from rulels.dialects.rsyslog.evaluate.runtime.values import shown
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 
 _MOST_SHOWN = 200

@@ -1,7 +1,7 @@
 """The parameters of objects, as the daemon has them once it has loaded the configuration."""
 
 from rulels.core.host import Host
-from rulels.dialects.rsyslog.evaluate.values import encoded, saturated
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, saturated
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.syntax import backticks
 from rulels.dialects.rsyslog.syntax.nodes import Array, Node, Object, Parameter, String

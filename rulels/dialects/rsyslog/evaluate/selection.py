@@ -9,12 +9,12 @@ from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result
 from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.evaluate.code import Compute, presented
-from rulels.dialects.rsyslog.evaluate.engine import Engine, attempt
-from rulels.dialects.rsyslog.evaluate.expressions import Expressions
-from rulels.dialects.rsyslog.evaluate.flow import CONDITIONS, ArrivedError, Flow
-from rulels.dialects.rsyslog.evaluate.message import Message
-from rulels.dialects.rsyslog.evaluate.values import Value, to_number
+from rulels.dialects.rsyslog.evaluate.engine import Engine
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message
+from rulels.dialects.rsyslog.evaluate.runtime.values import Value, to_number
+from rulels.dialects.rsyslog.evaluate.script.code import Compute, presented
+from rulels.dialects.rsyslog.evaluate.script.expressions import Expressions
+from rulels.dialects.rsyslog.evaluate.script.flow import CONDITIONS, ArrivedError, Flow
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.loader import load
 from rulels.dialects.rsyslog.model.statements import Statement
@@ -54,7 +54,7 @@ class ExpressionEvaluator(Engine):
             # With no event at all, nothing worth telling was assumed about it.
             run.notes.clear()
         values: list[Value] = [b""]
-        attempt(run, lambda: values.append(self._compute(self._approach(message, ruleset))))
+        run.attempt(lambda: values.append(self._compute(self._approach(message, ruleset))))
         value, kind = presented(values[-1])
         notes = [*self.load_notes, *self.context.expander.notes, *run.notes]
         data = {"value": value, "type": kind}

@@ -6,14 +6,22 @@ from rulels.core.regexes import RegexError, pcre, posix
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog.data import catalog
-from rulels.dialects.rsyslog.evaluate.code import Code, yes_or_no
 from rulels.dialects.rsyslog.evaluate.context import Context, noting, unknown_template
-from rulels.dialects.rsyslog.evaluate.filters import selector_test
-from rulels.dialects.rsyslog.evaluate.message import Message
-from rulels.dialects.rsyslog.evaluate.message_functions import NO_PROPERTY, WITH_MESSAGE
-from rulels.dialects.rsyslog.evaluate.replacer import nth_match
-from rulels.dialects.rsyslog.evaluate.text_functions import PURE
-from rulels.dialects.rsyslog.evaluate.values import Value, literal_number, shown, signed, to_c_text, to_number, to_text
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message
+from rulels.dialects.rsyslog.evaluate.runtime.values import (
+    Value,
+    literal_number,
+    shown,
+    signed,
+    to_c_text,
+    to_number,
+    to_text,
+)
+from rulels.dialects.rsyslog.evaluate.script.code import Code, yes_or_no
+from rulels.dialects.rsyslog.evaluate.script.filters import selector_test
+from rulels.dialects.rsyslog.evaluate.script.message_functions import NO_PROPERTY, WITH_MESSAGE
+from rulels.dialects.rsyslog.evaluate.script.text_functions import PURE
+from rulels.dialects.rsyslog.evaluate.templates.replacer import nth_match
 from rulels.dialects.rsyslog.syntax.nodes import String
 from rulels.dialects.rsyslog.syntax.selectors import parse_selector
 

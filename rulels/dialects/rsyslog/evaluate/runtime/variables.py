@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from rulels.dialects.rsyslog.evaluate.trees import Integer, Node, Object, node_text
-from rulels.dialects.rsyslog.evaluate.values import Value, shown
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Integer, Node, Object, node_text
+from rulels.dialects.rsyslog.evaluate.runtime.values import Value, shown
 
 # The trees of `$!`, `$.` and `$/`; None until something is set.
 Roots: TypeAlias = list[Node]

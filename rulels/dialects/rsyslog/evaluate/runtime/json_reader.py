@@ -3,8 +3,8 @@
 import math
 import re
 
-from rulels.dialects.rsyslog.evaluate.trees import SHORT_ESCAPES, Integer, Node, Object, Real
-from rulels.dialects.rsyslog.evaluate.values import saturated
+from rulels.dialects.rsyslog.evaluate.runtime.trees import SHORT_ESCAPES, Integer, Node, Object, Real
+from rulels.dialects.rsyslog.evaluate.runtime.values import saturated
 
 _DEEPEST = 32
 _GAP = rb"(?:\s++|//[^\n]*+\n|/\*(?:[^*]|\*[^/])*+\*/)*+"

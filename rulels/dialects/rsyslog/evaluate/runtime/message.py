@@ -3,17 +3,14 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from rulels.core import limits
-from rulels.core.evaluation import Site, Step
+from rulels.core.evaluation import Site
 from rulels.core.text import Location
-from rulels.dialects.rsyslog.evaluate.times import Time
-from rulels.dialects.rsyslog.evaluate.trees import Node, copied, descendants
-from rulels.dialects.rsyslog.evaluate.variables import GLOBAL, Roots
+from rulels.dialects.rsyslog.evaluate.runtime.times import Time
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, copied, descendants
+from rulels.dialects.rsyslog.evaluate.runtime.variables import GLOBAL, Roots
+from rulels.kit.recorder import BYTES_PER_STEP, Recorder
 
-# Text costs one step of the budget for this many bytes, which bounds memory as well as time.
-_BYTES_A_STEP = 64
-_STEPS_A_NODE = 4
-_LONGEST_TRACE = 50_000
+_STEPS_PER_NODE = 4
 
 
 class Behaviour(NamedTuple):
@@ -24,10 +21,6 @@ class Behaviour(NamedTuple):
     spaced_json: bool = True
     local_name: bytes | None = None
     env: Mapping[str, str] = {}
-
-
-class HaltError(Exception):
-    """The evaluation of this message cannot go on. The text is the note that says why."""
 
 
 class Delivery(NamedTuple):
@@ -41,66 +34,40 @@ class Delivery(NamedTuple):
     turn: int
 
 
-class Run:
+class Run(Recorder):
     """All that happens to one event, in the copies that queued rulesets get as well."""
 
     __slots__ = (
         "behaviour",
-        "budget",
         "deliveries",
         "depth",
         "given",
         "memory",
-        "notes",
         "queued",
         "reached",
         "script_error",
-        "steps",
         "stops",
         "turn",
     )
 
     def __init__(self, behaviour: Behaviour, memory: dict[object, Any]) -> None:
+        super().__init__(trace=True)
         self.behaviour = behaviour
         # What outlasts the event: the `$/` tree, and the counters of actions.
         self.memory = memory
         # The properties that the event set by name.
         self.given: Collection[str] = ()
-        self.budget = limits.EVALUATION_STEPS
         self.depth = self.turn = 0
         self.script_error = 0
-        self.notes: dict[str, None] = {}
-        self.steps: list[Step] = []
         self.reached: list[Site] = []
         self.deliveries: list[Delivery] = []
         self.stops: list[Location] = []
         # For each queued call: the ruleset, its copy of the message, and how many calls led there.
         self.queued: list[tuple[Effect, Message, int]] = []
 
-    def note(self, text: str) -> None:
-        self.notes[text] = None
-
-    def record(self, step: Step) -> None:
-        if len(self.steps) < _LONGEST_TRACE:
-            self.steps.append(step)
-        else:
-            self.note(f"the trace shows only the first {_LONGEST_TRACE:,} steps")
-
-    def spend(self, steps: int) -> None:
-        self.budget -= steps
-        if self.budget < 0:
-            raise HaltError(
-                f"evaluation ended after {limits.EVALUATION_STEPS:,} steps: "
-                "the rules loop, or build ever larger values; the result is what happened until then"
-            )
-
-    def spend_bytes(self, count: int) -> None:
-        if count > _BYTES_A_STEP:
-            self.spend(count // _BYTES_A_STEP)
-
     def copy(self, node: Node) -> Node:
         sizes = (len(each) if isinstance(each, bytes) else 0 for each in descendants(node))
-        self.spend(sum(_STEPS_A_NODE + size // _BYTES_A_STEP for size in sizes))
+        self.spend(sum(_STEPS_PER_NODE + size // BYTES_PER_STEP for size in sizes))
         return copied(node)
 
 

@@ -5,9 +5,17 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from rulels.dialects.rsyslog.data import catalog
-from rulels.dialects.rsyslog.evaluate.code import Code, yes_or_no
-from rulels.dialects.rsyslog.evaluate.message import Message, Test, Text
-from rulels.dialects.rsyslog.evaluate.values import ARITHMETIC, ORDERINGS, TEXT_TESTS, Value, binary, saturated, to_text
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test, Text
+from rulels.dialects.rsyslog.evaluate.runtime.values import (
+    ARITHMETIC,
+    ORDERINGS,
+    TEXT_TESTS,
+    Value,
+    binary,
+    saturated,
+    to_text,
+)
+from rulels.dialects.rsyslog.evaluate.script.code import Code, yes_or_no
 
 # Applies an operator and its right operand to the value on its left.
 Tail: TypeAlias = Callable[[Message, Value], Value]

@@ -6,13 +6,19 @@ from typing import NamedTuple, TypeAlias
 
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog
-from rulels.dialects.rsyslog.evaluate.message import Behaviour, Message, Text
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
-from rulels.dialects.rsyslog.evaluate.properties import property_reader
-from rulels.dialects.rsyslog.evaluate.replacer import Edit, Replacement, from_parameters, from_reference, replacer
-from rulels.dialects.rsyslog.evaluate.times import rfc3339
-from rulels.dialects.rsyslog.evaluate.trees import json_string
-from rulels.dialects.rsyslog.evaluate.values import encoded
+from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message, Text
+from rulels.dialects.rsyslog.evaluate.runtime.properties import property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.times import rfc3339
+from rulels.dialects.rsyslog.evaluate.runtime.trees import json_string
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
+from rulels.dialects.rsyslog.evaluate.templates.replacer import (
+    Edit,
+    Replacement,
+    from_parameters,
+    from_reference,
+    replacer,
+)
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes

@@ -6,13 +6,13 @@ from typing import NamedTuple, TypeAlias
 
 from rulels.core.regexes import Regex, RegexError, posix
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.evaluate.message import Behaviour, Message, Text
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.evaluate.properties import canonical, property_reader
-from rulels.dialects.rsyslog.evaluate.times import FORMATS
-from rulels.dialects.rsyslog.evaluate.trees import SHORT_ESCAPES
-from rulels.dialects.rsyslog.evaluate.values import encoded
-from rulels.dialects.rsyslog.evaluate.variables import is_variable
+from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message, Text
+from rulels.dialects.rsyslog.evaluate.runtime.properties import canonical, property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.times import FORMATS
+from rulels.dialects.rsyslog.evaluate.runtime.trees import SHORT_ESCAPES
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
+from rulels.dialects.rsyslog.evaluate.runtime.variables import is_variable
 from rulels.dialects.rsyslog.syntax.nodes import END, Field, Pattern, Range, Reference, String
 
 Edit: TypeAlias = Callable[[bytes], bytes]

@@ -6,11 +6,11 @@ from posixpath import normpath
 from rulels.core.evaluation import Step, StepKind
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog.evaluate.context import Context, noting, place, unknown_template
-from rulels.dialects.rsyslog.evaluate.destinations import Destination
-from rulels.dialects.rsyslog.evaluate.message import Delivery, Effect, Message
 from rulels.dialects.rsyslog.evaluate.modifiers import MODIFIERS
+from rulels.dialects.rsyslog.evaluate.outputs.destinations import Destination
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.evaluate.values import shown
+from rulels.dialects.rsyslog.evaluate.runtime.message import Delivery, Effect, Message
+from rulels.dialects.rsyslog.evaluate.runtime.values import shown
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import LegacyAction
 

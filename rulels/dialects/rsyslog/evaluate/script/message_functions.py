@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.evaluate import times
-from rulels.dialects.rsyslog.evaluate.json_reader import read_json
-from rulels.dialects.rsyslog.evaluate.message import Message
-from rulels.dialects.rsyslog.evaluate.trees import Node, Object
-from rulels.dialects.rsyslog.evaluate.values import (
+from rulels.dialects.rsyslog.evaluate.runtime import times
+from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object
+from rulels.dialects.rsyslog.evaluate.runtime.values import (
     JsonString,
     Value,
     encoded,
@@ -18,7 +18,7 @@ from rulels.dialects.rsyslog.evaluate.values import (
     to_number,
     to_text,
 )
-from rulels.dialects.rsyslog.evaluate.variables import Variable, is_variable, stored
+from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable, is_variable, stored
 
 # `get_property` gives this for nothing. It is stored as empty text, but does not equal it.
 NO_PROPERTY = b"\0"

@@ -3,14 +3,7 @@
 import re
 from collections.abc import Callable
 
-from rulels.dialects.rsyslog.evaluate.values import (
-    Value,
-    numeric,
-    signed,
-    to_c_text,
-    to_number,
-    to_text,
-)
+from rulels.dialects.rsyslog.evaluate.runtime.values import Value, numeric, signed, to_c_text, to_number, to_text
 
 _NO_FIELD = b"***FIELD NOT FOUND***"
 # Spaces may stand around the address, and the daemon lets its first and last numbers be empty.

@@ -5,21 +5,22 @@ from functools import partial
 
 from rulels.core.evaluation import Site, Step, StepKind
 from rulels.core.text import Location
-from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.evaluate.actions import Action
-from rulels.dialects.rsyslog.evaluate.code import Code, presented
+from rulels.core.wording import one_line, quoted
 from rulels.dialects.rsyslog.evaluate.context import Context, noting, place
-from rulels.dialects.rsyslog.evaluate.destinations import destination
-from rulels.dialects.rsyslog.evaluate.expressions import Expressions
-from rulels.dialects.rsyslog.evaluate.filters import property_test, selector_test
-from rulels.dialects.rsyslog.evaluate.message import Effect, HaltError, Message, Test
-from rulels.dialects.rsyslog.evaluate.properties import property_reader
-from rulels.dialects.rsyslog.evaluate.trees import Node, Object, object_of
-from rulels.dialects.rsyslog.evaluate.values import encoded, shown, to_c_text
-from rulels.dialects.rsyslog.evaluate.variables import Variable
+from rulels.dialects.rsyslog.evaluate.outputs.actions import Action
+from rulels.dialects.rsyslog.evaluate.outputs.destinations import destination
+from rulels.dialects.rsyslog.evaluate.runtime.message import Effect, Message, Test
+from rulels.dialects.rsyslog.evaluate.runtime.properties import property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, object_of
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, shown, to_c_text
+from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable
+from rulels.dialects.rsyslog.evaluate.script.code import Code, presented
+from rulels.dialects.rsyslog.evaluate.script.expressions import Expressions
+from rulels.dialects.rsyslog.evaluate.script.filters import property_test, selector_test
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes
+from rulels.kit.recorder import HaltError
 
 CONDITIONS = (nodes.If, nodes.Selector, nodes.PropertyFilter)
 # Where the daemon gives up on calls within calls.
@@ -51,7 +52,7 @@ class Flow:
 
     def ruleset(self, ruleset: Ruleset) -> Effect:
         if ruleset.name not in self._rulesets:
-            self._rulesets[ruleset.name] = self._priced(ruleset.body)
+            self._rulesets[ruleset.name] = self._with_step_budget(ruleset.body)
         return self._rulesets[ruleset.name]
 
     def head(self, statement: Statement) -> Test:
@@ -82,7 +83,7 @@ class Flow:
     def _expressions(self, statement: Statement) -> Expressions:
         return Expressions(self._context, partial(self._model.location, statement) if self._traced else None)
 
-    def _priced(self, statements: Sequence[Statement]) -> Effect:
+    def _with_step_budget(self, statements: Sequence[Statement]) -> Effect:
         """A block that may run many times for one message."""
         before = self._size
         body = self._block(statements)
@@ -190,8 +191,7 @@ class Flow:
         if not statement.body:
             return None
         body = self._model.reach(statement.body[0], statement.body[-1])
-        label = " ".join(self._model.location(statement).text[: _LONGEST_LABEL * 4].split())
-        label = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…"
+        label = one_line(self._model.location(statement).text, _LONGEST_LABEL)
         return self._context.site(statement, label, body, takes=False)
 
     def _action(self, statement: Statement) -> Effect:
@@ -239,7 +239,7 @@ class Flow:
 
     def _foreach(self, statement: Statement, node: nodes.Foreach, variable: Variable) -> Effect:
         collection = self._expressions(statement).operand(node.collection).value
-        body = self._entered(statement, self._priced(statement.body))
+        body = self._entered(statement, self._with_step_budget(statement.body))
         location = self._model.location(statement, node.variable.span if node.variable else None)
 
         def loop(message: Message) -> bool:
@@ -269,7 +269,7 @@ class Flow:
             run.record(Step(StepKind.ACTION, location, ruleset.name, "call", note))
         if run.depth >= _DEEPEST_CALL:
             raise HaltError(
-                f"evaluation ended at {place(location)}, where the calls of ruleset {quoted(ruleset.name)} "
+                f"at {place(location)} the calls of ruleset {quoted(ruleset.name)} "
                 f"are {_DEEPEST_CALL:,} deep: it is an endless loop"
             )
         if queued:

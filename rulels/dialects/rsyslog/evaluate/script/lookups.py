@@ -8,9 +8,9 @@ from rulels.core.host import Host, UnreadableError
 from rulels.core.includes import locate
 from rulels.core.regexes import RegexError, posix
 from rulels.dialects.rsyslog import DROP_IN
-from rulels.dialects.rsyslog.evaluate.json_reader import read_json
-from rulels.dialects.rsyslog.evaluate.trees import Node, Object, node_text
-from rulels.dialects.rsyslog.evaluate.values import JsonString, Value, encoded, to_c_text, to_number
+from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, node_text
+from rulels.dialects.rsyslog.evaluate.runtime.values import JsonString, Value, encoded, to_c_text, to_number
 from rulels.dialects.rsyslog.model.configuration import Model
 
 Table: TypeAlias = Callable[[Value], bytes]

@@ -7,16 +7,16 @@ from typing import Any
 from rulels.core.evaluation import Event, EventError
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog.data import catalog
-from rulels.dialects.rsyslog.evaluate import times
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.fields import EVENT_FIELDS
-from rulels.dialects.rsyslog.evaluate.json_reader import read_json
-from rulels.dialects.rsyslog.evaluate.message import Message, Run
-from rulels.dialects.rsyslog.evaluate.parsers import DEFAULT_PRIORITY, tag_of
-from rulels.dialects.rsyslog.evaluate.properties import FACILITIES, SEVERITIES, canonical, priority_properties
-from rulels.dialects.rsyslog.evaluate.receiver import LOOPBACK, Receiver
-from rulels.dialects.rsyslog.evaluate.values import encoded, shown
-from rulels.dialects.rsyslog.evaluate.variables import GLOBAL, Variable
+from rulels.dialects.rsyslog.evaluate.receiving.headers import DEFAULT_PRIORITY, tag_of
+from rulels.dialects.rsyslog.evaluate.receiving.receiver import LOOPBACK, Receiver
+from rulels.dialects.rsyslog.evaluate.runtime import times
+from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Run
+from rulels.dialects.rsyslog.evaluate.runtime.properties import FACILITIES, SEVERITIES, canonical, priority_properties
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, shown
+from rulels.dialects.rsyslog.evaluate.runtime.variables import GLOBAL, Variable
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 
 _RULESET = "@ruleset"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from rulels.dialects.rsyslog.evaluate.message import Message
-from rulels.dialects.rsyslog.evaluate.properties import INVALID_PRIORITY
-from rulels.dialects.rsyslog.evaluate.times import read_rfc3164, read_rfc3339
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message
+from rulels.dialects.rsyslog.evaluate.runtime.properties import INVALID_PRIORITY
+from rulels.dialects.rsyslog.evaluate.runtime.times import read_rfc3164, read_rfc3339
 
 # Fills in the message from its raw text, starting after the priority. False if that is not its format.
 Parser: TypeAlias = Callable[[Message, bytes, int], bool]

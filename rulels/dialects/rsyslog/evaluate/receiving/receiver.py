@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from rulels.core.evaluation import EventError
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog.evaluate.context import Context
-from rulels.dialects.rsyslog.evaluate.message import Message, Run
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.evaluate.parsers import (
+from rulels.dialects.rsyslog.evaluate.receiving.headers import (
     Parser,
     Rfc3164Options,
     parse_rfc5424,
@@ -15,9 +14,10 @@ from rulels.dialects.rsyslog.evaluate.parsers import (
     rfc3164_parser,
     tag_parts,
 )
-from rulels.dialects.rsyslog.evaluate.properties import priority_properties
-from rulels.dialects.rsyslog.evaluate.reception import Reception, Sanitizer
-from rulels.dialects.rsyslog.evaluate.times import Time, rfc3164
+from rulels.dialects.rsyslog.evaluate.receiving.sanitizer import Reception, Sanitizer
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Run
+from rulels.dialects.rsyslog.evaluate.runtime.properties import priority_properties
+from rulels.dialects.rsyslog.evaluate.runtime.times import Time, rfc3164
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 from rulels.dialects.rsyslog.model.validation.values import amount
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from rulels.core.evaluation import Step, StepKind
 from rulels.core.text import Location, Span
-from rulels.dialects.rsyslog.evaluate.calls import call
-from rulels.dialects.rsyslog.evaluate.code import Code, constant, presented, yes_or_no
-from rulels.dialects.rsyslog.evaluate.comparisons import operation, priority_comparison, tail
 from rulels.dialects.rsyslog.evaluate.context import Context
-from rulels.dialects.rsyslog.evaluate.message import Message, Test
-from rulels.dialects.rsyslog.evaluate.properties import property_reader
-from rulels.dialects.rsyslog.evaluate.values import ARITHMETIC, Value, encoded, fold, signed, to_number
-from rulels.dialects.rsyslog.evaluate.variables import Variable
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test
+from rulels.dialects.rsyslog.evaluate.runtime.properties import property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.values import ARITHMETIC, Value, encoded, fold, signed, to_number
+from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable
+from rulels.dialects.rsyslog.evaluate.script.calls import call
+from rulels.dialects.rsyslog.evaluate.script.code import Code, constant, presented, yes_or_no
+from rulels.dialects.rsyslog.evaluate.script.comparisons import operation, priority_comparison, tail
 from rulels.dialects.rsyslog.syntax import nodes
 
 

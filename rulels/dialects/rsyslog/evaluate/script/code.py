@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, cast
 
-from rulels.dialects.rsyslog.evaluate.message import Message, Test, Text
-from rulels.dialects.rsyslog.evaluate.trees import Object, Real
-from rulels.dialects.rsyslog.evaluate.values import Value, shown, signed, to_number, to_text
+from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test, Text
+from rulels.dialects.rsyslog.evaluate.runtime.trees import Object, Real
+from rulels.dialects.rsyslog.evaluate.runtime.values import Value, shown, signed, to_number, to_text
 
 Compute: TypeAlias = Callable[[Message], Value]
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from rulels.core.regexes import RegexError, posix
-from rulels.dialects.rsyslog.evaluate.comparisons import text_test
 from rulels.dialects.rsyslog.evaluate.context import noting
-from rulels.dialects.rsyslog.evaluate.message import Test, Text
-from rulels.dialects.rsyslog.evaluate.values import encoded
+from rulels.dialects.rsyslog.evaluate.runtime.message import Test, Text
+from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
+from rulels.dialects.rsyslog.evaluate.script.comparisons import text_test
 from rulels.dialects.rsyslog.syntax.nodes import PropertyFilter, SelectorTerm
 from rulels.dialects.rsyslog.syntax.selectors import masks
 

@@ -1,0 +1,1 @@
+"""Compiles statements, conditions and expressions to functions of a message."""
