@@ -27,7 +27,7 @@ from rulels.core.regexes.effort import harmless_length
     ids=lambda value: str(value)[:20],
 )
 def test_a_fault_is_named_and_placed(pattern, extended, kind, underlined):
-    fault = check_posix(pattern, extended=extended).fault
+    fault = check_posix(pattern, extended=extended).error
     assert (fault.kind, fault.span.of(pattern)) == (kind, underlined)
     with pytest.raises(RegexError) as refusal:
         posix(pattern, extended=extended)
@@ -48,8 +48,8 @@ def test_a_fault_is_named_and_placed(pattern, extended, kind, underlined):
 )
 def test_doubtful_forms_load_with_a_remark(pattern, extended, doubts):
     report = check_posix(pattern, extended=extended)
-    assert report.fault is None
-    assert [(each.span.of(pattern), each.replacement) for each in report.doubts] == doubts
+    assert report.error is None
+    assert [(each.span.of(pattern), each.replacement) for each in report.warnings] == doubts
 
 
 def test_gnu_additions_and_groups_are_reported():
@@ -83,12 +83,12 @@ def test_compiled_patterns_are_cached():
     "pattern", ["(a{999}){999}", "(){32767}", "(" * 5000 + "a" + ")" * 5000, "a" * 200_000], ids=lambda each: each[:12]
 )
 def test_what_would_exhaust_the_matcher_is_refused(pattern):
-    assert check_posix(pattern).fault.kind == "limit"
+    assert check_posix(pattern).error.kind == "limit"
     assert check_pcre(pattern.encode()).kind == "limit"
 
 
 def test_a_pile_of_repeats_counts_as_nesting():
-    assert check_posix("a" + "*" * 5000).fault.kind == "limit"
+    assert check_posix("a" + "*" * 5000).error.kind == "limit"
 
 
 @pytest.mark.parametrize("method", ["test", "search", "match"])
@@ -96,7 +96,7 @@ def test_a_match_that_takes_too_long_raises(method, monkeypatch):
     monkeypatch.setattr(limits, "REGEX_SECONDS", 0.01)
     with pytest.raises(RegexError) as failure:
         getattr(posix(r"^(a|aa)+\1$"), method)("a" * 200 + "b")
-    assert failure.value.remark.kind == "timeout"
+    assert failure.value.finding.kind == "timeout"
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def compare(glibc, pattern, texts, extended, ignore_case, groups=1):
     """Whether it loads, after asserting that we agree on that and on the first `groups` spans of each match."""
     raw = pattern.encode("latin-1")
     expected = glibc(raw, texts, extended, ignore_case)
-    fault = check_posix(pattern, extended=extended, ignore_case=ignore_case).fault
+    fault = check_posix(pattern, extended=extended, ignore_case=ignore_case).error
     assert (fault is None) == (expected is not None), (pattern, fault)
     if expected is None:
         return False

@@ -11,13 +11,24 @@ import regex
 
 from rulels.core import limits
 from rulels.core.regexes import from_posix
-from rulels.core.regexes.base import RegexError, Remark, Report
+from rulels.core.regexes.base import RegexAnalysis, RegexError, RegexFinding
 from rulels.core.regexes.effort import harmless_length
 from rulels.core.text import Span
 
-__all__ = ["Regex", "RegexError", "Remark", "Report", "check_pcre", "check_posix", "pcre", "posix"]
+__all__ = [
+    "Regex",
+    "RegexAnalysis",
+    "RegexError",
+    "RegexFinding",
+    "Report",
+    "check_pcre",
+    "check_posix",
+    "pcre",
+    "posix",
+]
 
 _CACHED = 512
+Report = RegexAnalysis
 
 
 class Regex(Generic[AnyStr]):
@@ -67,32 +78,32 @@ class Regex(Generic[AnyStr]):
 
 def _gave_up() -> RegexError:
     message = f"the regular expression takes more than {limits.REGEX_SECONDS:g} s on this text, the most we allow"
-    return RegexError(Remark("timeout", Span(0, 0), message))
+    return RegexError(RegexFinding("timeout", Span(0, 0), message))
 
 
 def _compile(translated: AnyStr, flags: int) -> "regex.Pattern[AnyStr]":
     try:
         return regex.compile(translated, flags, cache_pattern=False)
     except regex.error as failure:
-        raise RegexError(Remark("syntax", Span(0, 0), str(failure).partition(" at position")[0])) from None
+        raise RegexError(RegexFinding("syntax", Span(0, 0), str(failure).partition(" at position")[0])) from None
     except (RecursionError, MemoryError, OverflowError):
-        raise RegexError(Remark("limit", Span(0, 0), "this regular expression is too complex for us")) from None
+        raise RegexError(RegexFinding("limit", Span(0, 0), "this regular expression is too complex for us")) from None
     except (ValueError, KeyError):
-        raise RegexError(Remark("syntax", Span(0, 0), "its options do not go together")) from None
+        raise RegexError(RegexFinding("syntax", Span(0, 0), "its options do not go together")) from None
 
 
 @lru_cache(maxsize=8 * _CACHED)
-def check_posix(pattern: str, *, extended: bool = True, ignore_case: bool = False) -> Report:
-    """What `regcomp` makes of a pattern, without compiling it. A fault of kind `limit` is ours, not glibc's."""
+def check_posix(pattern: str, *, extended: bool = True, ignore_case: bool = False) -> RegexAnalysis:
+    """What `regcomp` makes of a pattern, without compiling it. An error of kind `limit` is ours, not glibc's."""
     return from_posix.translate(pattern, extended=extended, ignore_case=ignore_case)[1]
 
 
 @lru_cache(maxsize=_CACHED)
 def _posix(pattern: str | bytes, extended: bool, ignore_case: bool) -> Regex[Any]:
     text = pattern if isinstance(pattern, str) else pattern.decode("latin-1")
-    translated, report = from_posix.translate(text, extended=extended, ignore_case=ignore_case)
-    if report.fault:
-        raise RegexError(report.fault)
+    translated, analysis = from_posix.translate(text, extended=extended, ignore_case=ignore_case)
+    if analysis.error:
+        raise RegexError(analysis.error)
     flags = regex.V0 | regex.ASCII | regex.DOTALL
     if isinstance(pattern, str):
         return Regex(translated, flags, longest=True)
@@ -114,14 +125,14 @@ def pcre(pattern: bytes) -> Regex[bytes]:
         return Regex(translated, regex.V0, longest=False)
     except RegexError as failure:
         # PCRE lets a group refer to itself.
-        kind = "limit" if "open group" in failure.remark.message else failure.remark.kind
-        raise RegexError(failure.remark._replace(kind=kind, span=Span(0, len(pattern)))) from None
+        kind = "limit" if "open group" in failure.finding.message else failure.finding.kind
+        raise RegexError(failure.finding._replace(kind=kind, span=Span(0, len(pattern)))) from None
 
 
-def check_pcre(pattern: bytes) -> Remark | None:
-    """Why PCRE refuses a pattern, if it does; the span counts bytes. A fault of kind `limit` is ours."""
+def check_pcre(pattern: bytes) -> RegexFinding | None:
+    """Why PCRE refuses a pattern, if it does; the span counts bytes. An error of kind `limit` is ours."""
     try:
         pcre(pattern)
     except RegexError as failure:
-        return failure.remark
+        return failure.finding
     return None

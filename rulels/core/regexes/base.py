@@ -1,4 +1,4 @@
-"""What the readers of POSIX and PCRE syntax share: their verdicts, and the bounds on a pattern's size."""
+"""What the readers of POSIX and PCRE syntax share: their findings, and the bounds on a pattern's size."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ MOST_ITEMS = 100_000
 _GROUP_ITEMS = 25
 
 
-class Remark(NamedTuple):
+class RegexFinding(NamedTuple):
     """About `span` of a pattern. `kind` is for programs, and `replacement` is what was probably meant there."""
 
     kind: str
@@ -20,21 +20,29 @@ class Remark(NamedTuple):
     replacement: str | None = None
 
 
-class Report(NamedTuple):
-    """`fault` is why a pattern is refused. `doubts` load but mislead; `extensions` work, but only with glibc."""
+class RegexAnalysis(NamedTuple):
+    """`error` is why a pattern is refused. `warnings` load but mislead; `extensions` work, but only with glibc."""
 
-    fault: Remark | None = None
-    doubts: tuple[Remark, ...] = ()
-    extensions: tuple[Remark, ...] = ()
+    error: RegexFinding | None = None
+    warnings: tuple[RegexFinding, ...] = ()
+    extensions: tuple[RegexFinding, ...] = ()
     groups: int = 0
+
+    @property
+    def fault(self) -> RegexFinding | None:
+        return self.error
+
+    @property
+    def doubts(self) -> tuple[RegexFinding, ...]:
+        return self.warnings
 
 
 class RegexError(Exception):
     """A pattern cannot be compiled, or a match ran out of time (kind `timeout`). The text is fit for users."""
 
-    def __init__(self, remark: Remark) -> None:
-        super().__init__(remark.message)
-        self.remark = remark
+    def __init__(self, finding: RegexFinding) -> None:
+        super().__init__(finding.message)
+        self.finding = self.remark = finding
 
 
 class Nesting:
@@ -74,7 +82,7 @@ class Nesting:
         self._size += size
         if len(self._open) + self._deepest > limits.NESTING:
             message = f"this regular expression is nested more than {limits.NESTING} levels deep, the most we read"
-            raise RegexError(Remark("limit", span, message))
+            raise RegexError(RegexFinding("limit", span, message))
         if self._size > MOST_ITEMS:
             message = "with its repeats written out, this regular expression is larger than we can match"
-            raise RegexError(Remark("limit", span, message))
+            raise RegexError(RegexFinding("limit", span, message))

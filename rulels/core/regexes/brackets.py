@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rulels.core.regexes.base import RegexError, Remark
+from rulels.core.regexes.base import RegexError, RegexFinding
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 
@@ -37,7 +37,7 @@ class _Element(NamedTuple):
     bounds: bool = True
 
 
-def read_bracket(pattern: str, start: int, ignore_case: bool, doubt: Callable[[Remark], None]) -> tuple[str, int]:
+def read_bracket(pattern: str, start: int, ignore_case: bool, warn: Callable[[RegexFinding], None]) -> tuple[str, int]:
     """The set that opens at `start`, for the `regex` package, and where it ends. Raises `RegexError`."""
     negated = pattern.startswith("^", start + 1)
     at = first = start + 1 + negated
@@ -47,8 +47,8 @@ def read_bracket(pattern: str, start: int, ignore_case: bool, doubt: Callable[[R
             raise _unclosed(start)
         if at > first and _starts_range(pattern, at):
             message = "a `-` that is not part of a range must come first or last in the brackets"
-            raise RegexError(Remark("bad-range", Span(at, at + 1), message))
-        _doubt_backslash(pattern, at, doubt)
+            raise RegexError(RegexFinding("bad-range", Span(at, at + 1), message))
+        _check_backslash(pattern, at, warn)
         element = _element(pattern, at, ignore_case)
         if element.bounds and _starts_range(pattern, element.end):
             element = _range(pattern, at, element, _element(pattern, element.end + 1, ignore_case))
@@ -59,24 +59,24 @@ def read_bracket(pattern: str, start: int, ignore_case: bool, doubt: Callable[[R
     if inside[0] == inside[-1] == ":" and inside[1:-1] in _CLASSES:
         better = f"[{'^' * negated}[{inside}]]"
         message = f"`{span.of(pattern)}` matches one of these letters; the class is written `{better}`"
-        doubt(Remark("bare-class", span, message, better))
+        warn(RegexFinding("bare-class", span, message, better))
     return _spell(_both_cases(sorted(ranges)) if ignore_case else sorted(ranges), negated), span.end
 
 
 def _unclosed(start: int) -> RegexError:
-    return RegexError(Remark("unclosed-bracket", Span(start, start + 1), "this `[` is never closed by a `]`"))
+    return RegexError(RegexFinding("unclosed-bracket", Span(start, start + 1), "this `[` is never closed by a `]`"))
 
 
 def _starts_range(pattern: str, at: int) -> bool:
     return pattern.startswith("-", at) and pattern[at + 1 : at + 2] not in ("", "]")
 
 
-def _doubt_backslash(pattern: str, at: int, doubt: Callable[[Remark], None]) -> None:
+def _check_backslash(pattern: str, at: int, warn: Callable[[RegexFinding], None]) -> None:
     letter = pattern[at + 1 : at + 2]
     if pattern[at] == "\\" and letter in _FROM_PERL and pattern[at - 1] != "\\":
         better = _FROM_PERL[letter]
         message = f"inside brackets `\\{letter}` is a backslash or the letter `{letter}`"
-        doubt(Remark("perl-escape", Span(at, at + 2), message + (f"; write `{better}`" if better else ""), better))
+        warn(RegexFinding("perl-escape", Span(at, at + 2), message + (f"; write `{better}`" if better else ""), better))
 
 
 def _element(pattern: str, at: int, ignore_case: bool) -> _Element:
@@ -85,17 +85,19 @@ def _element(pattern: str, at: int, ignore_case: bool) -> _Element:
     mark = pattern[at + 1]
     close = pattern.find(mark + "]", at + 2, at + 4 + _LONGEST_NAME)
     if close < 0:
-        raise RegexError(Remark("unclosed-bracket", Span(at, at + 2), f"this `[{mark}` is never closed by `{mark}]`"))
+        raise RegexError(
+            RegexFinding("unclosed-bracket", Span(at, at + 2), f"this `[{mark}` is never closed by `{mark}]`")
+        )
     name, span = pattern[at + 2 : close], Span(at, close + 2)
     if mark != ":":
         if len(name) != 1:
             message = f"{quoted(span.of(pattern))} must hold exactly one character"
-            raise RegexError(Remark("unknown-class", span, message))
+            raise RegexError(RegexFinding("unknown-class", span, message))
         return _Element(_single(name, ignore_case), span.end, bounds=mark == ".")
     if name not in _CLASSES:
         near = nearest(name, _CLASSES)
         message = f"there is no character class {quoted(name)}{did_you_mean(near)}"
-        raise RegexError(Remark("unknown-class", span, message, near and f"[:{near}:]"))
+        raise RegexError(RegexFinding("unknown-class", span, message, near and f"[:{near}:]"))
     ends = [ord(char) for char in _CLASSES["alpha" if ignore_case and name == "lower" else name]]
     return _Element(list(zip(ends[::2], ends[1::2], strict=True)), span.end, bounds=False)
 
@@ -108,10 +110,10 @@ def _single(char: str, ignore_case: bool) -> _Ranges:
 def _range(pattern: str, start: int, low: _Element, high: _Element) -> _Element:
     span = Span(start, high.end)
     if not high.bounds:
-        raise RegexError(Remark("bad-range", span, "a range cannot end in a class"))
+        raise RegexError(RegexFinding("bad-range", span, "a range cannot end in a class"))
     first, last = low.ranges[0][0], high.ranges[0][0]
     if first > last:
-        raise RegexError(Remark("bad-range", span, f"the range {quoted(span.of(pattern))} runs backwards"))
+        raise RegexError(RegexFinding("bad-range", span, f"the range {quoted(span.of(pattern))} runs backwards"))
     return _Element([(first, last)], high.end)
 
 

@@ -1,4 +1,4 @@
-"""Bounds the work of matching a simple pattern. Every doubt counts against the pattern."""
+"""Bounds the work of matching a simple pattern. Whatever is unclear counts against the pattern."""
 
 import re
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import regex
 
-from rulels.core.regexes.base import Nesting, RegexError, Remark
+from rulels.core.regexes.base import Nesting, RegexError, RegexFinding
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 
@@ -49,7 +49,7 @@ class _Scope(NamedTuple):
 
 
 def translate(pattern: str) -> str:
-    """`pattern` has one character for each byte. Raises `RegexError` for the faults that it can place."""
+    """`pattern` has one character for each byte. Raises `RegexError` for the errors that it can place."""
     nesting = Nesting()
     scopes = [_Scope(Span(0, 0), False, frozenset())]
     out = []
@@ -78,7 +78,7 @@ def translate(pattern: str) -> str:
             out.append(f"(?P<{text[3:-1]}>" if text.endswith("'") else text)
         elif text == ")":
             if len(scopes) == 1:
-                raise RegexError(Remark("unmatched-parenthesis", span, "this `)` closes no group"))
+                raise RegexError(RegexFinding("unmatched-parenthesis", span, "this `)` closes no group"))
             scopes.pop()
             nesting.close()
             out.append(text)
@@ -91,7 +91,7 @@ def translate(pattern: str) -> str:
             out.append(_atom(token, span, groups))
         previous = text
     if len(scopes) > 1:
-        raise RegexError(Remark("unclosed-group", scopes[-1].opening, "this `(` is never closed by a `)`"))
+        raise RegexError(RegexFinding("unclosed-group", scopes[-1].opening, "this `(` is never closed by a `)`"))
     return "".join(out)
 
 
@@ -103,7 +103,9 @@ def _next_token(pattern: str, at: int, scope: _Scope) -> re.Match[str] | None:
 def _options(token: re.Match[str], before: frozenset[str]) -> tuple[frozenset[str], str]:
     """The options after `(?i-x)` or `(?i-x:`, and how to write it. `x` and `U` are applied here; `J` needs nothing."""
     if "^" in token["on"] or "n" in token[0]:
-        raise RegexError(Remark("limit", Span(*token.span()), f"we cannot match with the options {quoted(token[0])}"))
+        raise RegexError(
+            RegexFinding("limit", Span(*token.span()), f"we cannot match with the options {quoted(token[0])}")
+        )
     after = before.union(token["on"]).difference(token["off"] or "")
     on, off = ("".join(sorted(letters.intersection("ims"))) for letters in (after - before, before - after))
     flags = f"{on}-{off}" if off else on
@@ -119,9 +121,9 @@ def _turned(token: re.Match[str]) -> str:
 
 def _check_repeat(token: re.Match[str], span: Span, previous: str, behind: bool) -> None:
     if previous in _UNREPEATABLE:
-        raise RegexError(Remark("nothing-to-repeat", span, f"{quoted(token[0])} has nothing before it to repeat"))
+        raise RegexError(RegexFinding("nothing-to-repeat", span, f"{quoted(token[0])} has nothing before it to repeat"))
     if behind and not (token["least"] and token["most"] in (None, token["least"])):
-        raise RegexError(Remark("syntax", span, "what a look-behind matches must have a fixed length"))
+        raise RegexError(RegexFinding("syntax", span, "what a look-behind matches must have a fixed length"))
 
 
 def _least(token: re.Match[str], span: Span) -> int:
@@ -129,9 +131,11 @@ def _least(token: re.Match[str], span: Span) -> int:
         return int(token[0][0] == "+")
     least, most = (int(digits.lstrip("0")[:9] or "0") for digits in (token["least"], token["most"] or token["least"]))
     if max(least, most) > _MOST_REPEATS:
-        raise RegexError(Remark("huge-interval", span, f"a repeat count can be {_MOST_REPEATS} at most"))
+        raise RegexError(RegexFinding("huge-interval", span, f"a repeat count can be {_MOST_REPEATS} at most"))
     if least > most:
-        raise RegexError(Remark("backward-interval", span, f"the counts in {quoted(token[0])} are the wrong way round"))
+        raise RegexError(
+            RegexFinding("backward-interval", span, f"the counts in {quoted(token[0])} are the wrong way round")
+        )
     return least
 
 
@@ -144,7 +148,7 @@ def _atom(token: re.Match[str], span: Span, groups: int) -> str:
         if re.fullmatch("-[0-9]{1,5}", name):
             name = str(groups + 1 + int(name))
         if name == "0" or name.startswith("-"):
-            raise RegexError(Remark("back-reference", span, f"{quoted(text)} refers to no group"))
+            raise RegexError(RegexFinding("back-reference", span, f"{quoted(text)} refers to no group"))
         return f"\\g<{name}>"
     if token["octal"]:
         # It is a reference only if that many groups come before it.
@@ -152,12 +156,14 @@ def _atom(token: re.Match[str], span: Span, groups: int) -> str:
     if token["tuning"]:
         return ""
     if token["mode"]:
-        raise RegexError(Remark("limit", span, f"we cannot match with the option {quoted(text)}"))
+        raise RegexError(RegexFinding("limit", span, f"we cannot match with the option {quoted(text)}"))
     if token["escape"]:
         return _escape(text, span, in_set=False)
     if token["set"]:
         if re.fullmatch(r"\[:\^?[a-z]+:\]", text):
-            raise RegexError(Remark("syntax", span, f"a class needs two pairs of brackets: {quoted(f'[{text}]')}"))
+            raise RegexError(
+                RegexFinding("syntax", span, f"a class needs two pairs of brackets: {quoted(f'[{text}]')}")
+            )
         return re.sub(rf"(?s){_ESCAPE}", lambda found: _escape(found[0], span, in_set=True), text)
     # The `regex` package would read `{,3}` as a repeat and `{e}` as approximate matching.
     return "\\{" if text == "{" else text
@@ -176,7 +182,7 @@ def _escape(text: str, span: Span, *, in_set: bool) -> str:
     if letter in _OUTSIDE and not in_set:
         return _OUTSIDE[letter]
     if letter in ("l", "L", "u", "U"):
-        raise RegexError(Remark("syntax", span, f"PCRE does not have {quoted(text)}"))
+        raise RegexError(RegexFinding("syntax", span, f"PCRE does not have {quoted(text)}"))
     return letter if letter.isalpha() and (letter not in _SHARED or (in_set and letter in "ABGKX")) else text
 
 
@@ -199,4 +205,4 @@ def _code(text: str, span: Span) -> int:
         code = int(digits or "0", 16 if text[1] == "x" else 8)
         if code < 256:
             return code
-    raise RegexError(Remark("syntax", span, f"{quoted(text)} is not the code of a byte"))
+    raise RegexError(RegexFinding("syntax", span, f"{quoted(text)} is not the code of a byte"))

@@ -3,13 +3,13 @@
 import re
 from typing import NoReturn
 
-from rulels.core.regexes.base import Nesting, RegexError, Remark, Report
+from rulels.core.regexes.base import Nesting, RegexAnalysis, RegexError, RegexFinding
 from rulels.core.regexes.brackets import read_bracket
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 
 _MOST_REPEATS = 32767
-_MOST_REMARKS = 20
+_MOST_WARNINGS = 20
 _PLAIN = re.compile(r"[^\\\[.^$*+?{|()]+")
 _OPERATORS = frozenset("()|{+?")
 _CLASSES = {"w": r"\w", "W": r"\W", "s": r"\s", "S": r"\S"}
@@ -20,14 +20,14 @@ _COUNTS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 _INTERVAL = r"((?:[0-9]|\\0)*+)(?:(\\?,)((?:[0-9]|\\0)*+))?"
 
 
-def translate(pattern: str, *, extended: bool, ignore_case: bool) -> tuple[str, Report]:
-    """The pattern for the `regex` package (flags ASCII and DOTALL), which is of no use if the report has a fault."""
+def translate(pattern: str, *, extended: bool, ignore_case: bool) -> tuple[str, RegexAnalysis]:
+    """The pattern for the `regex` package (flags ASCII and DOTALL), which is of no use if the analysis has an error."""
     reader = _Reader(pattern, extended, ignore_case)
     try:
         reader.read()
     except RegexError as failure:
-        return "", Report(failure.remark)
-    return "".join(reader.out), Report(None, tuple(reader.doubts), tuple(reader.extensions), reader.groups)
+        return "", RegexAnalysis(failure.finding)
+    return "".join(reader.out), RegexAnalysis(None, tuple(reader.warnings), tuple(reader.extensions), reader.groups)
 
 
 class _Group:
@@ -49,8 +49,8 @@ class _Reader:
         self.ignore_case = ignore_case
         self.mark = "" if extended else "\\"
         self.out: list[str] = []
-        self.doubts: list[Remark] = []
-        self.extensions: list[Remark] = []
+        self.warnings: list[RegexFinding] = []
+        self.extensions: list[RegexFinding] = []
         self.groups = 0
         self.open = [_Group(0, Span(0, 0), 0, 0)]
         self.closed = 0
@@ -80,14 +80,14 @@ class _Reader:
                 self.special()
         if len(self.open) > 1:
             message = f"this `{self.mark}(` is never closed by a `{self.mark})`"
-            raise RegexError(Remark("unclosed-group", self.open[-1].span, message))
+            raise RegexError(RegexFinding("unclosed-group", self.open[-1].span, message))
 
     def refuse(self, kind: str, message: str) -> NoReturn:
-        raise RegexError(Remark(kind, self.span, message))
+        raise RegexError(RegexFinding(kind, self.span, message))
 
-    def doubt(self, remark: Remark) -> None:
-        if len(self.doubts) < _MOST_REMARKS:
-            self.doubts.append(remark)
+    def warn(self, finding: RegexFinding) -> None:
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(finding)
 
     def special(self) -> None:
         escaped = self.pattern[self.at] == "\\"
@@ -103,7 +103,7 @@ class _Reader:
         elif char == "*":
             self.repeat(char)
         elif char == "[":
-            text, self.at = read_bracket(self.pattern, self.start, self.ignore_case, self.doubt)
+            text, self.at = read_bracket(self.pattern, self.start, self.ignore_case, self.warn)
             self.add(text)
         elif char == ".":
             self.add(".")
@@ -112,7 +112,7 @@ class _Reader:
         elif char == "$" and (self.extended or self.pattern[self.at : self.at + 2] in ("", "\\|", "\\)")):
             self.anchor(r"\Z")
         else:
-            self.doubt_basic(char)
+            self.warn_basic(char)
             self.literal(char)
 
     def operator(self, char: str) -> None:
@@ -141,9 +141,9 @@ class _Reader:
         else:
             self.escaped_literal(char)
             return
-        if len(self.extensions) < _MOST_REMARKS:
+        if len(self.extensions) < _MOST_WARNINGS:
             message = f"{quoted(self.token)} is a GNU addition, not part of POSIX regular expressions"
-            self.extensions.append(Remark("gnu", self.span, message))
+            self.extensions.append(RegexFinding("gnu", self.span, message))
 
     def escaped_literal(self, char: str) -> None:
         # To ignore case glibc puts both sides in capitals, and forgets the letters that follow a backslash.
@@ -152,18 +152,20 @@ class _Reader:
             effect = "matches nothing here" if lost else f"matches the letter `{char}`"
             better = _FROM_PERL.get(char)
             message = f"`\\{char}` has no meaning in a POSIX regular expression and {effect}"
-            self.doubt(Remark("perl-escape", self.span, message + (f"; write `{better}`" if better else ""), better))
+            self.warn(
+                RegexFinding("perl-escape", self.span, message + (f"; write `{better}`" if better else ""), better)
+            )
         if lost:
             self.add("(?!)")
         else:
             self.literal(char)
 
-    def doubt_basic(self, char: str) -> None:
+    def warn_basic(self, char: str) -> None:
         """Extended syntax in a basic expression, only where plain text is an unlikely reading."""
         after_set = self.atom is not None and self.start > 0 and self.out[-1][0] in "[." and not self.last_repeat
         if char in "+?{" and after_set and self.pattern[self.start - 1] in "].":
             message = f"`{char}` is an ordinary character in a basic regular expression; the repeat is `\\{char}`"
-            self.doubt(Remark("extended-in-basic", self.span, message, None if char == "{" else f"\\{char}"))
+            self.warn(RegexFinding("extended-in-basic", self.span, message, None if char == "{" else f"\\{char}"))
 
     def literal(self, text: str) -> None:
         if len(text) > 1:
@@ -227,7 +229,7 @@ class _Reader:
             self.refuse("nothing-to-repeat", f"{quoted(self.token)} cannot follow another repeat")
         if char == "?":
             message = f"{quoted(both.of(self.pattern))} is not lazy: POSIX always takes the longest match"
-            self.doubt(Remark("lazy-repeat", both, message))
+            self.warn(RegexFinding("lazy-repeat", both, message))
 
     def interval(self) -> tuple[int, int | None]:
         closing = self.mark + "}"

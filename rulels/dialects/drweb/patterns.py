@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from rulels.core.regexes import Regex, Remark, check_posix, posix
+from rulels.core.regexes import Regex, RegexFinding, check_posix, posix
 from rulels.core.text import Span
 
 # glibc refuses these, but POSIX leaves them open, and we do not know which library the daemon uses.
@@ -14,14 +14,16 @@ _IGNORE_CASE = "(?i)"
 class Verdict(NamedTuple):
     """A `malformed` pattern does not load. One with a `doubt` may, but what it then matches is not certain."""
 
-    malformed: Remark | None
-    doubt: Remark | None
+    malformed: RegexFinding | None
+    doubt: RegexFinding | None
 
 
 def judge(pattern: str) -> Verdict:
     if pattern.startswith(_IGNORE_CASE):
         fault = _judge_rest(pattern[len(_IGNORE_CASE) :]).malformed
-        doubt = Remark("perl-group", Span(0, len(_IGNORE_CASE)), "`(?i)` is not POSIX, and `~` ignores case anyway", "")
+        doubt = RegexFinding(
+            "perl-group", Span(0, len(_IGNORE_CASE)), "`(?i)` is not POSIX, and `~` ignores case anyway", ""
+        )
         return Verdict(fault and fault._replace(span=fault.span.shift(len(_IGNORE_CASE))), doubt)
     return _judge_rest(pattern)
 
