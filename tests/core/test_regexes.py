@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from rulels.core import limits
@@ -157,3 +160,23 @@ def test_a_pattern_that_can_take_long_always_has_a_time_limit(pattern):
 
 def test_the_more_a_pattern_repeats_the_sooner_it_has_a_time_limit():
     assert [harmless_length(each) for each in ("ab{2}", "a.*b", "a.*b.{1,9}c")] == [2048, 256, 48]
+
+
+WITHOUT_THE_PACKAGE = r"""
+import sys
+sys.modules["regex"] = None
+from rulels.core.regexes import RegexError, check_pcre, pcre, posix
+
+assert posix("^a[[:digit:]]+$").test("a12") and pcre(rb"\w+").match(b"ab c")[0] == b"ab"
+assert [check_pcre(pattern).kind for pattern in (rb"[[:alpha:]]", rb"a\Kb", rb"\p{L}")] == ["limit"] * 3
+for attempt in (lambda: posix("(a+)+$").test("a" * 99 + "b"), lambda: posix("a|ab").search("abc")):
+    try:
+        attempt()
+    except RegexError as failure:
+        print(failure)
+"""
+
+
+def test_without_the_regex_package_a_match_is_exact_or_refused():
+    said = subprocess.run([sys.executable, "-c", WITHOUT_THE_PACKAGE], capture_output=True, text=True, check=False)
+    assert said.stdout.count("needs the `regex` package") == 2, said.stderr

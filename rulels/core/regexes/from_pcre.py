@@ -4,8 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-import regex
-
+from rulels.core.regexes import engine
 from rulels.core.regexes.base import Nesting, RegexError, RegexFinding
 from rulels.core.text import Span
 from rulels.core.wording import quoted
@@ -189,10 +188,13 @@ def _escape(text: str, span: Span, *, in_set: bool) -> str:
 @lru_cache
 def _having(escape: str) -> str:
     """The bytes that a Unicode property takes, for a set. PCRE reads each as Latin-1."""
-    try:
-        return "".join(f"\\x{ord(each):02x}" for each in regex.findall(escape, "".join(map(chr, range(256)))))
-    except regex.error:
+    if engine.package is None:
         return ""
+    try:
+        members = engine.package.findall(escape, "".join(map(chr, range(256))))
+    except engine.package.error:
+        return ""
+    return "".join(f"\\x{ord(member):02x}" for member in members)
 
 
 def _code(text: str, span: Span) -> int:

@@ -1,0 +1,106 @@
+"""Matches a translated pattern with the `regex` package, under a time limit.
+
+Where that package cannot be imported, the standard `re` stands in for the matches on which it surely agrees and ends.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, AnyStr, Generic
+
+from rulels.core import limits
+from rulels.core.regexes.base import RegexError, RegexFinding
+from rulels.core.regexes.effort import harmless_length
+from rulels.core.text import Span
+
+if TYPE_CHECKING:
+    from regex import Match
+
+package: Any = None
+with suppress(ImportError):
+    import regex
+
+    package = regex
+
+_NO_PACKAGE = (
+    "this regular expression needs the `regex` package, which is missing for this Python; install rulels with pipx"
+)
+
+
+class Regex(Generic[AnyStr]):
+    """A compiled pattern. Every method raises `RegexError` when it takes more than `limits.REGEX_SECONDS`."""
+
+    def __init__(self, translated: AnyStr, *, is_posix: bool) -> None:
+        text = translated if isinstance(translated, str) else translated.decode("latin-1")
+        self._is_posix = is_posix
+        self._first = _compile(translated, is_posix) if package else _compile_with_re(translated, is_posix)
+        self._harmless = harmless_length(text)
+        self.groups: int = self._first.groups
+
+    @cached_property
+    def _longest(self) -> Any:
+        if package is None:
+            raise _error("limit", _NO_PACKAGE)
+        return _compile(self._first.pattern, self._is_posix, longest=True)
+
+    def _run(self, method: Any, text: AnyStr, start: int = 0) -> Match[AnyStr] | None:
+        found: Match[AnyStr] | None
+        try:
+            # Setting a time limit costs several times as much as a short match.
+            if len(text) <= self._harmless:
+                found = method(text, start)
+            elif package is None:
+                raise _error("limit", _NO_PACKAGE)
+            else:
+                found = method(text, start, timeout=limits.REGEX_SECONDS)
+        except (TimeoutError, MemoryError):
+            message = (
+                f"the regular expression takes more than {limits.REGEX_SECONDS:g} s on this text, the most we allow"
+            )
+            raise _error("timeout", message) from None
+        return found
+
+    def test(self, text: AnyStr) -> bool:
+        """Whether it matches anywhere. Faster than `search`, as any match will do."""
+        return self._run(self._first.search, text) is not None
+
+    def search(self, text: AnyStr) -> Match[AnyStr] | None:
+        """The leftmost match; for POSIX, the longest of those."""
+        return self._lengthen(self._run(self._first.search, text), text)
+
+    def match(self, text: AnyStr) -> Match[AnyStr] | None:
+        """As `search`, but only at the start of `text`."""
+        return self._lengthen(self._run(self._first.match, text), text)
+
+    def _lengthen(self, found: Match[AnyStr] | None, text: AnyStr) -> Match[AnyStr] | None:
+        # Finding the longest match tries every way to match, so it is done only where one is known to start.
+        if found is None or not self._is_posix or found.end() == len(text):
+            return found
+        return self._run(self._longest.match, text, found.start()) or found
+
+
+def _error(kind: str, message: str) -> RegexError:
+    return RegexError(RegexFinding(kind, Span(0, 0), message))
+
+
+def _compile(translated: str | bytes, is_posix: bool, *, longest: bool = False) -> Any:
+    flags = package.V0 | (package.ASCII | package.DOTALL if is_posix else 0) | (package.POSIX if longest else 0)
+    try:
+        return package.compile(translated, flags, cache_pattern=False)
+    except package.error as failure:
+        raise _error("syntax", str(failure).partition(" at position")[0]) from None
+    except (RecursionError, MemoryError, OverflowError):
+        raise _error("limit", "this regular expression is too complex for us") from None
+    except (ValueError, KeyError):
+        raise _error("syntax", "its options do not go together") from None
+
+
+def _compile_with_re(translated: AnyStr, is_posix: bool) -> Any:
+    """What `re` refuses may well be valid. It also misreads a class such as `[[:alpha:]]`."""
+    if "[:" not in repr(translated):
+        with suppress(re.error, RecursionError, OverflowError, ValueError), warnings.catch_warnings(action="ignore"):
+            return re.compile(translated, re.ASCII | re.DOTALL if is_posix else 0)
+    raise _error("limit", _NO_PACKAGE)
