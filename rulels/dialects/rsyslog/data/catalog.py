@@ -1,7 +1,8 @@
 """What rsyslog knows: modules, parameters, directives, functions, properties and built-in templates.
 
-`catalog.json` describes an entry in a few words, such as `"word required new choices=udp|tcp"`, and a table is decoded
-when it is first asked for. Names are in lower case, except those of templates. `new` marks what 8.2302 lacks.
+`catalog.json` describes an entry in a few words, such as `"word required since=8.2404"`, and a table is decoded
+when it is first asked for. Names are in lower case, except those of templates. What 8.24 already had has no `since`,
+nor has a parameter that came with its module. `tests/upstream/renew_catalog.py` renews the file from rsyslog's source.
 """
 
 import json
@@ -9,6 +10,8 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from rulels.kit.versions import Lifetime, Release
 
 DEFAULT_RULESET = "RSYSLOG_DefaultRuleset"
 TAKE_QUEUE_PARAMETERS = ("action", "ruleset", "main_queue")
@@ -20,27 +23,60 @@ REGEX_TYPES = ("BRE", "ERE")
 REGEX_NO_MATCH = ("DFLT", "BLANK", "FIELD", "ZERO")
 
 
+_DEBIAN_12 = Release("rsyslog", (8, 2302))
+
+
+class EarlierForm(NamedTuple):
+    """What a parameter was like in the releases before `until`."""
+
+    until: str
+    type: str
+    required: bool
+
+
 class Setting(NamedTuple):
     """A parameter of an object, or a `$` directive.
 
     `type` is binary, int, nonneg_int, positive_int, size, mode, word, char, string, array, queue_type, facility,
     severity, user, group, gone (no longer supported) or custom. Only with `closed` is a value outside `choices` known
-    to be refused. A directive belongs to `modules`, where `core` is always there.
+    to be refused; `choice_dates` has those that came later. A directive belongs to `modules`; `core` is always there.
     """
 
     type: str
     required: bool = False
     deprecated: bool = False
-    new: bool = False
     choices: tuple[str, ...] = ()
+    choice_dates: Mapping[str, Lifetime] = {}
     any_case: bool = False
     closed: bool = False
     aliases: tuple[str, ...] = ()
     build_option: bool = False
-    type_8_2302: str = ""
-    required_8_2302: bool = False
     modules: tuple[str, ...] = ()
     legacy_load_only: bool = False
+    since: str = ""
+    until: str = ""
+    earlier: tuple[EarlierForm, ...] = ()
+
+    def _form_in(self, release: Release) -> "EarlierForm | Setting":
+        return next((form for form in self.earlier if release.before(form.until)), self)
+
+    def type_in(self, release: Release) -> str:
+        return self._form_in(release).type if self.earlier else self.type
+
+    def is_required_in(self, release: Release) -> bool:
+        return self._form_in(release).required and release.has(self)
+
+    @property
+    def type_8_2302(self) -> str:
+        return self.type_in(_DEBIAN_12)
+
+    @property
+    def required_8_2302(self) -> bool:
+        return self.is_required_in(_DEBIAN_12)
+
+    @property
+    def new(self) -> bool:
+        return _DEBIAN_12.before(self.since)
 
 
 class Module(NamedTuple):
@@ -49,10 +85,15 @@ class Module(NamedTuple):
     kind: str
     builtin: bool
     contrib: bool
-    new: bool
     objects: tuple[str, ...]
     parser_name: str
     needs_one_of: tuple[str, ...]
+    since: str
+    until: str
+
+    @property
+    def new(self) -> bool:
+        return _DEBIAN_12.before(self.since)
 
 
 class Function(NamedTuple):
@@ -61,14 +102,24 @@ class Function(NamedTuple):
     least: int
     most: int
     module: str
-    new: bool
     literal: int | None
+    since: str
+    until: str
+
+    @property
+    def new(self) -> bool:
+        return _DEBIAN_12.before(self.since)
 
 
 class Property(NamedTuple):
     system: bool
-    new: bool
     aliases: tuple[str, ...]
+    since: str
+    until: str
+
+    @property
+    def new(self) -> bool:
+        return _DEBIAN_12.before(self.since)
 
 
 class BuiltinTemplate(NamedTuple):
@@ -77,7 +128,12 @@ class BuiltinTemplate(NamedTuple):
     format: str
     option: str = ""
     generated: bool = False
-    new: bool = False
+    since: str = ""
+    until: str = ""
+
+    @property
+    def new(self) -> bool:
+        return _DEBIAN_12.before(self.since)
 
 
 @cache
@@ -86,28 +142,48 @@ def _data() -> dict[str, Any]:
     return data
 
 
-def _words(entry: str) -> tuple[str, dict[str, tuple[str, ...]]]:
-    first, *rest = entry.split()
-    return first, {key: tuple(value.split("|")) for key, _, value in (word.partition("=") for word in rest)}
+class _Entry:
+    """The words of an entry: each is a bare mark, or `mark=value|value`."""
+
+    def __init__(self, text: str) -> None:
+        self.marks = {mark: values for mark, _, values in (word.partition("=") for word in text.split())}
+        self.first = next(iter(self.marks), "")
+        self.dates = Lifetime(self.value("since"), self.value("until"))
+
+    def __contains__(self, mark: str) -> bool:
+        return mark in self.marks
+
+    def value(self, mark: str) -> str:
+        return self.marks.get(mark, "")
+
+    def values(self, mark: str) -> tuple[str, ...]:
+        return tuple(self.marks[mark].split("|")) if mark in self.marks else ()
+
+
+def _earlier_form(text: str) -> EarlierForm:
+    until, kind, *required = text.split(":")
+    return EarlierForm(until, kind, bool(required))
 
 
 @cache
-def _setting(entry: str) -> Setting:
-    kind, marks = _words(entry)
+def _setting(text: str) -> Setting:
+    entry = _Entry(text)
+    later_choices = (value.split(":", 1) for value in entry.values("choice-since"))
     return Setting(
-        kind,
-        "required" in marks,
-        "deprecated" in marks,
-        "new" in marks,
-        marks.get("choices", ()),
-        "any-case" in marks,
-        "closed" in marks,
-        marks.get("aliases", ()),
-        "build-option" in marks,
-        marks.get("old-type", (kind,))[0],
-        "once-required" in marks or ("required" in marks and "once-optional" not in marks),
-        marks.get("modules", ()),
-        "legacy-load-only" in marks,
+        type=entry.first,
+        required="required" in entry,
+        deprecated="deprecated" in entry,
+        choices=entry.values("choices"),
+        choice_dates={choice: Lifetime(since) for since, choice in later_choices},
+        any_case="any-case" in entry,
+        closed="closed" in entry,
+        aliases=entry.values("aliases"),
+        build_option="build-option" in entry,
+        modules=entry.values("modules"),
+        legacy_load_only="legacy-load-only" in entry,
+        since=entry.dates.since,
+        until=entry.dates.until,
+        earlier=tuple(map(_earlier_form, entry.values("earlier"))),
     )
 
 
@@ -115,17 +191,16 @@ def _settings(table: Mapping[str, str]) -> dict[str, Setting]:
     return {name: _setting(entry) for name, entry in table.items()}
 
 
+def _module(tables: Mapping[str, Any]) -> Module:
+    entry = _Entry(tables["is"])
+    objects = tuple(kind for kind in tables if kind != "is")
+    builtin, contrib = "builtin" in entry, "contrib" in entry
+    return Module(entry.first, builtin, contrib, objects, entry.value("parser"), entry.values("needs"), *entry.dates)
+
+
 @cache
 def modules() -> Mapping[str, Module]:
-    found = {}
-    for name, tables in _data()["modules"].items():
-        kind, marks = _words(tables["is"])
-        objects = tuple(each for each in tables if each != "is")
-        parser = marks.get("parser", ("",))[0]
-        found[name] = Module(
-            kind, "builtin" in marks, "contrib" in marks, "new" in marks, objects, parser, marks.get("needs", ())
-        )
-    return found
+    return {name: _module(tables) for name, tables in _data()["modules"].items()}
 
 
 def module_name(written: str) -> str:
@@ -137,7 +212,7 @@ def module_name(written: str) -> str:
 
 @cache
 def object_kinds() -> list[str]:
-    return [kind for kind in _data()["objects"] if kind not in ("queue", "any")]
+    return list(words("object_kinds"))
 
 
 @cache
@@ -174,22 +249,22 @@ def directives() -> Mapping[str, Setting]:
     return _settings(_data()["directives"])
 
 
+def _function(entry: _Entry) -> Function:
+    least, most = map(int, entry.first.split("-"))
+    literal = int(entry.value("literal")) - 1 if "literal" in entry else None
+    return Function(least, most, entry.value("module"), literal, *entry.dates)
+
+
 @cache
 def functions() -> Mapping[str, Function]:
-    found = {}
-    for name, entry in _data()["functions"].items():
-        counts, marks = _words(entry)
-        least, most = map(int, counts.split("-"))
-        literal = int(marks["literal"][0]) - 1 if "literal" in marks else None
-        found[name] = Function(least, most, marks.get("module", ("",))[0], "new" in marks, literal)
-    return found
+    return {name: _function(_Entry(text)) for name, text in _data()["functions"].items()}
 
 
 @cache
 def properties() -> Mapping[str, Property]:
     """Spelt as in a template: `msg`, `$year`. An expression puts one more `$` in front."""
-    entries = ((name, *_words(entry)) for name, entry in _data()["properties"].items())
-    return {name: Property(kind == "system", "new" in marks, marks.get("aliases", ())) for name, kind, marks in entries}
+    entries = {name: _Entry(text) for name, text in _data()["properties"].items()}
+    return {name: Property("system" in entry, entry.values("aliases"), *entry.dates) for name, entry in entries.items()}
 
 
 @cache
@@ -199,9 +274,14 @@ def templates() -> Mapping[str, BuiltinTemplate]:
 
 
 @cache
+def words(table: str) -> Mapping[str, Lifetime]:
+    """The `replacer_options`, `filter_operations`, `queue_types` or `object_kinds`; or the later `operators`."""
+    return {name: _Entry(text).dates for name, text in _data()[table].items()}
+
+
+@cache
 def names(table: str) -> Mapping[str, bool]:
-    """`replacer_options`, `filter_operations` or `queue_types`: each name, and whether it is new."""
-    return {name: bool(entry) for name, entry in _data()[table].items()}
+    return {name: _DEBIAN_12.before(dates.since) for name, dates in words(table).items()}
 
 
 def facilities() -> Mapping[str, int | None]:

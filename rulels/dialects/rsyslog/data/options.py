@@ -3,39 +3,41 @@
 from typing import NamedTuple
 
 from rulels.core.tables import Table
+from rulels.dialects.rsyslog.data import changes
+from rulels.kit.versions import Release, read_release
+
+NEWEST = Release("rsyslog")
 
 
 class Options(NamedTuple):
-    """`version` is None for the newest release. `modules` are the user's own, in lower case: they take any parameter.
+    """`modules` are the user's own, in lower case: they take any parameter.
 
     `functions` and `directives` (lower case, no `$`) are what those modules add.
     """
 
-    version: tuple[int, ...] | None = None
+    release: Release = NEWEST
     modules: frozenset[str] = frozenset()
     functions: frozenset[str] = frozenset()
     directives: frozenset[str] = frozenset()
 
     @property
+    def version(self) -> tuple[int, ...] | None:
+        return self.release.number or None
+
+    @property
     def old(self) -> bool:
-        """8.2302 or older: it lacks what the catalog marks as `new`, and evaluates a few things differently."""
-        return self.version is not None and self.version[:2] <= (8, 2302) and self.version != (8,)
+        return self.release.before("8.2303")
 
     @property
     def abnf(self) -> bool:
-        """6.2 or older: `and` binds tighter than `or` (the parser sees to that), and there are no objects."""
-        return self.version is not None and self.version[:2] <= (6, 2) and self.version != (6,)
-
-    @property
-    def release(self) -> str:
-        """As messages name it."""
-        return f"rsyslog {'.'.join(map(str, self.version or ()))}".strip()
+        """Whether expressions follow the grammar of 2008: `and` binds tighter than `or`, and there are no objects."""
+        return not self.release.has(changes.RAINERSCRIPT)
 
 
 def read_options(table: Table) -> Options:
     table.allow("version", "modules", "functions", "directives")
     return Options(
-        table.version("version", "8.2302"),
+        read_release(table, "rsyslog", "8.2302"),
         frozenset(name.lower() for name in table.strings("modules")),
         frozenset(table.strings("functions")),
         frozenset(name.lower().removeprefix("$") for name in table.strings("directives")),

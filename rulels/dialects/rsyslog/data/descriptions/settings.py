@@ -23,4 +23,4 @@ def settings_of(node: Object) -> Mapping[str, catalog.Setting]:
 def value_type(setting: catalog.Setting, options: Options) -> str:
     if setting.choices:
         return " | ".join(setting.choices)
-    return descriptions.table("types")[setting.type_8_2302 if options.old else setting.type].form
+    return descriptions.table("types")[setting.type_in(options.release)].form

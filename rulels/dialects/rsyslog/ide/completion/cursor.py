@@ -15,6 +15,7 @@ from rulels.dialects.rsyslog.data.descriptions import Description
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.reader import RsyslogReader, comments
+from rulels.kit.versions import Dated
 
 _LONGEST_WORD = 300
 
@@ -89,9 +90,9 @@ class Cursor:
     def is_followed_by(self, span: Span, mark: str) -> bool:
         return self.source.text[span.end : span.end + 20].lstrip(" \t").startswith(mark)
 
-    def has(self, new: bool) -> bool:
-        """Whether the target version has something that the catalog marks as new, or not."""
-        return not (new and self.model.options.old)
+    def has(self, entry: Dated | None) -> bool:
+        """Whether the target version has it. What has no dates is always there."""
+        return entry is None or self.model.options.release.has(entry)
 
 
 def _in_long_string(piece: Piece[nodes.Node], text: str, at: int) -> bool:

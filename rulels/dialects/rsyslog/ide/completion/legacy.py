@@ -9,6 +9,7 @@ from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.ide.completion import names
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
 from rulels.dialects.rsyslog.syntax import nodes
+from rulels.kit.versions import Dated
 
 PROPERTY_NAME = r"[\w$!./@-]"
 
@@ -27,7 +28,7 @@ def in_filter(cursor: Cursor, node: nodes.PropertyFilter) -> Iterable[Completion
             return _module_actions(cursor, span)
         return [each for each in names.properties(cursor, span) if not each.label.startswith("$!")]
     if cursor.on(node.operation.span):
-        return _words(cursor, "filter_operations", catalog.names("filter_operations"), Kind.OPERATOR)
+        return _words(cursor, "filter_operations", catalog.words("filter_operations"), Kind.OPERATOR)
     if node.value and node.value.quote and node.operation.text.lower() == "isequal":
         return names.property_values(node.name.text, cursor.word(r'[^\s"]'))
     return ()
@@ -39,10 +40,10 @@ def _module_actions(cursor: Cursor, span: Span) -> list[Completion]:
     return [each._replace(label=f"{each.label}:") for each in offered if names.is_loaded(cursor, each.label)]
 
 
-def _words(cursor: Cursor, table: str, is_new: Mapping[str, bool], kind: Kind = Kind.VALUE) -> list[Completion]:
+def _words(cursor: Cursor, table: str, dates: Mapping[str, Dated], kind: Kind = Kind.VALUE) -> list[Completion]:
     span = cursor.word(r"[\w-]")
     entries = descriptions.table(table).items()
-    return [offer(entry, kind, span, entry.example) for name, entry in entries if cursor.has(is_new.get(name, False))]
+    return [offer(entry, kind, span, entry.example) for name, entry in entries if cursor.has(dates.get(name))]
 
 
 def in_action(cursor: Cursor, node: nodes.LegacyAction) -> Iterable[Completion]:
@@ -54,8 +55,8 @@ def in_action(cursor: Cursor, node: nodes.LegacyAction) -> Iterable[Completion]:
 
 def in_template(cursor: Cursor, node: nodes.LegacyTemplate) -> Iterable[Completion]:
     if any(cursor.on(each.span) for each in node.options):
-        is_new = {key.removeprefix("option."): each.new for key, each in catalog.own_parameters("template").items()}
-        return _words(cursor, "template_options", is_new)
+        dates = {key.removeprefix("option."): option for key, option in catalog.own_parameters("template").items()}
+        return _words(cursor, "template_options", dates)
     return in_parts(cursor, node.parts or ())
 
 
@@ -71,7 +72,7 @@ def in_parts(cursor: Cursor, parts: Iterable[nodes.Part]) -> Iterable[Completion
         given = {each.text for each in reference.options if not each.span.touches(cursor.at)}
         if given.intersection(catalog.EXCLUSIVE_REPLACER_OPTIONS):
             given.update(catalog.EXCLUSIVE_REPLACER_OPTIONS)
-        options = _words(cursor, "options", catalog.names("replacer_options"))
+        options = _words(cursor, "options", catalog.words("replacer_options"))
         entry = descriptions.table("properties").get(reference.name.text.lower())
         is_time = bool(entry and entry.holds == "timestamp")
         options.sort(key=lambda each: each.label.startswith("date-") != is_time)

@@ -27,7 +27,7 @@ def defined(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
             yield Completion(ruleset.name if ruleset else key, icon, span, kind)
     if kind == "template":
         for entry in descriptions.table("templates").values():
-            if not entry.name.startswith(" ") and cursor.has(catalog.templates()[entry.name].new):
+            if not entry.name.startswith(" ") and cursor.has(catalog.templates()[entry.name]):
                 yield offer(entry, icon, span, "built-in template")
     elif kind == "ruleset":
         yield Completion(catalog.DEFAULT_RULESET, icon, span, "built-in ruleset")
@@ -48,7 +48,7 @@ def modules(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
     entries = [
         entry
         for name, entry in descriptions.table("modules").items()
-        if (kind == "module" or kind in known[name].objects) and cursor.has(known[name].new)
+        if (kind == "module" or kind in known[name].objects) and cursor.has(known[name])
     ]
     for entry in sorted(entries, key=lambda each: is_loaded(cursor, each.name) == (kind == "module")):
         module = known[entry.name]
@@ -64,7 +64,7 @@ def modules(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
 def properties(cursor: Cursor, span: Span, prefix: str = "") -> Iterator[Completion]:
     """Spelt as in a template, after `prefix`."""
     for name, entry in descriptions.table("properties").items():
-        if cursor.has(catalog.properties()[name].new):
+        if cursor.has(catalog.properties()[name]):
             label = name if name.startswith("$!") else prefix + name
             yield Completion(label, Kind.PROPERTY, span, descriptions.property_type(entry), entry.doc)
 

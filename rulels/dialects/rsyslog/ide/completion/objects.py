@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from rulels.core.assist import Completion, Kind
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.data import catalog, changes, descriptions
 from rulels.dialects.rsyslog.data.descriptions import Description
 from rulels.dialects.rsyslog.data.descriptions.settings import module_of, settings_of, value_type
 from rulels.dialects.rsyslog.ide.completion import names
@@ -15,8 +15,6 @@ from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Object
 
 _VALUE = r'[^\s"=\[]'
-# Values that came after 8.2302 to parameters which it has. The catalog dates only names.
-_NEW_VALUES = ("escape-octal", "stream:auto", "mbedtls")
 _TEMPLATE_SWITCHES = ("dyn{}", "dyna{}")
 
 
@@ -54,7 +52,7 @@ def _parameters(cursor: Cursor, node: Object) -> Iterator[Completion]:
     rank = {key: index for index, key in enumerate(descriptions.parameters(node.kind, module))}
     for key in sorted(usual_order, key=lambda key: (not settings[key].required, rank.get(key, -1))):
         setting, entry = settings[key], descriptions.parameter(node.kind, module, key)
-        if key not in given and setting.type != "gone" and cursor.has(setting.new):
+        if key not in given and setting.type != "gone" and cursor.has(setting):
             detail = value_type(setting, cursor.model.options) + " (required)" * setting.required
             snippet = "" if cursor.is_followed_by(span, "=") else f'{entry.name}="$1"'
             doc = f"{entry.doc} Default: `{entry.default}`." if entry.default else entry.doc
@@ -88,13 +86,13 @@ def _parameter_values(cursor: Cursor, node: Object, key: str) -> Iterable[Comple
 def _values(cursor: Cursor, setting: catalog.Setting, entry: Description, span: Span) -> Iterator[Completion]:
     if setting.type == "queue_type" or "linkedlist" in setting.choices:
         for name, each in descriptions.table("queue_types").items():
-            if cursor.has(catalog.names("queue_types")[name]) and (not setting.choices or name in setting.choices):
+            if cursor.has(catalog.words("queue_types")[name]) and (not setting.choices or name in setting.choices):
                 yield offer(each, Kind.VALUE, span)
     elif setting.type in ("facility", "severity") and not entry.values:
         yield from names.priorities("facilities" if setting.type == "facility" else "severities", span)
     else:
         for value in setting.choices or entry.values or descriptions.table("types")[setting.type].values:
-            if cursor.has(value in _NEW_VALUES):
+            if cursor.has(changes.MBEDTLS_DRIVER if value == "mbedtls" else setting.choice_dates.get(value)):
                 yield Completion(value, Kind.VALUE, span, "default" if value == entry.default else "")
 
 
@@ -120,7 +118,7 @@ def _directives(cursor: Cursor) -> Iterator[Completion]:
     loaded = {key: any(names.is_loaded(cursor, name) for name in each.modules) for key, each in known.items()}
     for key in sorted(dict.fromkeys([*described, *known]), key=lambda key: not loaded[key]):
         setting, entry = known[key], described.get(key) or Description(key)
-        if setting.type != "gone" and cursor.has(setting.new):
+        if setting.type != "gone" and cursor.has(setting):
             detail = entry.form or value_type(setting, cursor.model.options)
             detail += "" if loaded[key] else f" (needs {setting.modules[0]})"
             yield offer(entry._replace(name=f"${entry.name}"), Kind.KEYWORD, span, detail)

@@ -85,7 +85,7 @@ def _operators(cursor: Cursor, node: nodes.Node) -> Iterator[Completion]:
         yield _keyword("do", span)
         return
     for word, entry in descriptions.table("operators").items():
-        is_absent = (word in _SINCE_ABNF and cursor.model.options.abnf) or not cursor.has(word == "endswith")
+        is_absent = (word in _SINCE_ABNF and cursor.model.options.abnf) or not cursor.has(catalog.words("operators").get(word))
         if word not in ("not", "<>") and not is_absent:
             yield offer(entry, Kind.OPERATOR, span)
     if isinstance(node, nodes.If):
@@ -104,7 +104,7 @@ def _operands(cursor: Cursor, span: Span) -> Iterator[Completion]:
     entries = descriptions.table("functions").values()
     for entry in sorted(entries, key=lambda each: not names.is_loaded(cursor, known[each.name].module or "core")):
         function = known[entry.name]
-        if cursor.has(function.new):
+        if cursor.has(function):
             needs = f" Needs the module `{function.module}`." if function.module else ""
             snippet = "" if cursor.is_followed_by(span, "(") else _call_snippet(entry.name)
             detail = descriptions.function_signature(entry.name)

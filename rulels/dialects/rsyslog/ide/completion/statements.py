@@ -32,7 +32,7 @@ def statements(cursor: Cursor) -> Iterator[Completion]:
         ("objects", kind)
         for kind in descriptions.table("objects")
         if (kind in _IN_BLOCKS or not (enclosing or _awaits_body(before) or kind in _TEMPLATE_ENTRIES))
-        and cursor.has(all(each.new for each in catalog.own_parameters(kind).values()))
+        and cursor.has(catalog.words("object_kinds")[kind])
     ]
     for table, word in words:
         if (word in _CHAINABLE or not chained) and (word == "if" or not cursor.model.options.abnf):

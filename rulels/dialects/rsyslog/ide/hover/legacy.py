@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rulels.core.assist import Hover
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.data import catalog, changes, descriptions
 from rulels.dialects.rsyslog.ide.hover.names import value_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, one_line, word_hover
 from rulels.dialects.rsyslog.syntax import nodes
@@ -21,7 +21,7 @@ _FORMS = {
 
 def selector_hover(pointer: Pointer, span: Span, terms: Sequence[nodes.SelectorTerm]) -> Hover:
     """What the whole selector takes, after a word on the facility or severity pointed at."""
-    facts = _taken(masks(terms, old=pointer.model.options.old))
+    facts = _taken(masks(terms, old=not pointer.model.options.release.has(changes.NEGATION_ALONE_SELECTS)))
     doc = "Takes these facilities, at these severities:" if facts else "Takes no message at all."
     for term in terms:
         for table, word in (*(("facilities", each) for each in term.facilities), ("severities", term.severity)):

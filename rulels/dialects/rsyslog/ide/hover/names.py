@@ -53,7 +53,7 @@ def _module_hover(pointer: Pointer, span: Span, name: str) -> Hover | None:
     facts = [("loaded at", pointer.place(statement))] if statement else []
     role = "message modifier" if name.startswith("mm") else f"{module.kind} module"
     signature = f"{name}: {'built-in ' * module.builtin}{role}"
-    return described(span, signature, descriptions.table("modules")[name], facts + pointer.availability(module.new))
+    return described(span, signature, descriptions.table("modules")[name], facts + pointer.availability(module))
 
 
 def value_hover(pointer: Pointer, span: Span, name: str) -> Hover | None:
@@ -61,7 +61,7 @@ def value_hover(pointer: Pointer, span: Span, name: str) -> Hover | None:
     if known := catalog.properties().get(name.lower()):
         entry = descriptions.table("properties")[name.lower()]
         signature = f"{pointer.excerpt(span)}: {descriptions.property_type(entry)}"
-        return described(span, signature, entry, pointer.availability(known.new))
+        return described(span, signature, entry, pointer.availability(known))
     entry_key = pointer.types.key(name)[:2]
     if entry_key not in descriptions.table("variables"):
         return None

@@ -76,4 +76,4 @@ def _setting_hover(pointer: Pointer, span: Span, name: str, setting: catalog.Set
     form = descriptions.table("types")[setting.type]
     signature = f"{name}: {entry.form or value_type(setting, pointer.model.options)}{marks}"
     entry = entry._replace(doc=f"{entry.doc} {form.doc}".strip())
-    return described(span, signature, entry, pointer.availability(setting.new))
+    return described(span, signature, entry, pointer.availability(setting))

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from rulels.core.assist import Hover
 from rulels.core.text import Span
+from rulels.core.wording import truncated
 from rulels.dialects.rsyslog.data import descriptions
 from rulels.dialects.rsyslog.data.descriptions import Description
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.inference import Types
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Word
+from rulels.kit.versions import Dated
 
 _LONGEST = 100
 
@@ -33,14 +35,16 @@ class Pointer(NamedTuple):
         where = self.model.location(statement)
         return f"{where.source.path.name}:{where.line}"
 
-    def availability(self, new: bool) -> list[tuple[str, str]]:
-        """A row for what the target version lacks."""
-        return [("not in", self.model.options.release)] if new and self.model.options.old else []
+    def availability(self, entry: Dated) -> list[tuple[str, str]]:
+        """The rows that date an entry, and say whether the target version lacks it."""
+        release = self.model.options.release
+        lacking = str(release) if release.is_named and not release.has(entry) else ""
+        return [row for row in (("since", entry.since), ("removed in", entry.until), ("not in", lacking)) if row[1]]
 
 
 def one_line(text: str) -> str:
-    shown = " ".join(line.strip() for line in text[: _LONGEST * 10].splitlines())
-    return shown if len(shown) <= _LONGEST else f"{shown[:_LONGEST]}…"
+    """Blanks within a line stay, since they may be part of a string."""
+    return truncated(" ".join(line.strip() for line in text[: _LONGEST * 10].splitlines()), _LONGEST)
 
 
 def described(span: Span, signature: str, entry: Description, facts: Sequence[tuple[str, str]] = ()) -> Hover:

@@ -70,6 +70,8 @@ def _operator_hover(pointer: Pointer, expression: Chain | nodes.Prefix) -> Hover
     found = _typed(pointer, span, operator_type(operator.text))
     facts = [*found.facts, *_grouping(pointer, expression)]
     entry = descriptions.table("operators").get(operator.text)
+    if dates := catalog.words("operators").get(operator.text):
+        facts += pointer.availability(dates)
     return described(span, found.signature, entry, facts) if entry else found
 
 
@@ -90,7 +92,7 @@ def _function_hover(pointer: Pointer, name: Word) -> Hover | None:
     if function is None:
         return None
     entry = descriptions.table("functions")[key]
-    facts = [("needs the module", function.module), *pointer.availability(function.new)]
+    facts = [("needs the module", function.module), *pointer.availability(function)]
     return described(name.span, descriptions.function_signature(key), entry, facts)
 
 
