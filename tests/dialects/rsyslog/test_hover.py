@@ -159,7 +159,7 @@ def test_an_extraction_is_put_in_words():
 
 
 def test_what_the_target_version_lacks_is_marked():
-    assert facts("set $.a = tou‸pper($msg);", settings=OLD) == {"not in": "rsyslog 8.2302"}
+    assert facts("set $.a = tou‸pper($msg);", settings=OLD) == {"since": "8.2510", "not in": "rsyslog 8.2302"}
     assert facts("set $.a = tou‸pper($msg);") == {}
 
 
