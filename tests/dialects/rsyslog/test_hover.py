@@ -160,7 +160,7 @@ def test_an_extraction_is_put_in_words():
 
 def test_what_the_target_version_lacks_is_marked():
     assert facts("set $.a = tou‸pper($msg);", settings=OLD) == {"since": "8.2510", "not in": "rsyslog 8.2302"}
-    assert facts("set $.a = tou‸pper($msg);") == {}
+    assert facts("set $.a = tou‸pper($msg);") == {"since": "8.2510"}
 
 
 @pytest.mark.parametrize("rest", ["", '\n*.* /var/log/all\nif $msg contains "b" then stop\n'])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from rulels.core.assist import Completion, Kind
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.data import catalog, changes, descriptions
 from rulels.dialects.rsyslog.ide.completion import names
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, literal, offer
 from rulels.dialects.rsyslog.ide.completion.legacy import in_selector
@@ -85,8 +85,8 @@ def _operators(cursor: Cursor, node: nodes.Node) -> Iterator[Completion]:
         yield _keyword("do", span)
         return
     for word, entry in descriptions.table("operators").items():
-        is_absent = (word in _SINCE_ABNF and cursor.model.options.abnf) or not cursor.has(catalog.words("operators").get(word))
-        if word not in ("not", "<>") and not is_absent:
+        dates = changes.RAINERSCRIPT if word in _SINCE_ABNF else catalog.words("operators").get(word)
+        if word not in ("not", "<>") and cursor.has(dates):
             yield offer(entry, Kind.OPERATOR, span)
     if isinstance(node, nodes.If):
         yield _keyword("then", span)
