@@ -4,19 +4,15 @@ import pytest
 
 from rulels.dialects.rsyslog.data import catalog, descriptions
 
-COMMON_MODULES = [
-    *("imuxsock", "imjournal", "imfile", "imtcp", "imudp", "imptcp", "imrelp", "omfile", "omfwd", "omrelp", "omprog"),
-    *("omelasticsearch", "omkafka", "mmjsonparse", "mmnormalize"),
-]
 TABLES = {
     "objects": catalog.object_kinds(),
     "functions": catalog.functions(),
     "modules": catalog.modules(),
     "properties": catalog.properties(),
     "templates": catalog.templates(),
-    "options": catalog.names("replacer_options"),
-    "filter_operations": catalog.names("filter_operations"),
-    "queue_types": catalog.names("queue_types"),
+    "options": catalog.words("replacer_options"),
+    "filter_operations": catalog.words("filter_operations"),
+    "queue_types": catalog.words("queue_types"),
     "facilities": catalog.facilities(),
     "severities": catalog.severities(),
     "template_options": catalog.LEGACY_TEMPLATE_OPTIONS,
@@ -26,7 +22,8 @@ TABLES = {
 
 
 def undescribed(kind, module=""):
-    return [key for key in catalog.parameters(kind, module) if not descriptions.parameter(kind, module, key).doc]
+    keys = catalog.parameters(kind, module)
+    return [key for key in keys if not descriptions.parameter(kind, module, key).doc.endswith(".")]
 
 
 @pytest.mark.parametrize("table", TABLES)
@@ -41,12 +38,17 @@ def test_every_parameter_of_an_object_is_described(kind):
     assert undescribed(kind) == []
 
 
-@pytest.mark.parametrize("module", COMMON_MODULES)
-def test_every_parameter_of_a_common_module_is_described(module):
+@pytest.mark.parametrize("module", catalog.modules())
+def test_every_parameter_of_a_module_is_described(module):
     assert [key for kind in catalog.modules()[module].objects for key in undescribed(kind, module)] == []
 
 
-def test_another_parameter_leads_to_the_page_of_its_module():
+@pytest.mark.parametrize("family", ["cry", "queue.cry", "sig"])
+def test_every_parameter_of_a_provider_is_described(family):
+    assert set(catalog.provider_parameters(family)) <= set(descriptions.parameters("action", "omfile"))
+
+
+def test_a_parameter_leads_to_the_page_of_its_module():
     assert descriptions.parameter("action", "ommail", "mailto").url.endswith("/configuration/modules/ommail.html")
 
 
@@ -55,11 +57,8 @@ def test_a_function_names_each_of_its_parameters():
     assert counts == {name: each.most for name, each in catalog.functions().items()}
 
 
-def test_described_directives_exist_and_include_those_of_the_common_modules():
-    known = catalog.directives()
-    assert set(descriptions.directives()) <= set(known)
-    common = {key for key, each in known.items() if each.type != "gone" and set(each.modules) & set(COMMON_MODULES)}
-    assert common <= set(descriptions.directives())
+def test_every_directive_is_described():
+    assert {key for key, entry in descriptions.directives().items() if entry.doc} == set(catalog.directives())
 
 
 def test_every_type_of_value_has_a_name_for_users():
@@ -70,7 +69,7 @@ def test_every_type_of_value_has_a_name_for_users():
 
 
 def test_suggested_values_are_not_ones_that_the_daemon_refuses():
-    for module in COMMON_MODULES:
+    for module in catalog.modules():
         for kind in catalog.modules()[module].objects:
             for key, setting in catalog.parameters(kind, module).items():
                 if setting.closed:

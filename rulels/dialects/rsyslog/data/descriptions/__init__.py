@@ -20,6 +20,7 @@ _FILE_OF_TABLE = {
         ("properties", "options", "regex_types", "regex_no_match", "template_options", "templates"), "properties"
     ),
 }
+_FILE_OF_PREFIX = {"im": "inputs", "om": "outputs"}
 _PAGE_OF_TABLE = {
     "operators": "rainerscript/expressions",
     "variables": "rainerscript/variable_property_types",
@@ -63,7 +64,7 @@ class Description(NamedTuple):
 
 @cache
 def _file(name: str) -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((Path(__file__).parent / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def _read(entries: Mapping[str, Any], page: str) -> dict[str, Description]:
@@ -110,9 +111,9 @@ def _own_parameters(scope: str) -> Mapping[str, Description]:
     if scope in objects:
         owner = table("objects").get("main_queue" if scope == "queue" else scope)
         return _read(objects[scope], owner.page if owner else "")
-    modules = _file("parameters")
+    modules = _file(f"parameters/{_FILE_OF_PREFIX.get(scope[:2], 'modifiers')}")
     entries = dict(modules.get(scope, {}))
-    groups = [modules["groups"][group] for group in entries.pop("with", ())]
+    groups = [_file("parameters/groups")[group] for group in entries.pop("with", ())]
     page = table("modules")[scope].page
     found = _read(entries, page)
     for group in groups:
@@ -142,7 +143,7 @@ def parameter(kind: str, module: str, key: str) -> Description:
 
 @cache
 def directives() -> Mapping[str, Description]:
-    """By name in lower case, without the `$`. Rare ones are not here."""
+    """By name in lower case, without the `$`."""
     data = _file("directives")
     found = _read(data["directives"], DIRECTIVES_PAGE)
     for scope, names in data["same"].items():
