@@ -1,16 +1,27 @@
 """Finds the files that a configuration names, and keeps the books while includes are followed."""
 
+import posixpath
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os.path import normpath, realpath
 from pathlib import Path
 
 from rulels.core import limits
-from rulels.core.codes import ERROR_IN_INCLUDE, INCLUDE_CYCLE, INCLUDE_LIMIT, INCLUDE_NOT_VISIBLE
-from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, warning
+from rulels.core.codes import (
+    ERROR_IN_INCLUDE,
+    INCLUDE_CYCLE,
+    INCLUDE_LIMIT,
+    INCLUDE_NOT_VISIBLE,
+    MISSING_INCLUDE,
+    UNREADABLE_INCLUDE,
+)
+from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity
 from rulels.core.host import Host, UnreadableError
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import counted, quoted
+
+# What these hold differs from one machine to the next, and says nothing about a checkout.
+_SYSTEM_FOLDERS = ("etc", "usr", "opt", "var", "lib", "run")
 
 
 def is_glob(name: str) -> bool:
@@ -20,28 +31,49 @@ def is_glob(name: str) -> bool:
 def locate(host: Host, home: Path, name: str, drop_in: str = "") -> Path | None:
     """Where the daemon's path `name` (a glob, perhaps) is for us, or None if it is absolute and its folder is unseen.
 
-    `home` is the main file's folder. `drop_in`, such as `rsyslog.d`, marks a checkout when it stands there: this
-    machine's own `/etc` is then never read.
+    `home` is the main file's folder. This machine's system folders are read only if that is installed in one.
     """
     if not name.startswith("/"):
         return Path(normpath(home / name))
-    path = Path("/", normpath(name).lstrip("/"))
+    path = Path("/", posixpath.normpath(name).lstrip("/"))
     if host.root is not None:
         if not path.is_relative_to(host.root):
             path = host.root / path.relative_to("/")
     elif not path.is_relative_to(home):
-        parts = path.parts[1:]
-        for skipped in range(len(parts) - 1):
-            if not is_glob(parts[skipped]) and host.is_dir(_fixed_folder(copy := home.joinpath(*parts[skipped:]))):
-                return copy
-        if parts[:1] == ("etc",):
-            beside = home / path.name
-            # A checkout of /etc itself, or of the one folder that the name points into.
-            if (len(parts) == 2 or home.name == path.parent.name) and not is_glob(name) and host.exists(beside):
-                return beside
-            if drop_in and not home.is_relative_to("/etc") and host.is_dir(home / drop_in):
-                return None
+        if copy := _copy_in_checkout(host, home, path):
+            return copy
+        if _is_system_path(path) and not _may_read_system(host, home, path):
+            return None
     return path if host.is_dir(_fixed_folder(path)) or path.is_relative_to(home) else None
+
+
+def _copy_in_checkout(host: Host, home: Path, path: Path) -> Path | None:
+    parts = path.parts[1:]
+    copies = [home.joinpath(*parts[skipped:]) for skipped in range(len(parts) - 1) if not is_glob(parts[skipped])]
+    if home.name == "etc" and len(parts) > 1:
+        # A checkout of a whole machine.
+        copies.append(home.parent.joinpath(*parts))
+    for copy in copies:
+        if host.is_dir(_fixed_folder(copy)):
+            return copy
+    # A checkout of /etc itself, or of the one folder that the name points into.
+    may_be_beside = parts[:1] == ("etc",) and (len(parts) == 2 or home.name == path.parent.name)
+    beside = home / path.name
+    return beside if may_be_beside and not is_glob(str(path)) and host.exists(beside) else None
+
+
+def _is_system_path(path: Path) -> bool:
+    return len(path.parts) > 1 and path.parts[1] in _SYSTEM_FOLDERS
+
+
+def _may_read_system(host: Host, home: Path, path: Path) -> bool:
+    """Build servers keep checkouts under `/var` and `/opt` too: there, only the checkout itself is read."""
+    if not _is_system_path(home):
+        return False
+    if home.parts[1] == "etc":
+        return True
+    checkout = next((folder for folder in (home, *home.parents) if host.exists(folder / ".git")), None)
+    return checkout is None or path.is_relative_to(checkout)
 
 
 def _fixed_folder(pattern: Path) -> Path:
@@ -59,16 +91,26 @@ class Includes:
         self.host = host
         self.sources = {main.path: main}
         self.findings: list[Diagnostic] = []
-        # Some file was not read, so a name that nothing seems to define may be defined after all.
-        self.incomplete = False
+        # The includes that were not read, each with the reason.
+        self.not_read: list[tuple[Location, str]] = []
+        self._unseen_names: set[str] = set()
         self.links: list[tuple[Location, Source]] = []
         self._open = [realpath(main.path)]
 
-    def unseen(self, where: Location, name: str) -> None:
-        """Record an include for which `locate` gave None."""
+    @property
+    def incomplete(self) -> bool:
+        """Some file was not read, so a name that nothing seems to define may be defined after all."""
+        return bool(self.not_read)
+
+    def unseen(self, where: Location, name: str, *, optional: bool = False) -> None:
+        """Record an include for which `locate` gave None. One that may well bring in nothing is no warning."""
         message = f"the folder of {quoted(name, 200)} cannot be seen from here, so what it holds is not checked"
         advice = "pass `--root DIR` (or set `root` in rulels.toml) to say where the daemon's `/` is"
-        self._skip(where, INCLUDE_NOT_VISIBLE.at(where.span, message, help=advice))
+        severity = Severity.INFO if optional or is_glob(name) else Severity.WARNING
+        self.not_read.append((where, message))
+        if name not in self._unseen_names:
+            self._unseen_names.add(name)
+            self._report(where, INCLUDE_NOT_VISIBLE.at(where.span, message, help=advice, severity=severity))
 
     @contextmanager
     def enter(self, where: Location, path: Path, name: str, *, optional: bool = False) -> Iterator[Source | None]:
@@ -91,12 +133,12 @@ class Includes:
             source = self.host.read(path)
         except UnreadableError as failure:
             if not (failure.missing and optional):
-                report = warning if failure.denied else error
-                code = "missing-include" if failure.missing else "unreadable-include"
-                self._skip(where, report(code, span, f"cannot include {shown}: {failure}"))
+                code = MISSING_INCLUDE if failure.missing else UNREADABLE_INCLUDE
+                severity = Severity.WARNING if failure.denied else None
+                self._skip(where, code.at(span, f"cannot include {shown}: {failure}", severity=severity))
             return None
         if realpath(path) in self._open:
-            self.findings.append(Diagnostic(where.source, INCLUDE_CYCLE.at(span, f"{shown} includes itself")))
+            self._report(where, INCLUDE_CYCLE.at(span, f"{shown} includes itself"))
         elif len(self._open) > limits.INCLUDE_DEPTH:
             self._over_limit(where, f"includes are nested more than {limits.INCLUDE_DEPTH} deep")
         elif len(self.links) >= limits.INCLUDE_COUNT:
@@ -110,7 +152,10 @@ class Includes:
             self._skip(where, INCLUDE_LIMIT.at(where.span, f"{message}, the most we follow"))
 
     def _skip(self, where: Location, finding: Finding) -> None:
-        self.incomplete = True
+        self.not_read.append((where, finding.message))
+        self._report(where, finding)
+
+    def _report(self, where: Location, finding: Finding) -> None:
         self.findings.append(Diagnostic(where.source, finding))
 
     def include_site_errors(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
@@ -126,10 +171,10 @@ class Includes:
             if found := below.get(source):
                 by_line[where] = found | by_line.get(where, {})
                 below.setdefault(where.source, {}).update(found)
-        return [Diagnostic(where.source, _echo(where.span, list(found))) for where, found in by_line.items()]
+        return [Diagnostic(where.source, _site_error(where.span, list(found))) for where, found in by_line.items()]
 
 
-def _echo(span: Span, found: list[Diagnostic]) -> Finding:
+def _site_error(span: Span, found: list[Diagnostic]) -> Finding:
     first = found[0]
     place = f"{first.source.path.name}:{first.location.line}"
     message = f"{counted(len(found), 'error')} in what this includes; {place}: {first.finding.message}"

@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from rulels.core.evaluation import Evaluator
 
 DROP_IN = "rsyslog.d"
-_TELLING_LINE = r"""(?imx) ^[ \t]* (?:
-    (?:module|input|action|template|ruleset|global|main_queue) \s*\(\s* [\w.]+ \s*=\s* ["`]
-  | \$(?:ModLoad|template|IncludeConfig|WorkDirectory|Action\w+|FileCreateMode) [ \t]
-  | if [ (]+ (?:not[ (]+)? \$(?:msg|programname|syslog[\w-]+|hostname|fromhost[\w-]*) [ ] .* \bthen\b
-  | :\$?[a-z-]+ [ ]*,[ ]* !?(?:contains|isequal|startswith|regex|ereregex) [ ]*,[ ]* "
-  | (?:\*|auth|authpriv|cron|daemon|kern|mail|user|local[0-7]) [\w,]* \.[!=]*[\w*]+ \S* [ \t]+ (?:-?/|@|:om)
-)"""
+# How any statement may start. A text without one is not worth loading the grammar for.
+_STATEMENT = r"(?im)^[ \t]*(?:\$[a-z]|:[$a-z]|[\w*,]+\.[\w*!=]|(?:if|foreach|call)\b|\w*set\s+\$|\w+\s*\()"
+_BSD_BLOCK = r"(?m)^#?[!+][-+\w*@,./]+[ \t\r]*$"
+# What only a main file does: it reads the machine's own log, or it includes the drop-ins.
+_READS_LOCAL_LOG = r'(?im)^[ \t]*(?:\$ModLoad[ \t]+|module\s*\(\s*load\s*=\s*")(?:imuxsock|imjournal)\b'
+_HAS_ACTION = r"(?im)^[^#\n]*(?:\baction\s*\(|\.[\w*!=]+[ \t]+(?:-?[/?]|[@:|]))"
+_INCLUDES_DROP_INS = r'(?im)^(?:\$IncludeConfig[ \t]+|include\s*\(\s*file\s*=\s*")\S*rsyslog\.d/\*'
 
 
 class Rsyslog(Dialect):
@@ -39,8 +39,39 @@ class Rsyslog(Dialect):
             return path.name.startswith("rsyslog") or DROP_IN in path.parts[:-1]
         return path.suffix == ".rsyslog"
 
+    def confirms(self, path: Path, text: str) -> bool:
+        """Supervisor, logrotate and others name a file of their own after the service that it is about."""
+        if DROP_IN in path.parts[:-1] or re.search(_READS_LOCAL_LOG, text):
+            return True
+        from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
+
+        evidence = weigh(text)
+        return evidence[Evidence.FOREIGN] < evidence.total() or not evidence
+
     def resembles(self, text: str) -> bool:
-        return re.search(_TELLING_LINE, text) is not None
+        if not re.search(_STATEMENT, text):
+            return False
+        from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
+
+        evidence = weigh(text)
+        return bool(evidence) and evidence[Evidence.FOREIGN] * 2 <= evidence.total()
+
+    def declines(self, path: Path, text: str) -> str:
+        named_so = path.name.startswith("syslog.conf") or path.parent.name == "syslog.d"
+        if self.claims(path) or not (named_so or re.search(_BSD_BLOCK, text)):
+            return ""
+        from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
+
+        if weigh(text)[Evidence.RSYSLOG]:
+            return ""
+        return "it holds nothing that only rsyslog has, so it is taken for a BSD or inetutils `syslog.conf`"
+
+    def is_main(self, path: Path, text: str) -> bool:
+        if DROP_IN in path.parts[:-1] or path.name[:1].isdigit():
+            return False
+        if path.name == self.default_name or re.search(_INCLUDES_DROP_INS, text):
+            return True
+        return bool(re.search(_READS_LOCAL_LOG, text) and re.search(_HAS_ACTION, text))
 
     def main_files(self, path: Path) -> Iterable[Path]:
         if path.name == self.default_name and path.parent.name != DROP_IN:

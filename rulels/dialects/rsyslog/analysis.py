@@ -8,6 +8,7 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.dialect import Analysis
 from rulels.core.host import Host
 from rulels.core.text import Source, Span
+from rulels.dialects.rsyslog import DIALECT
 from rulels.dialects.rsyslog.checks import find_pitfalls
 from rulels.dialects.rsyslog.model.loader import load
 
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class RsyslogAnalysis(Analysis):
     def __init__(self, main: Source, host: Host) -> None:
         super().__init__(main, host)
-        self.model = load(main, host)
+        self.model = load(main, host, is_main=DIALECT.is_main(main.path, main.text))
 
     @property
     def sources(self) -> Sequence[Source]:

@@ -23,7 +23,9 @@ def find_pitfalls(model: Model) -> list[Diagnostic]:
     if Unless.BROKEN not in excuses:
         remarks = [*remarks, *_across_statements(model, whole)]
     found = [
-        placed(model, each) for each in remarks if excuses.isdisjoint(each.unless) and not model.failure(each.statement)
+        placed(model, each)
+        for each in remarks
+        if excuses.isdisjoint(each.unless) and not (each.statement.error or model.failure(each.statement))
     ]
     found += chain.from_iterable(map(layout.continued_comments, model.files.values()))
     return list(dict.fromkeys(found))
@@ -41,6 +43,6 @@ def _across_statements(model: Model, whole: Summary) -> Iterator[Remark]:
     yield from collisions.check_collisions(model, whole)
     yield from directives.check_directives(model, whole.sequence)
     yield from outputs.check_outputs(model, whole.sequence)
-    if not model.incomplete:
+    if model.is_whole:
         yield from unused.check_unused(model, whole)
         yield from variables.check_unset(model, whole.reads, whole.writes, whole.used)

@@ -127,7 +127,7 @@ def check_object(node: Object) -> Iterator[Finding]:
 def _priority_name(kind: str, name: Word) -> Iterator[Finding]:
     known = catalog.facilities() if kind == "facility" else catalog.severities()
     if name.text and name.text.lower() not in known and not name.text.isdigit():
-        code = "unknown-facility" if kind == "facility" else "unknown-severity"
+        code = codes.UNKNOWN_FACILITY if kind == "facility" else codes.UNKNOWN_SEVERITY
         finding = unknown(code, name, f"{{}} is not a {kind}, though rsyslog does not say so", known)
         yield finding._replace(severity=Severity.WARNING)
 

@@ -40,12 +40,12 @@ def circumstances(model: Model, whole: "Summary") -> set[Unless]:
     inputs = {each for each in modules if kind_of(each) == "input"}
     rewritten = any(kind_of(each) in ("", "modify") for each in modules - _ONLY_SET_VARIABLES)
     unusual = rewritten or any(kind_of(each) == "parser" for each in modules)
-    unknown = unusual or model.incomplete
+    unknown = unusual or not model.is_whole
     socket_parser = not _general_parser(model)
     holds = {
         Unless.BROKEN: any(each.finding.severity is Severity.ERROR for each in model.diagnostics),
         Unless.REWRITTEN: rewritten,
-        Unless.SLASH_IN_NAME: model.incomplete or "parser.permitslashinprogramname" in model.globals,
+        Unless.SLASH_IN_NAME: not model.is_whole or "parser.permitslashinprogramname" in model.globals,
         Unless.FREE_TAGS: unknown or not inputs <= NETWORK_INPUTS | (_LOCAL_INPUTS - {"imjournal"}),
         Unless.BARE_TAGS: unknown or not (inputs <= _LOCAL_INPUTS and socket_parser),
         Unless.NO_LEADING_SPACE: unknown or not (inputs - {"immark"} == {"imuxsock"} and socket_parser),

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from rulels.core.diagnostics import warning
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
@@ -62,8 +61,8 @@ def check_collisions(model: Model, whole: Summary) -> Iterator[Remark]:
             if earlier is not statement and not (
                 kind == "queue" and type(earlier.node) is type(statement.node) is Object
             ):
-                code = "duplicate-name" if kind in ("template", "action") else "shared-file"
-                finding = warning(code, span, _MESSAGES[kind].format(quoted(name)))
+                code = codes.DUPLICATE_NAME if kind in ("template", "action") else codes.SHARED_FILE
+                finding = code.at(span, _MESSAGES[kind].format(quoted(name)))
                 yield Remark(statement, finding, cause=(earlier, "the first one"))
     listeners = [each for statement in dict.fromkeys(model.inputs) for each in _listeners(model, statement)]
     yield from _shared_ports(listeners)
@@ -154,7 +153,7 @@ def _loops(model: Model, listeners: list[_Listener]) -> Iterator[Remark]:
         if each.address in ("", "0.0.0.0", "127.0.0.1", "localhost") and each.module != "imrelp":
             ruleset = each.ruleset or model.default_ruleset.name.lower()
             by_ruleset.setdefault(ruleset, {})[_PROTOCOLS[each.module], each.port] = each.statement
-    for key, ports in by_ruleset.items() if not model.incomplete else ():
+    for key, ports in by_ruleset.items() if model.is_whole else ():
         for top in model.rulesets[key].body if key in model.rulesets else ():
             forwards, may_stop = top.summary(_sure_forwards)
             for action, destination in forwards:

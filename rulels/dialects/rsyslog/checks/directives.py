@@ -58,7 +58,7 @@ def check_directives(model: Model, sequence: Sequence[Statement]) -> Iterator[Re
         yield from _one_shots(model, sequence)
     if "ruleset" in model.directives:
         yield from _left_open(model, given)
-    if not model.incomplete:
+    if model.is_whole:
         last = {node.key: (at, each, node) for at, each, node in given}
         yield from _listeners(last)
         yield from _after_all_files(sequence, given)
@@ -82,7 +82,7 @@ def _one_shots(model: Model, sequence: Sequence[Statement]) -> Iterator[Remark]:
             if waiting and type(node) is Object:
                 yield _missed(*next(iter(waiting.values())), statement, len(waiting) - 1)
             waiting = {}
-    if waiting and not model.incomplete:
+    if waiting and model.is_whole:
         statement, directive = next(iter(waiting.values()))
         message = f"{quoted('$' + directive.name.text)} has no effect: it sets up the next action, and none follows"
         yield Remark(

@@ -2,7 +2,7 @@
 
 import re
 
-from rulels.core.diagnostics import Finding, Severity, replace, warning
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import counted
 from rulels.dialects.rsyslog import codes
@@ -10,10 +10,10 @@ from rulels.dialects.rsyslog.model.validation.common import check_regex
 from rulels.dialects.rsyslog.syntax.nodes import String
 
 _CODES = {
-    "perl-escape": "perl-regex",
-    "lazy-repeat": "perl-regex",
-    "bare-class": "bare-character-class",
-    "extended-in-basic": "extended-in-basic-regex",
+    "perl-escape": codes.PERL_REGEX,
+    "lazy-repeat": codes.PERL_REGEX,
+    "bare-class": codes.BARE_CHARACTER_CLASS,
+    "extended-in-basic": codes.EXTENDED_IN_BASIC_REGEX,
 }
 
 
@@ -42,7 +42,7 @@ def check_pattern(text: String, *, extended: bool = True, group: tuple[int, Span
         if doubt.kind in _CODES:
             span, better = text.inner(*doubt.span), doubt.replacement
             fix = replace(span, better) if better is not None and not set(better) & set("\\$\"'%") else None
-            return warning(_CODES[doubt.kind], span, doubt.message, fix=fix)
+            return _CODES[doubt.kind].at(span, doubt.message, fix=fix)
     if not extended and (at := _plain_bar(text.value)) >= 0:
         message = "`|` and parentheses are ordinary characters in a basic regular expression"
         return codes.EXTENDED_IN_BASIC_REGEX.at(text.inner(at, at + 1), message)

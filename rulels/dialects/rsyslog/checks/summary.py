@@ -67,7 +67,7 @@ def summarise_all(model: Model) -> Summary:
 def _summarise(top: Statement) -> tuple[tuple[Any, ...], ...]:
     """The fields of a `Summary` as tuples: most are empty, and those then take no memory and no time to merge."""
     summary = _blank()
-    if top.disabled:
+    if top.surely_disabled:
         # What is switched off for now still accounts for the names that it uses.
         summary.used.update((name.kind, name.key) for each in top.walk() for name in each.names if not name.defines)
     else:
@@ -82,7 +82,7 @@ def _visit(statement: Statement, following: Statement | None, top: Statement, su
     for name in statement.names:
         if not name.defines:
             summary.used.add((name.kind, name.key))
-    if not statement.error and not statement.disabled:
+    if not statement.error and not statement.surely_disabled:
         if type(statement.node) is Call:
             summary.calls.append((statement, following))
         elif doubts := _read_node(statement, top, summary):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding, Severity
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.flow import runs
@@ -29,11 +28,11 @@ def check_unused(model: Model, whole: Summary) -> Iterator[Remark]:
             message = f"the ruleset {quoted(ruleset.name)} never runs: no input is bound to it, and nothing calls it"
             advice = "name it in the `ruleset` parameter of an input, or `call` it"
             yield Remark(head, codes.UNUSED_RULESET.at(head.names[-1].span, message, help=advice))
-    for kind, code in (("template", "unused-template"), ("lookup table", "unused-lookup-table")):
+    for kind, code in (("template", codes.UNUSED_TEMPLATE), ("lookup table", codes.UNUSED_LOOKUP_TABLE)):
         for key, statement in model.defined[kind].items():
             if (kind, key) not in whole.used:
                 message = f"the {kind} {quoted(key)} is never used"
-                yield Remark(statement, Finding(Severity.HINT, code, statement.names[-1].span, message, faded=True))
+                yield Remark(statement, code.at(statement.names[-1].span, message, faded=True))
     yield from _inputs(model, whole)
 
 

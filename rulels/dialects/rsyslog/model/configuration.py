@@ -4,12 +4,15 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from rulels.core.diagnostics import Diagnostic, Finding
+from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
 from rulels.dialects.rsyslog.data.catalog import DEFAULT_RULESET
 from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.model.directives import InForce
 from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import Parameter
+from rulels.dialects.rsyslog.syntax import backticks
+from rulels.dialects.rsyslog.syntax.nodes import Parameter, String
 
 
 class Ruleset(NamedTuple):
@@ -26,8 +29,9 @@ class Ruleset(NamedTuple):
 class Model:
     """Filled by `loader.load`. In each table the first definition of a name is the one that counts."""
 
-    def __init__(self, main: Source, options: Options) -> None:
+    def __init__(self, main: Source, host: Host, options: Options) -> None:
         self.main = main
+        self.host = host
         self.options = options
         # By `Statement.origin`: the path, for all but the text of an `include(text=...)`.
         self.files: dict[Hashable, File] = {}
@@ -46,29 +50,54 @@ class Model:
         self.lookup_tables = self.defined["lookup table"]
         # The `input()` objects, and the directives that start a listener or a file monitor.
         self.inputs: list[Statement] = []
-        # The parameters of all `global()` objects, by key.
+        # The same and the statements that load an input module, in the order of loading: see `inputs.inputs`.
+        self.input_order: list[Statement] = []
+        # The `global()` objects, and all their parameters by key.
+        self.global_statements: list[Statement] = []
         self.globals: dict[str, Parameter] = {}
         # The value of each `$` directive by key: at the end, and at each action and input.
         self.directives: Mapping[str, str] = {}
         self.directives_at: dict[Statement, Mapping[str, str]] = {}
+        # The `$` directives that are in force: at the end, and at each action and input.
+        self.in_force: InForce = {}
+        self.in_force_at: dict[Statement, InForce] = {}
+        # The keys of the rulesets that `$RulesetCreateMainQueue` gives a queue.
+        self.rulesets_given_a_queue: set[str] = set()
         # The files that each `include()` or `$IncludeConfig` brings in.
         self.includes: dict[Statement, list[File]] = {}
         # The statements that do not load because of the rest of the configuration, each with the reason.
         self.refused: dict[Statement, Finding] = {}
         # Part of the configuration is out of sight (a fragment alone, an unseen include) and may define any name.
         self.incomplete = False
+        # The includes that were not read, each with the reason.
+        self.not_read: list[tuple[Location, str]] = []
+        # The objects that are taken as switched off, because what their `config.enabled` gives cannot be known.
+        self.conditionals: list[Statement] = []
         # A statement spans files (see `splicing`), so `statements` already hold what each include brings in.
         self.spliced = False
         self.diagnostics: list[Diagnostic] = []
 
     def for_splicing(self) -> "Model":
         """The same files, with none of their statements taken in yet."""
-        model = Model(self.main, self.options)
+        model = Model(self.main, self.host, self.options)
         model.files, model.includes, model.incomplete, model.spliced = self.files, self.includes, self.incomplete, True
         return model
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether all that the daemon will load is known, so that what is not here is nowhere."""
+        return not self.incomplete and not self.conditionals
+
+    def expand(self, string: String) -> str | None:
+        """The value of a string with its backticks expanded; None if that cannot be known."""
+        return string.value if string.quote != "`" else backticks.expand(string, self.main, self.host)
+
     def file(self, source: Source) -> File:
         return self.files[source.path]
+
+    def text_of(self, statement: Statement, span: Span | None = None) -> str:
+        """What is written at a span of the statement's node; by default the whole node."""
+        return (span or statement.node.span).of(self.files[statement.origin].text_of(statement.piece))
 
     def location(self, statement: Statement, span: Span | None = None) -> Location:
         """The place of a span of the statement's node; by default the node's own."""
@@ -102,8 +131,11 @@ class Model:
         return Diagnostic(file.source, file.place(statement.piece, finding))
 
     def failure(self, statement: Statement) -> Finding | None:
-        """The error that keeps this statement from loading (its own: not one in its body), or None if it loads."""
-        return statement.error or self.refused.get(statement)
+        """The error that keeps this statement from loading (its own: not one in its body), or None if it loads.
+
+        It may load in spite of an error, such as an unknown parameter.
+        """
+        return statement.failure or self.refused.get(statement)
 
     def included(self, statement: Statement) -> Sequence[Statement]:
         """What stands in the place of an include that is inside a block. Empty for any other statement."""

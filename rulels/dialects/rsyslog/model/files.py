@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from rulels.core.diagnostics import Edit, Finding, replace
@@ -29,7 +29,10 @@ class File:
     For the text of an `include(text=...)`, `within` is the include and the span of its string.
     """
 
-    def __init__(self, source: Source, origin: Hashable, options: Options, previous: "File | None" = None) -> None:
+    def __init__(
+        self, source: Source, origin: Hashable, options: Options, env: Mapping[str, str], previous: "File | None" = None
+    ) -> None:
+        self.env = env
         self.source = source
         self.origin = origin
         self.options = options
@@ -41,7 +44,7 @@ class File:
         self.text = "" if self.is_yaml else self._join(source.text)
         reusable = previous.pieces if previous and previous.options == options else None
         self.pieces: Pieces[Node] = parse(syntax.RsyslogReader(options), self.text, reusable)
-        self.tree = TreeReader(self.pieces, lambda _: origin, options)
+        self.tree = TreeReader(self.pieces, lambda _: origin, options, env)
         self.statements = self.tree.statements
 
     def _join(self, text: str) -> str:

@@ -1,25 +1,20 @@
 """Ties names to their definitions, in the order of loading, and reports what is undefined or defined twice."""
 
-import re
-from functools import cached_property
-
-from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity, error, replace, warning
+from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.directives import STARTS_INPUT, DirectiveState
 from rulels.dialects.rsyslog.model.names import Name, first_word
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, LegacyTemplate, Object, Unparsed, Word
-from rulels.dialects.rsyslog.syntax.spelling import unknown
+from rulels.dialects.rsyslog.model.unresolved import EarlyUse, Unresolved
+from rulels.dialects.rsyslog.model.validation.tolerance import is_tolerated
+from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 
 _STATEFUL_OBJECTS = ("action", "input", "global", "main_queue", "ruleset")
-_STARTS_INPUT = ("serverrun", "runfilemonitor", "addunixlistensocket")
 _OUTLIVE_RESET = ("modload", "defaultruleset", "ruleset", "workdirectory", "maxmessagesize")
-_UNDEFINED = {"template": "undefined-template", "ruleset": "undefined-ruleset"}
-# Searching for the nearest name is slow, so thousands of unknown names among thousands of known ones get no advice.
-_SUGGESTIONS = 20_000
 
 
 def linked(statement: Statement) -> bool:
@@ -27,7 +22,9 @@ def linked(statement: Statement) -> bool:
     node = statement.node
     if isinstance(node, Object) and node.kind in _STATEFUL_OBJECTS:
         return True
-    return bool(statement.names or statement.error) or isinstance(node, Directive | LegacyAction)
+    return bool(statement.names or statement.error or statement.conditional) or isinstance(
+        node, Directive | LegacyAction
+    )
 
 
 class Linker:
@@ -42,23 +39,31 @@ class Linker:
         self._builtin["ruleset"].add(catalog.DEFAULT_RULESET.lower())
         self._builtin["parser"] |= {about.parser_name for about in builtin.values()}
         # Uses of what was not defined at the time.
-        self._early: list[tuple[Statement, Name]] = []
+        self._early: list[EarlyUse] = []
+        # What is defined by an object that may or may not be switched on.
+        self._maybe_defined: set[tuple[str, str]] = set()
+        self._directives = DirectiveState()
         # A module's default template or ruleset has to exist only once an action or a listener falls back on it.
         self._defaults: dict[tuple[str, str], tuple[Statement, Name]] = {}
         self._given: dict[tuple[str, ...], tuple[Statement, Span]] = {}
         self._broken: list[Statement] = []
         self._queue_type: Statement | None = None
-        self._compared = 0
 
-    def refuse(self, statement: Statement, finding: Finding) -> None:
-        if finding.severity is Severity.ERROR:
-            self.model.refused.setdefault(statement, finding)
+    def report(self, statement: Statement, finding: Finding) -> None:
+        self._note_failure(statement, finding)
         self.diagnostics.append(self.model.diagnostic(statement, finding))
+
+    def _note_failure(self, statement: Statement, finding: Finding) -> None:
+        if finding.severity is Severity.ERROR and not is_tolerated(statement.node, finding, self.model.options):
+            self.model.refused.setdefault(statement, finding)
 
     def link(self, statement: Statement) -> None:
         node, defined = statement.node, self.model.defined
         if statement.error:
             self._broken.append(statement)
+        if statement.conditional:
+            self._link_conditional(statement)
+            return
         for name in statement.names:
             if name.defines:
                 self._define(statement, name)
@@ -69,8 +74,24 @@ class Linker:
                 self._object(statement, node)
         elif type(node) is LegacyAction:
             self._action(statement, node.module, node.template is not None)
-        elif type(node) is Directive and not statement.error and node.key in catalog.directives():
+            self._directives.after_old_action(node.module, node.form)
+        elif type(node) is Directive and not statement.failure and node.key in catalog.directives():
             self._directive(statement, node, catalog.directives()[node.key])
+
+    def _link_conditional(self, statement: Statement) -> None:
+        """It may be one of several alternatives, so it clashes with nothing; but what it uses must exist."""
+        self.model.conditionals.append(statement)
+        for name in statement.names:
+            if name.defines:
+                self._maybe_defined.add((name.kind, name.key))
+                if name.kind == "module" and name.key in catalog.modules():
+                    self._maybe_defined.add(("parser", catalog.modules()[name.key].parser_name))
+            elif name.key not in self.model.defined[name.kind] and name.key not in self._builtin[name.kind]:
+                self._use_early(statement, name)
+
+    def _use_early(self, statement: Statement, name: Name) -> None:
+        if (name.kind, name.key) not in self._maybe_defined:
+            self._early.append(EarlyUse(statement, name, after_unseen=self.model.incomplete))
 
     def _use_unknown(self, statement: Statement, name: Name) -> None:
         node = statement.node
@@ -80,18 +101,20 @@ class Linker:
         elif isinstance(node, Object) and node.kind == "module" and name.kind == "template":
             self._defaults[catalog.module_name(node.text("load")), name.kind] = (statement, name)
         else:
-            self._early.append((statement, name))
+            self._use_early(statement, name)
 
     def _fall_back(self, module: str, kind: str) -> None:
         default = self._defaults.pop((module, kind), None)
         if default and default[1].key not in self.model.defined[kind]:
-            self._early.append(default)
+            self._use_early(*default)
 
     def _define(self, statement: Statement, name: Name) -> None:
         first = self.model.defined[name.kind].setdefault(name.key, statement)
         about = catalog.modules().get(name.key) if name.kind == "module" else None
         if about:
             self._builtin["parser"].add(about.parser_name)
+            if about.kind == "input":
+                self.model.input_order.append(statement)
         if name.kind in ("template", "channel", "counter"):
             return
         is_object = isinstance(statement.node, Object)
@@ -99,7 +122,7 @@ class Linker:
             if not (about and about.builtin) or (is_object and name.key in ("omfile", "omfwd", "ompipe")):
                 self._once(("module", name.key), statement, name.span, "the module {} is already loaded")
         elif is_object and name.key in self._builtin[name.kind]:
-            self.refuse(
+            self.report(
                 statement, codes.DUPLICATE_DEFINITION.at(name.span, f"this is the name of a built-in {name.kind}")
             )
         elif is_object or first is statement:
@@ -116,23 +139,21 @@ class Linker:
         elif strict:
             source, where = self.model.location(*self._given[key])
             advice = "this file is included more than once" if self._given[key][0] is statement else ""
-            message = message.replace("{}", quoted(self._text(statement, span)))
+            message = message.replace("{}", quoted(self.model.text_of(statement, span)))
             related = [Related(where, "the first one", source)]
-            self.refuse(statement, codes.DUPLICATE_DEFINITION.at(span, message, help=advice, related=related))
-
-    def _text(self, statement: Statement, span: Span | None = None) -> str:
-        return (span or statement.node.span).of(self.model.files[statement.origin].text_of(statement.piece))
+            self.report(statement, codes.DUPLICATE_DEFINITION.at(span, message, help=advice, related=related))
 
     def _object(self, statement: Statement, node: Object) -> None:
         model = self.model
         if node.kind == "action":
             self._action(statement, node.text("type").lower() if self._defaults else "", "template" in node.by_key)
+            self._directives.after_object_action()
         elif node.kind == "input":
-            model.inputs.append(statement)
-            model.directives_at[statement] = model.directives
+            self._add_input(statement)
         elif node.kind == "main_queue":
             self._once(("main_queue",), statement, node.keyword, "there can be only one `main_queue()`")
         elif node.kind == "global":
+            model.global_statements.append(statement)
             for key, parameter in node.by_key.items():
                 model.globals.setdefault(key, parameter)
                 if key in catalog.own_parameters("global"):
@@ -145,6 +166,7 @@ class Linker:
 
     def _action(self, statement: Statement, module: str, has_template: bool) -> None:
         self.model.directives_at[statement] = self.model.directives
+        self.model.in_force_at[statement] = self._directives.in_force
         if self._defaults and not has_template:
             self._fall_back(module, "template")
 
@@ -160,57 +182,59 @@ class Linker:
             self._defaults = {key: use for key, use in self._defaults.items() if isinstance(use[0].node, Object)}
         else:
             model.directives = {**model.directives, node.key: first_word(node.value).text}
-        if node.key.endswith(_STARTS_INPUT):
-            self._start_input(statement, node, setting.modules[0])
+        self._directives.give(node.key, statement)
+        if node.key in STARTS_INPUT:
+            self._start_input(statement, node, STARTS_INPUT[node.key])
+        elif node.key == "rulesetcreatemainqueue" and first_word(node.value).text == "on":
+            model.rulesets_given_a_queue.add(model.directives.get("ruleset", catalog.DEFAULT_RULESET).lower())
         elif node.key == "mainmsgqueuetype":
             self._queue_type = statement
         elif node.key == "defaultruleset" and statement.names:
             model.default_ruleset = model.rulesets.get(statement.names[0].key, model.default_ruleset)
 
-    def _start_input(self, statement: Statement, node: Directive, module: str) -> None:
+    def _add_input(self, statement: Statement) -> None:
         model = self.model
         model.inputs.append(statement)
+        model.input_order.append(statement)
         model.directives_at[statement] = model.directives
+        model.in_force_at[statement] = self._directives.in_force
+
+    def _start_input(self, statement: Statement, node: Directive, module: str) -> None:
+        model, in_force = self.model, self._directives.in_force
+        self._add_input(statement)
+        self._directives.after_input(node.key)
         self._fall_back(module, "ruleset")
         if module == "imfile" and not model.incomplete and not self._broken:
-            missing = [
-                f"`${each}`" for each in ("InputFileName", "InputFileTag") if each.lower() not in model.directives
-            ]
+            missing = [f"`${each}`" for each in ("InputFileName", "InputFileTag") if each.lower() not in in_force]
             if missing:
-                self.refuse(
+                self.report(
                     statement, codes.MISSING_PARAMETER.at(node.span, f"{listed(missing, 'and')} must come before this")
                 )
 
     def _check_owner(self, statement: Statement, node: Directive, setting: catalog.Setting) -> None:
         loaded = [self.model.modules[each].node for each in setting.modules if each in self.model.modules]
         if not loaded and "core" not in setting.modules and self._builtin["module"].isdisjoint(setting.modules):
-            self._early.append((statement, Name("module", setting.modules[0], node.name.span)))
+            self._use_early(statement, Name("module", setting.modules[0], node.name.span))
         elif loaded and isinstance(module := loaded[0], Object):
             has_template = node.key == "actionfiledefaulttemplate" and "template" in module.by_key
             if setting.legacy_load_only or has_template:
                 message = f"{quoted('$' + node.name.text)} is refused after this `module()` for {setting.modules[0]}"
                 advice = "give the setting as a parameter of that `module()`"
-                self.refuse(statement, codes.DIRECTIVE_AFTER_MODULE.at(node.name.span, message, help=advice))
+                self.report(statement, codes.DIRECTIVE_AFTER_MODULE.at(node.name.span, message, help=advice))
 
     def finish(self) -> None:
         """Judge the uses that came before any definition, now that all definitions are known."""
-        if self.model.incomplete:
-            return
-        self._check_main_queue()
-        for statement, name in self._early:
-            later = self.model.defined[name.kind].get(name.key)
-            if later and name.kind == "ruleset" and not _sets_default(statement):
-                continue
-            if statement.piece.failed or (statement.error and name.kind == "module"):
-                continue
-            if later:
-                self.refuse(statement, self._too_early(statement, name, later))
-            elif name.key.lower() in self._meant:
-                continue
-            elif name.kind == "module":
-                self._not_loaded(statement, name)
-            else:
-                self.refuse(statement, self._undefined(statement, name))
+        self.model.in_force = self._directives.in_force
+        if not self.model.incomplete:
+            self._check_main_queue()
+        # A ruleset may be defined after its use.
+        early = [use for use in self._early if ("ruleset", use.name.key) not in self._maybe_defined]
+        if early:
+            unresolved = Unresolved(self.model, self._builtin, self._broken)
+            findings = list(unresolved.judge(early))
+            for use, finding in findings:
+                self._note_failure(use.statement, finding)
+            self.diagnostics += unresolved.once_per_file(findings)
 
     def _check_main_queue(self) -> None:
         directives = self.model.directives
@@ -219,54 +243,4 @@ class Linker:
             finding = codes.MISSING_PARAMETER.at(
                 self._queue_type.node.span, "a disk queue needs `$MainMsgQueueFileName`"
             )
-            self.refuse(self._queue_type, finding)
-
-    @cached_property
-    def _meant(self) -> set[str]:
-        """The names that broken declarations may have been meant to define: their uses are no further mistakes."""
-        words: list[str] = []
-        for statement in self._broken:
-            node, fix = statement.node, statement.error and statement.error.fix
-            declares = isinstance(node, Object) and node.kind not in ("action", "input", "property", "constant")
-            if declares or isinstance(node, Directive | LegacyTemplate | Unparsed):
-                words += (self._text(statement), fix.edits[0].text if fix else "")
-        return set(re.findall(r"[\w.-]+", " ".join(words).lower()))
-
-    def _too_early(self, statement: Statement, name: Name, later: Statement) -> Finding:
-        source, span = self.model.location(later, later.names[-1].span)
-        verb = "loaded" if name.kind == "module" else "defined"
-        message = f"the {name.kind} {quoted(name.key)} is {verb} only later; it must come before its use"
-        report = warning if _sets_default(statement) else error
-        return report("used-before-definition", name.span, message, related=[Related(span, f"{verb} here", source)])
-
-    def _not_loaded(self, statement: Statement, name: Name) -> None:
-        line = f'module(load="{name.key}")'
-        message = f"the module {quoted(name.key)} is not loaded"
-        self.refuse(statement, codes.MODULE_NOT_LOADED.at(name.span, message, help=f"put {quoted(line)} before this"))
-        source, finding = self.diagnostics[-1]
-        if name.key in catalog.modules():
-            fix = replace(Span(0, 0), line + "\n", title=f"Load {name.key}")
-            self.diagnostics[-1] = Diagnostic(source, finding._replace(fix=fix))
-
-    def _undefined(self, statement: Statement, name: Name) -> Finding:
-        written = self._text(statement, name.span)
-        word = Word(name.span, written if written.lower() == name.key.lower() else name.key)
-        advice = ""
-        if name.kind == "template" and ("%" in name.key or "/" in name.key):
-            advice = "this takes the name of a template; define one with this text, and name it here"
-        code = _UNDEFINED.get(name.kind, "undefined-name")
-        finding = unknown(code, word, f"there is no {name.kind} {{}}", self._known(name.kind), help=advice)
-        return finding._replace(severity=Severity.WARNING) if _sets_default(statement) else finding
-
-    def _known(self, kind: str) -> list[str]:
-        self._compared += len(self.model.defined[kind]) + 20
-        if self._compared > _SUGGESTIONS:
-            return []
-        if kind == "ruleset":
-            return [each.name for each in self.model.rulesets.values()]
-        return [*self.model.defined[kind], *sorted(each for each in self._builtin[kind] if each[:1].strip())]
-
-
-def _sets_default(statement: Statement) -> bool:
-    """`$DefaultRuleset` of an unknown name is ignored without a word."""
-    return isinstance(statement.node, Directive) and statement.node.key == "defaultruleset"
+            self.report(self._queue_type, finding)

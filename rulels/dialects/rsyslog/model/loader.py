@@ -10,7 +10,8 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
 from rulels.core.text import Location, Source, Span
-from rulels.dialects.rsyslog import DROP_IN
+from rulels.core.wording import quoted
+from rulels.dialects.rsyslog import DROP_IN, codes
 from rulels.dialects.rsyslog.data.options import read_options
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.files import File
@@ -19,12 +20,13 @@ from rulels.dialects.rsyslog.model.names import first_word
 from rulels.dialects.rsyslog.model.splicing import Spliced, Stretch, splice
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.model.validation.placement import is_include
-from rulels.dialects.rsyslog.syntax.backticks import expand
+from rulels.dialects.rsyslog.syntax.backticks import unset_variables
 from rulels.dialects.rsyslog.syntax.nodes import Call, Directive, Object, String
 
 
-def load(main: Source, host: Host) -> Model:
-    return _Loader(main, host).model
+def load(main: Source, host: Host, *, is_main: bool = True) -> Model:
+    """Unless it `is_main`, the file is a fragment of a configuration that is out of sight."""
+    return _Loader(main, host, is_main).model
 
 
 def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
@@ -42,25 +44,26 @@ def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
 
 def _is_off(statement: Statement, top: Statement) -> bool:
     """The actions of a ruleset that is switched off are still set up, but its calls are never resolved."""
-    return statement.disabled or (top.disabled and isinstance(statement.node, Call))
+    return statement.surely_disabled or (top.surely_disabled and isinstance(statement.node, Call))
 
 
 class _Loader:
-    def __init__(self, main: Source, host: Host) -> None:
+    def __init__(self, main: Source, host: Host, is_main: bool) -> None:
         self.host = host
         self.includes = Includes(host, main)
         self.inline_depth = 0
         self.overflowed = False
         self.stretches: list[Stretch] = []
-        self._start(Model(main, read_options(host.options("rsyslog"))))
+        model = Model(main, host, read_options(host.options("rsyslog")))
+        model.incomplete = not is_main
+        self._start(model)
         self._read(self._file(main), top_level=True)
         spliced = None if self.overflowed else splice(self.stretches)
         if spliced:
             self._start(self.model.for_splicing())
             self._take(spliced.statements, top_level=True)
-        model = self.model
-        model.sources = list(self.includes.sources.values())
-        model.incomplete |= self.includes.incomplete or DROP_IN in main.path.parts[:-1]
+        self.model.sources = list(self.includes.sources.values())
+        self.model.not_read = self.includes.not_read
         self.linker.finish()
         self._collect(spliced)
 
@@ -70,7 +73,9 @@ class _Loader:
         self.current = model.default_ruleset
 
     def _file(self, source: Source) -> File:
-        file: File = self.host.cached(source, "rsyslog", partial(File, source, source.path, self.model.options))
+        file: File = self.host.cached(
+            source, "rsyslog", partial(File, source, source.path, self.model.options, self.host.env)
+        )
         return file
 
     def _read(self, file: File, *, top_level: bool) -> None:
@@ -102,40 +107,47 @@ class _Loader:
             return
         ruleset = self.model.rulesets.get(defined.key)
         if ruleset is None:
-            node = statement.node
-            name = (
-                first_word(node.value).text
-                if isinstance(node, Directive)
-                else node.text("name")
-                if isinstance(node, Object)
-                else ""
-            )
+            name = self.model.text_of(statement, defined.span)
             ruleset = self.model.rulesets[defined.key] = Ruleset(name, statement, list(statement.body))
         if switch:
             self.current = ruleset
 
     def _include(self, statement: Statement, *, top_level: bool) -> None:
         node = statement.node
-        if statement.error:
+        if statement.failure:
             self.model.incomplete = True
         elif isinstance(node, Directive):
             word = first_word(node.value)
             self._include_files(statement, word.span, word.text, optional=False, top_level=top_level)
         elif isinstance(node, Object) and (text := node.string("file") or node.string("text")):
-            value = expand(text, self.model.main, self.host)
-            if value is None:
-                self.model.incomplete = True
+            value = self.model.expand(text)
+            if statement.conditional:
+                self._not_known(statement, node.string("config.enabled") or text)
+            elif value is None:
+                self._not_known(statement, text)
             elif "file" in node.by_key:
                 optional = node.text("mode") == "optional"
                 self._include_files(statement, text.inner(), value, optional=optional, top_level=top_level)
             else:
                 self._include_text(statement, text, value, top_level=top_level)
+        else:
+            self.model.incomplete = True
+
+    def _not_known(self, statement: Statement, backticks: String) -> None:
+        unset = unset_variables(backticks, self.host.env)
+        reason = f"{quoted('$' + unset[0])} has no value here" if unset else f"{quoted(backticks.value)} cannot be run"
+        message = f"{reason}, so what this includes is not checked"
+        advice = "give it one in the `[env]` table of rulels.toml" if unset else ""
+        self.includes.not_read.append((self.model.location(statement, backticks.span), message))
+        self.linker.report(statement, codes.UNKNOWN_ENVIRONMENT.at(backticks.span, message, help=advice))
+        self.model.incomplete = True
 
     def _include_files(self, statement: Statement, span: Span, name: str, *, optional: bool, top_level: bool) -> None:
         where = self.model.location(statement, span)
         files = self.model.includes[statement] = []
         for path in self._paths(where, name, optional):
             with self.includes.enter(where, path, path.name if is_glob(name) else name, optional=optional) as source:
+                self.model.incomplete |= self.includes.incomplete
                 if source:
                     files.append(self._file(source))
                     self._read(files[-1], top_level=top_level)
@@ -144,7 +156,8 @@ class _Loader:
         pattern = name + "*" if name.endswith("/") else name
         path = locate(self.host, self.model.main.path.parent, pattern, DROP_IN)
         if path is None:
-            self.includes.unseen(where, name)
+            self.includes.unseen(where, pattern, optional=optional)
+            self.model.incomplete = True
             return ()
         if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):
             return (path.parent,)
@@ -156,9 +169,9 @@ class _Loader:
         model = self.model
         if self.inline_depth >= limits.INCLUDE_DEPTH or len(model.files) >= limits.INCLUDE_COUNT:
             self.overflowed = True
-            self.linker.refuse(statement, INCLUDE_LIMIT.at(text.span, "too many texts are included, or too deeply"))
+            self.linker.report(statement, INCLUDE_LIMIT.at(text.span, "too many texts are included, or too deeply"))
             return
-        file = File(Source(model.main.path, value), (statement, len(model.files)), model.options)
+        file = File(Source(model.main.path, value), (statement, len(model.files)), model.options, self.host.env)
         file.within = (statement, text.span)
         model.includes[statement] = [file]
         self.inline_depth += 1

@@ -46,8 +46,10 @@ def splice(stretches: Sequence[Stretch]) -> Spliced | None:
         texts.append(file.text[file.pieces.starts[first] : file.pieces.starts[end - 1] + pieces[-1].length])
         owners.update(dict.fromkeys(pieces, file))
     starts = list(accumulate((piece.length for piece in items), initial=0))[:-1]
-    options = stretches[0].file.options
-    tree = TreeReader(Pieces("".join(texts), items, starts, []), lambda piece: owners[piece].origin, options)
+    main = stretches[0].file
+    tree = TreeReader(
+        Pieces("".join(texts), items, starts, []), lambda piece: owners[piece].origin, main.options, main.env
+    )
     if tree.brace_findings or _errors(tree) >= sum(_errors(file.tree) for file in files):
         return None
     remarks: dict[File, list[Remark]] = {file: [] for file in files}

@@ -1,16 +1,24 @@
 """The statement tree. It holds no offsets, so an edit leaves the statements that it did not touch as they are."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from rulels.core.diagnostics import Finding
 from rulels.core.parsing.pieces import Piece
+from rulels.dialects.rsyslog.model.names import Name
 from rulels.dialects.rsyslog.syntax.nodes import Node
 
-if TYPE_CHECKING:
-    from rulels.dialects.rsyslog.model.names import Name
-
 T = TypeVar("T")
+
+
+class Facts(NamedTuple):
+    """What a node shows by itself. `Statement` describes each."""
+
+    names: Sequence[Name] = ()
+    error: Finding | None = None
+    failure: Finding | None = None
+    disabled: bool = False
+    conditional: bool = False
 
 
 class Statement:
@@ -21,7 +29,9 @@ class Statement:
     - `branches`: on an `if`, its whole `else` chain, flat: a statement with an `If` node for each `else if`, and last
       one with the `Keyword` node `else` if there is a plain one. Each has its `body`, and no `branches` of its own.
     - `last`: the final piece of all that. `braced` says whether `body` is in braces.
-    - `error`: the first error in the node itself. `disabled`: `config.enabled` switches the object off.
+    - `error`: the first error in the node itself. `failure`: the first after which the daemon leaves it out.
+    - `disabled`: `config.enabled` switches the object off. It is also `conditional` if that is only assumed, because
+      the value depends on a variable that `[env]` lacks, or on a file.
     - `names`: the templates, rulesets, modules and so on that the node defines or uses.
     """
 
@@ -31,8 +41,10 @@ class Statement:
         "braced",
         "branches",
         "chained",
+        "conditional",
         "disabled",
         "error",
+        "failure",
         "last",
         "names",
         "node",
@@ -40,19 +52,19 @@ class Statement:
         "piece",
     )
 
-    def __init__(
-        self, piece: Piece[Node], origin: Hashable, names: "Sequence[Name]", error: Finding | None, disabled: bool
-    ) -> None:
+    def __init__(self, piece: Piece[Node], origin: Hashable, facts: Facts) -> None:
         self.piece = self.last = piece
         self.node = piece.value
         self.origin = origin
-        self.names = names
-        self.error = error
-        self.disabled = disabled
+        self.names, self.error, self.failure, self.disabled, self.conditional = facts
         self.body: Sequence[Statement] = ()
         self.branches: Sequence[Statement] = ()
         self.braced = self.chained = False
         self._summaries: dict[object, Any] | None = None
+
+    @property
+    def surely_disabled(self) -> bool:
+        return self.disabled and not self.conditional
 
     def walk(self) -> Iterator["Statement"]:
         """This statement and all inside it, in the order written. Includes are not followed."""

@@ -1,7 +1,7 @@
 """Arranges the flat pieces of a file into statements, and reports what does not fit where it stands."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ from rulels.core.parsing.pieces import Piece, Pieces, too_deep
 from rulels.core.text import Span
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
-from rulels.dialects.rsyslog.model.names import Name, names_of
-from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.model.validation import check, is_disabled
+from rulels.dialects.rsyslog.model.names import names_of
+from rulels.dialects.rsyslog.model.statements import Facts, Statement
+from rulels.dialects.rsyslog.model.validation import check, is_enabled
 from rulels.dialects.rsyslog.model.validation.expressions import check_else
 from rulels.dialects.rsyslog.model.validation.placement import (
     check_body,
@@ -23,6 +23,7 @@ from rulels.dialects.rsyslog.model.validation.placement import (
     is_include,
     is_invisible,
 )
+from rulels.dialects.rsyslog.model.validation.tolerance import is_tolerated
 from rulels.dialects.rsyslog.syntax.nodes import Foreach, If, Keyword, Node, Object, PropertyFilter, Selector, Unparsed
 
 # A finding, with the piece that its spans are relative to.
@@ -40,23 +41,28 @@ class _Run(NamedTuple):
 
 
 class _Memo:
-    __slots__ = ("disabled", "error", "findings", "names", "run")
+    __slots__ = ("facts", "findings", "run")
 
-    def __init__(self, piece: Piece[Node], text: str, options: Options) -> None:
-        self.disabled = is_disabled(piece.value)
-        self.findings = [] if self.disabled else check(piece, text, options)
-        self.names: tuple[Name, ...] = names_of(piece.value)
-        everything = (*piece.findings, *self.findings)
-        self.error = (
-            next((each for each in everything if each.severity is Severity.ERROR), None) if everything else None
-        )
+    def __init__(self, piece: Piece[Node], text: str, options: Options, env: Mapping[str, str]) -> None:
+        node = piece.value
+        enabled = is_enabled(node, env)
+        self.findings = () if enabled is False else check(piece, text, options)
+        error = failure = None
+        if piece.findings or self.findings:
+            errors = [found for found in (*piece.findings, *self.findings) if found.severity is Severity.ERROR]
+            error = next(iter(errors), None)
+            failure = next((found for found in errors if not is_tolerated(node, found, options)), None)
+        self.facts = Facts(names_of(node), error, failure, not enabled, enabled is None)
         self.run: _Run | None = None
 
 
 class TreeReader:
     """Reads `pieces` once. `statements` and `remarks` are the result; `brace_findings` hold text offsets."""
 
-    def __init__(self, pieces: Pieces[Node], origin: Callable[[Piece[Node]], Hashable], options: Options) -> None:
+    def __init__(
+        self, pieces: Pieces[Node], origin: Callable[[Piece[Node]], Hashable], options: Options, env: Mapping[str, str]
+    ) -> None:
+        self._env = env
         self._pieces, self._items = pieces, pieces.items
         self._origin, self._options = origin, options
         self._at = self._seen = 0
@@ -142,10 +148,10 @@ class TreeReader:
         if piece.memo is None:
             start = self._pieces.starts[self._at]
             text = self._pieces.text[start : start + piece.length] if piece.failed else ""
-            piece.memo = _Memo(piece, text, self._options)
+            piece.memo = _Memo(piece, text, self._options, self._env)
         memo = piece.memo
         self._at += 1
-        statement = Statement(piece, self._origin(piece), memo.names, memo.error, memo.disabled)
+        statement = Statement(piece, self._origin(piece), memo.facts)
         if memo.findings:
             self.remarks += [(piece, finding) for finding in memo.findings]
         if not piece.failed and (finding := check_place(piece.value, parent)):
@@ -155,6 +161,7 @@ class TreeReader:
     def _refuse(self, statement: Statement, finding: Finding, piece: Piece[Node] | None = None) -> None:
         self.remarks.append((piece or statement.piece, finding))
         statement.error = statement.error or finding
+        statement.failure = statement.failure or finding
 
     def _peek(self) -> tuple[int, str]:
         """The next piece that the daemon's grammar sees, and its text if it is a keyword."""
@@ -315,7 +322,7 @@ class TreeReader:
     def _holder(self, into: list[Statement]) -> Statement:
         """A statement that never runs, to keep what follows a stray keyword."""
         piece = self._items[self._at]
-        holder = Statement(piece, self._origin(piece), (), None, False)
+        holder = Statement(piece, self._origin(piece), Facts())
         holder.node = Unparsed(piece.value.span)
         into.append(holder)
         return holder

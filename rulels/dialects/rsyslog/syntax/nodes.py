@@ -187,8 +187,8 @@ class Parameter(NamedTuple):
 class Object(NamedTuple):
     """`kind(name="value" ...)`: `action`, `include`, `template`, `property`, `ruleset`... `kind` is in lower case.
 
-    `span` ends after the `)` if it is `closed`. `by_key` has the first parameter of each name. `parts` is the parsed
-    `string=` of a template; a list template's entries are the `body` of its statement.
+    `span` ends after the `)` if it is `closed`. `by_key` has the last parameter of each name, which is the one that
+    counts. `parts` is the parsed `string=` of a template; a list template's entries are the `body` of its statement.
     """
 
     span: Span

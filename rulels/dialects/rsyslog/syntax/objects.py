@@ -44,9 +44,7 @@ def build_object(tree: Tree, context: Context) -> Object:
 
 
 def _object(tree: Tree, kind: str, parameters: list[Parameter], context: Context, *, closed: bool) -> Object:
-    by_key: dict[str, Parameter] = {}
-    for parameter in parameters:
-        by_key.setdefault(parameter.key, parameter)
+    by_key = {parameter.key: parameter for parameter in parameters}
     parts: tuple[Part, ...] = ()
     if kind == "template" and "string" in by_key and isinstance(text := by_key["string"].value, String):
         parts, findings = parse_template(text) if text.quote != "`" else ((), [])
@@ -56,7 +54,7 @@ def _object(tree: Tree, kind: str, parameters: list[Parameter], context: Context
 
 
 def _is_on(switch: Parameter) -> bool:
-    return isinstance(switch.value, String) and switch.value.value == "on"
+    return isinstance(switch.value, String) and (switch.value.value == "on" or switch.value.quote == "`")
 
 
 def _plain(found: re.Match[str], context: Context) -> Parameter:

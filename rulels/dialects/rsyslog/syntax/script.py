@@ -3,7 +3,7 @@
 import re
 
 from rulels.core.codes import SYNTAX_ERROR
-from rulels.core.diagnostics import Fix, error, replace
+from rulels.core.diagnostics import Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
@@ -29,16 +29,16 @@ ODD_SPACE = r"[\xa0\u2000-\u200d\u202f\u3000\ufeff]+"
 _ODD_LINES = (
     (
         r"[!+]\S+\s*$",
-        "bsd-block",
+        codes.BSD_BLOCK,
         "`!program` and `+host` blocks are no longer supported",
         "use `if $programname == ...` or `if $hostname == ...`",
     ),
-    (r"\$[!./]\S*\s*=", "syntax-error", "an assignment starts with `set`", ""),
-    (r"\$\s", "syntax-error", "a directive's name follows the `$` without a space", ""),
-    (r";", "wrong-comment", "`;` does not start a comment: use `#`", ""),
-    (r"[–—−]", "syntax-error", "this is a typographic dash; rsyslog needs a plain `-`", ""),
-    (r"[\"']", "syntax-error", "a statement cannot start with a string", "a file's name as an action takes no quotes"),
-    (r"[\w.]+\s*=", "syntax-error", "this parameter is outside any object", "look for a `)` too many before it"),
+    (r"\$[!./]\S*\s*=", SYNTAX_ERROR, "an assignment starts with `set`", ""),
+    (r"\$\s", SYNTAX_ERROR, "a directive's name follows the `$` without a space", ""),
+    (r";", codes.WRONG_COMMENT, "`;` does not start a comment: use `#`", ""),
+    (r"[–—−]", SYNTAX_ERROR, "this is a typographic dash; rsyslog needs a plain `-`", ""),
+    (r"[\"']", SYNTAX_ERROR, "a statement cannot start with a string", "a file's name as an action takes no quotes"),
+    (r"[\w.]+\s*=", SYNTAX_ERROR, "this parameter is outside any object", "look for a `)` too many before it"),
 )
 
 
@@ -199,7 +199,7 @@ def build_odd_line(tree: Tree, context: Context) -> Unparsed:
     span = context.span(tree.start, tree.start + len(text))
     for pattern, code, message, advice in _ODD_LINES:
         if found := re.match(pattern, text):
-            context.fault(error(code, Span(span.start, span.start + len(found[0].rstrip())), message, help=advice))
+            context.fault(code.at(Span(span.start, span.start + len(found[0].rstrip())), message, help=advice))
             break
     else:
         context.expected("a statement", tree.start)

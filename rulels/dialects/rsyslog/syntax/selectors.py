@@ -58,12 +58,12 @@ def _check(term: SelectorTerm, found: re.Match[str], text: String, *, after_comm
         fix = replace(term.span, f"{term.severity.text}.{term.facilities[0].text}")
         return [codes.INVALID_SELECTOR.at(term.span, "the facility comes first, then the severity", fix=fix)]
     findings = [
-        unknown("unknown-facility", name, "{} is not a facility", facilities)
+        unknown(codes.UNKNOWN_FACILITY, name, "{} is not a facility", facilities)
         for name in term.facilities
         if name.text.lower() not in facilities and name.text[0] != "*" and not _is_number(name.text)
     ]
     if severity not in severities and severity != "*" and not _is_number(severity):
-        findings.append(unknown("unknown-severity", term.severity, "{} is not a severity", severities))
+        findings.append(unknown(codes.UNKNOWN_SEVERITY, term.severity, "{} is not a severity", severities))
     return findings
 
 

@@ -1,6 +1,6 @@
 """The errors that show in one statement, whatever the rest of the configuration. `loader` finds the others."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rulels.core.diagnostics import Finding
 from rulels.core.parsing.pieces import Piece
@@ -10,15 +10,20 @@ from rulels.dialects.rsyslog.model.validation.expressions import check_statement
 from rulels.dialects.rsyslog.model.validation.legacy import check_directive, check_filter
 from rulels.dialects.rsyslog.model.validation.objects import check_object
 from rulels.dialects.rsyslog.model.validation.templates import check_legacy_template
+from rulels.dialects.rsyslog.syntax.backticks import expand_variables
 from rulels.dialects.rsyslog.syntax.nodes import Directive, Keyword, LegacyTemplate, Node, Object, PropertyFilter
 
 # In a statement that is cut short, what is not there says nothing.
 _ABSENCES = ("missing-parameter", "wrong-argument-count", "invalid-template")
 
 
-def is_disabled(node: Node) -> bool:
-    switch = node.string("config.enabled") if isinstance(node, Object) else None
-    return switch is not None and switch.quote != "`" and switch.value != "on"
+def is_enabled(node: Node, env: Mapping[str, str]) -> bool | None:
+    """By `config.enabled`. None if that depends on a variable that `env` lacks, or on a file."""
+    switch = node.string("config.enabled") if type(node) is Object and "config.enabled" in node.by_key else None
+    if switch is None:
+        return True
+    value = expand_variables(switch, env)
+    return None if value is None else value == "on"
 
 
 def check(piece: Piece[Node], text: str, options: Options) -> list[Finding]:

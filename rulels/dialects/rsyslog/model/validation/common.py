@@ -1,6 +1,6 @@
 """Checks that expressions, templates, filters and objects share."""
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.rsyslog import codes
@@ -50,5 +50,5 @@ def check_regex(text: String, *, extended: bool = True, ignore_case: bool = Fals
     span = text.inner(*fault.span)
     plain = fault.replacement is not None and not {"\\", "$", '"', "'"} & set(fault.replacement)
     fix = replace(span, fault.replacement or "") if plain else None
-    report = warning if fault.kind == "limit" else error
-    return report("invalid-regex", span, fault.message, fix=fix)
+    severity = Severity.WARNING if fault.kind == "limit" else None
+    return codes.INVALID_REGEX.at(span, fault.message, fix=fix, severity=severity)

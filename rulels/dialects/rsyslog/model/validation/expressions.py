@@ -84,7 +84,7 @@ def _call(call: FunctionCall, options: Options) -> Iterator[Finding]:
     function = catalog.functions().get(name)
     if function is None:
         if name not in options.functions:
-            yield unknown("unknown-function", call.name, "there is no function {}", catalog.functions())
+            yield unknown(codes.UNKNOWN_FUNCTION, call.name, "there is no function {}", catalog.functions())
     elif function.new and options.old:
         yield too_new(call.name.span, f"`{name}()`", options)
     elif not function.least <= len(call.arguments) <= function.most:
@@ -128,7 +128,7 @@ def _comparison(chain: Chain) -> Iterator[Finding]:
         known = catalog.severities() if what == "severity" else catalog.facilities()
         if text.lower() not in known and not text[:1].isdigit() and (text, what) != ("*", "severity"):
             span = right.inner() if isinstance(right, String) and text else right.span
-            yield unknown("impossible-priority", Word(span, text), f"{{}} is not a {what}", known)
+            yield unknown(codes.IMPOSSIBLE_PRIORITY, Word(span, text), f"{{}} is not a {what}", known)
 
 
 def check_else(branch: Statement, following: Statement, options: Options) -> Finding | None:

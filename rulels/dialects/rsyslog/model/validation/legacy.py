@@ -35,7 +35,7 @@ def check_filter(node: PropertyFilter, options: Options) -> Iterator[Finding]:
     elif operation.lower() not in known:
         advice = "to ignore case, write the test with `if`" if operation.endswith("_i") else ""
         yield unknown(
-            "unknown-operation", node.operation, "{} is not an operation of a property filter", known, help=advice
+            codes.UNKNOWN_OPERATION, node.operation, "{} is not an operation of a property filter", known, help=advice
         )
 
 
@@ -108,7 +108,7 @@ def _unknown_directive(node: Directive) -> Finding:
         )
     written = Word(Span(span.start - 1, span.end), "$" + name)
     names = ["$" + each for each in (*known, "includeconfig")]
-    return unknown("unknown-directive", written, "there is no directive {}", names, spell=_usual_spelling)
+    return unknown(codes.UNKNOWN_DIRECTIVE, written, "there is no directive {}", names, spell=_usual_spelling)
 
 
 def _usual_spelling(name: str) -> str:

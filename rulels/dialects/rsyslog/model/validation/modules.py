@@ -20,7 +20,7 @@ def check_load(name: Word, options: Options) -> Iterator[Finding]:
     if key in options.modules or key.startswith("lm"):
         return
     if module is None:
-        finding = unknown("unknown-module", name, "rsyslog has no module {}", catalog.modules(), help=_DECLARE)
+        finding = unknown(codes.UNKNOWN_MODULE, name, "rsyslog has no module {}", catalog.modules(), help=_DECLARE)
         # A path names a file on the daemon's machine, which may well be there.
         yield finding._replace(severity=Severity.WARNING, fix=None) if "/" in name.text else finding
     elif module.new and options.old:
@@ -40,7 +40,7 @@ def check_type(node: Object, name: Word, options: Options) -> Iterator[Finding]:
         return
     if module is None:
         fitting = [each for each, about in catalog.modules().items() if node.kind in about.objects]
-        yield unknown("unknown-module", name, "rsyslog has no module {}", fitting, help=_DECLARE)
+        yield unknown(codes.UNKNOWN_MODULE, name, "rsyslog has no module {}", fitting, help=_DECLARE)
     elif node.kind not in module.objects:
         places = [f"`{each}()`" for each in module.objects if each != "module"]
         advice = f"it belongs in {listed(places)}" if places else "it is set up by `module()` or by directives alone"

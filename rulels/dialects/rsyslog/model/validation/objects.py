@@ -23,7 +23,7 @@ _PROVIDERS = {"cry.provider": "cry", "queue.cry.provider": "queue.cry", "sig.pro
 def check_object(node: Object, options: Options) -> Iterator[Finding]:
     kind = node.kind
     if kind not in catalog.object_kinds():
-        yield unknown("unknown-object", Word(node.keyword, kind), "there is no object {}", catalog.object_kinds())
+        yield unknown(codes.UNKNOWN_OBJECT, Word(node.keyword, kind), "there is no object {}", catalog.object_kinds())
         return
     if options.abnf or (options.old and kind == "ratelimit"):
         yield too_new(node.keyword, f"`{kind}()`", options)
@@ -46,6 +46,13 @@ def check_object(node: Object, options: Options) -> Iterator[Finding]:
     for finding in _check_whole(node, module, options):
         if not (misspelt and finding.code == "missing-parameter"):
             yield finding
+
+
+def lacks_a_parameter(node: Object, options: Options) -> bool:
+    """True also where `check_object` reports only the misspelt one."""
+    module = catalog.module_name(node.text(catalog.MODULE_KEY.get(node.kind, "")))
+    findings = _check_whole(node, module if module in catalog.modules() else "", options)
+    return any(finding.code == codes.MISSING_PARAMETER.name for finding in findings)
 
 
 def _check_whole(node: Object, module: str, options: Options) -> Iterator[Finding]:
@@ -78,13 +85,14 @@ def _settings(node: Object, module: str) -> Mapping[str, Setting]:
 def _check_parameters(node: Object, module: str, known: bool, options: Options) -> Iterator[Finding]:
     """`known` says whether the catalog has all the parameters that this object takes."""
     table = _settings(node, module)
+    firsts: dict[str, Parameter] = {}
     for parameter in node.parameters:
-        setting, first = table.get(parameter.key), node.by_key[parameter.key]
+        setting, first = table.get(parameter.key), firsts.setdefault(parameter.key, parameter)
         if first is not parameter:
             related = [Related(first.name.span, "first given here")]
             yield codes.DUPLICATE_PARAMETER.at(
                 parameter.name.span,
-                f"{quoted(parameter.name.text)} is given twice",
+                f"{quoted(parameter.name.text)} is given twice, and the last one counts",
                 related=related,
             )
         elif setting is not None:
@@ -134,4 +142,4 @@ def _unknown_parameter(node: Object, module: str, parameter: Parameter, table: M
         return descriptions.parameter(node.kind, module, key).name
 
     unused = [name for name in table if name not in node.by_key]
-    return unknown("unknown-parameter", parameter.name, f"{owner} has no parameter {{}}", unused, spell=spell)
+    return unknown(codes.UNKNOWN_PARAMETER, parameter.name, f"{owner} has no parameter {{}}", unused, spell=spell)

@@ -74,7 +74,7 @@ def check_body(statement: Statement) -> Finding | None:
         message = "`ruleset()` must be followed by its statements in `{ }`"
         return None if statement.braced else codes.MISSING_STATEMENT.at(node.keyword, message)
     kind = node.string("type")
-    if statement.disabled or kind is None or kind.quote == "`":
+    if statement.surely_disabled or kind is None or kind.quote == "`":
         return None
     entries = any(not is_invisible(each.node) for each in statement.body)
     if kind.value == "list" and not entries:

@@ -46,7 +46,7 @@ def _check_options(given: Iterable[Word], options: Options) -> Iterator[Finding]
     encoding = ""
     for option in given:
         if option.text not in known:
-            yield unknown("unknown-option", option, "{} is not an option of the property replacer", known)
+            yield unknown(codes.UNKNOWN_OPTION, option, "{} is not an option of the property replacer", known)
         elif known[option.text] and options.old:
             yield too_new(option.span, f"the option {quoted(option.text)}", options)
         elif option.text in catalog.EXCLUSIVE_REPLACER_OPTIONS:
@@ -64,7 +64,7 @@ def check_legacy_template(node: LegacyTemplate, options: Options) -> Iterator[Fi
     for option in node.options:
         if option.text not in catalog.LEGACY_TEMPLATE_OPTIONS:
             message = "rsyslog ignores {}, which is no option of `$template`"
-            finding = unknown("unknown-option", option, message, catalog.LEGACY_TEMPLATE_OPTIONS)
+            finding = unknown(codes.UNKNOWN_OPTION, option, message, catalog.LEGACY_TEMPLATE_OPTIONS)
             yield finding._replace(severity=Severity.WARNING)
 
 
@@ -73,7 +73,7 @@ def _check_generator(name: Word, options: Options) -> Iterator[Finding]:
     known = [each for each, about in catalog.templates().items() if about.generated]
     if name.text not in known and not options.modules:
         advice = "if a module of your own makes it, list that in `modules` under `[rsyslog]` in rulels.toml"
-        yield unknown("invalid-template", name, "no module generates a template {}", known, help=advice)
+        yield unknown(codes.INVALID_TEMPLATE, name, "no module generates a template {}", known, help=advice)
 
 
 def check_template(node: Object, options: Options) -> Iterator[Finding]:

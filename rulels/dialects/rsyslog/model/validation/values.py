@@ -2,7 +2,7 @@
 
 import re
 
-from rulels.core.diagnostics import Finding, error, replace, warning
+from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.wording import did_you_mean, listed, quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
@@ -80,5 +80,6 @@ def _check_choice(name: str, setting: Setting, value: Word) -> Finding | None:
     meant = value.text[5:] if value.text[5:] in choices else meant
     fix = replace(value.span, meant, safe=meant.lower() == value.text.lower()) if meant else None
     message = f"{quoted(value.text)} is not a value of {quoted(name)}{did_you_mean(meant)}"
-    report = error if setting.closed else warning
-    return report("invalid-value", value.span, message, help=f"it takes {listed(map(quoted, choices))}", fix=fix)
+    advice = f"it takes {listed(map(quoted, choices))}"
+    severity = None if setting.closed else Severity.WARNING
+    return codes.INVALID_VALUE.at(value.span, message, help=advice, fix=fix, severity=severity)

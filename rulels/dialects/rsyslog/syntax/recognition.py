@@ -1,0 +1,88 @@
+"""Tells rsyslog's files from those of other programs, by what the grammar makes of their first statements."""
+
+from collections import Counter
+from enum import Enum, auto
+from itertools import pairwise
+
+from rulels.core.parsing.pieces import Piece, parse
+from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data.options import Options
+from rulels.dialects.rsyslog.syntax import nodes
+from rulels.dialects.rsyslog.syntax.nodes import Node
+from rulels.dialects.rsyslog.syntax.reader import RsyslogReader
+
+# How much of a file is read, not counting its comments and blank lines.
+_LINES = 60
+_LINE_LENGTH = 1000
+
+
+class Evidence(Enum):
+    RSYSLOG = auto()  # Only rsyslog has this statement.
+    SYSLOG = auto()  # Every syslog daemon has it.
+    FOREIGN = auto()  # rsyslog makes no sense of it.
+
+
+def weigh(text: str) -> Counter[Evidence]:
+    """How many of the first lines start something of each kind."""
+    lines = (line[:_LINE_LENGTH] for line in text.replace("\\\r\n", "").replace("\\\n", "").splitlines())
+    head = "\n".join([line for line in lines if line.strip() and not line.lstrip().startswith("#")][:_LINES]) + "\n"
+    pieces = parse(RsyslogReader(Options()), head)
+    found: set[tuple[int, Evidence]] = set()
+    for (start, piece), (_, following) in pairwise(pieces):
+        if evidence := _evidence(piece, following.value):
+            found.add((head.count("\n", 0, start + piece.value.span.start), evidence))
+    ours = {line for line, evidence in found if evidence is not Evidence.FOREIGN}
+    return Counter(evidence for line, evidence in found if evidence is not Evidence.FOREIGN or line not in ours)
+
+
+def _evidence(piece: Piece[Node], following: Node) -> Evidence | None:
+    """A mistake in a statement that is plainly rsyslog's does not make it foreign."""
+    match node := piece.value:
+        case nodes.Keyword():
+            return None
+        case nodes.Selector():
+            return Evidence.SYSLOG if _is_rule(node, following) else Evidence.FOREIGN
+        case nodes.PropertyFilter():
+            known = node.name.text.lower().removeprefix("$") in catalog.properties() and node.value is not None
+            return Evidence.SYSLOG if known else Evidence.FOREIGN
+        case nodes.LegacyAction():
+            if piece.failed or node.form == "users":
+                return Evidence.FOREIGN
+            return Evidence.RSYSLOG if node.form == "tcp" or _names_a_module(node) else None
+    return Evidence.RSYSLOG if _is_only_rsyslogs(node) else Evidence.FOREIGN
+
+
+def _names_a_module(action: nodes.LegacyAction) -> bool:
+    return action.form == "module" and action.module != "ommysql" and action.module in catalog.modules()
+
+
+def _is_rule(selector: nodes.Selector, action: Node) -> bool:
+    facilities = [facility.text.lower() for term in selector.terms for facility in term.facilities]
+    if not any(name == "*" or name in catalog.facilities() for name in facilities):
+        return False
+    if isinstance(action, nodes.LegacyAction) and action.form == "users":
+        # `mail.host smtp` is a setting of some other program.
+        severity = selector.terms[0].severity.text.lower()
+        return severity == "*" or severity in catalog.severities()
+    return not isinstance(action, nodes.Unparsed | nodes.Selector)
+
+
+def _is_only_rsyslogs(node: Node) -> bool:
+    match node:
+        case nodes.Object():
+            return node.kind in catalog.object_kinds() and any(parameter.value for parameter in node.parameters)
+        case nodes.Directive():
+            return node.key in catalog.directives() and not node.value.text.startswith("=")
+        case nodes.LegacyTemplate():
+            return node.parts is not None or node.generator is not None
+        case nodes.Assignment() | nodes.Foreach():
+            return node.variable is not None and node.variable.is_json
+        case nodes.Call():
+            return bool(node.ruleset.text)
+    return any(map(_is_known_operand, nodes.walk(*nodes.expressions(node))))
+
+
+def _is_known_operand(operand: nodes.Expression) -> bool:
+    if isinstance(operand, nodes.Variable):
+        return operand.is_json or operand.name[1:].lower() in catalog.properties()
+    return isinstance(operand, nodes.FunctionCall) and operand.name.text in ("prifilt", "previous_action_suspended")
