@@ -128,8 +128,10 @@ def _written_in(model: Model, statement: Statement, node: LegacyAction) -> dict[
         written["sync"] = "off", node.span
     if node.template:
         written["template"] = node.template.text, node.template.span
-    origins = {key: (Origin(text, statement, node.span, where),) for key, (text, where) in written.items()}
-    return origins | _channel(model, target) if node.form == "channel" else origins
+    origins = _channel(model, target) if node.form == "channel" else {}
+    for key, (text, where) in written.items():
+        origins[key] = (Origin(text, statement, node.span, where),)
+    return origins
 
 
 def _is_never_synced(model: Model, statement: Statement) -> bool:
