@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from rulels.core import limits, xml
-from rulels.core.xml.assist import element_after, folds, spot_at, tokens
+from rulels.core.xml.assist import context_at, element_after, end_tag_completions, folds, tokens
 
 DOCUMENT = """\
 <?xml version="1.0"?>
@@ -144,8 +144,12 @@ def test_nesting_is_bounded():
 )
 def test_what_is_at_the_cursor(marked, part, path, covered):
     text = marked.replace("‸", "")
-    spot = spot_at(xml.read(text), marked.index("‸"))
-    assert (spot.part, [each.name for each in spot.path[1:]], spot.span.of(text)) == (part, path.split(), covered)
+    context = context_at(xml.read(text), marked.index("‸"))
+    assert (context.part, [each.name for each in context.path[1:]], context.span.of(text)) == (
+        part,
+        path.split(),
+        covered,
+    )
 
 
 def test_the_element_after_a_comment_may_be_further_out():
@@ -162,7 +166,7 @@ def test_edits_give_what_a_fresh_reading_gives():
             text = text[:at] + chance.choice(bits) + text[at + chance.choice([0, 0, 1, 5]) :]
             document = xml.read(text, document)
             assert dump(document) == dump(xml.read(text)), text
-            spans = [*folds(document), *(each.span for each in tokens(document)), spot_at(document, at).span]
+            spans = [*folds(document), *(each.span for each in tokens(document)), context_at(document, at).span]
             assert all(0 <= start <= end <= len(text) for start, end in spans)
 
 
@@ -185,3 +189,39 @@ def test_lines_that_recur_read_as_they_would_alone(monkeypatch):
     quick = [dump(xml.read(text)) for text in texts]
     monkeypatch.setattr(xml.READER, "is_self_contained", lambda value: False)
     assert [dump(xml.read(text)) for text in texts] == quick
+
+
+@pytest.mark.parametrize(
+    ("marked", "name"),
+    [
+        ("<rules><rule><a>x</a></ru‸\n</rules>", "rule"),
+        ("<rules><rule><a>x</a></ru‸", "rule"),
+        ("<rules><rule></rule></rule‸\n", "rules"),
+        ("<rules>\n<rule>\n<b/></‸\n</rules>", "rule"),
+        ("<a>text</‸", "a"),
+    ],
+)
+def test_a_half_typed_end_tag_closes_the_innermost_open_element(marked, name):
+    document = xml.read(marked.replace("‸", ""))
+    offered = end_tag_completions(document, context_at(document, marked.index("‸")))
+    assert [completion.snippet for completion in offered] == [f"{name}>"]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_safe"),
+    [
+        ("<a id=x></a>", True),
+        ("<a id=my name></a>", False),
+        ("<a>login <user name=bob> done</a>", False),
+        ("<a>x</ a>", True),
+        ("<a>x </ b> y</a>", False),
+        ('<a if="1 < 2"/>', True),
+        ('<a><b id="x><c id=" y"/></a>', False),
+        ("<a id=“x”/>", True),
+        ("<a id=“it’s”/>", False),
+    ],
+)
+def test_a_fix_is_safe_only_where_the_text_has_one_reading(text, is_safe):
+    document = xml.read(text)
+    fixes = [finding.fix for finding in (*document.errors, *document.tolerated) if finding.fix]
+    assert any(fix.safe for fix in fixes) == is_safe

@@ -6,12 +6,13 @@ from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.pieces import Pieces, parse
 from rulels.core.text import Span
-from rulels.core.xml.nodes import Aside, Attribute, Element
+from rulels.core.xml.nodes import Attribute, Element, NonElementNode
 from rulels.core.xml.syntax import READER, Item
 from rulels.core.xml.text import Text, escape, tolerated
 from rulels.core.xml.tree import Nester
 
-__all__ = ["Aside", "Attribute", "Document", "Element", "Text", "escape", "read", "trimmed"]
+Aside = NonElementNode
+__all__ = ["Aside", "Attribute", "Document", "Element", "NonElementNode", "Text", "escape", "read", "trimmed"]
 
 
 class Document:
@@ -26,8 +27,11 @@ class Document:
         self.text = pieces.text
         self.top = Element(0, nester.run())
         findings = [*pieces.findings(), *nester.findings, *_top_level(self.top)]
-        self.errors = [each for each in findings if each.severity is Severity.ERROR]
-        self.tolerated = [each for each in findings if each.severity is not Severity.ERROR]
+        if not nester.all_tags_pair:
+            # What looks like a faulty tag may then be text in which a `<` is not escaped.
+            findings = [_without_safe_fix(finding) for finding in findings]
+        self.errors = [finding for finding in findings if finding.severity is Severity.ERROR]
+        self.tolerated = [finding for finding in findings if finding.severity is not Severity.ERROR]
 
 
 def read(text: str, previous: Document | None = None) -> Document:
@@ -43,6 +47,10 @@ def trimmed(text: Text) -> Span:
     return text.span_of(start, start + len(text.value[start:].partition("\n")[0].rstrip(" \t")))
 
 
+def _without_safe_fix(finding: Finding) -> Finding:
+    return finding._replace(fix=finding.fix._replace(safe=False)) if finding.fix and finding.fix.safe else finding
+
+
 def _top_level(top: Element) -> Iterator[Finding]:
     if top.damaged:
         return
@@ -50,17 +58,17 @@ def _top_level(top: Element) -> Iterator[Finding]:
     for child in content:
         if isinstance(child, Text):
             yield SYNTAX_ERROR.at(trimmed(child), "text cannot stand outside the root element")
-        elif isinstance(child, Aside) and child.kind == "cdata":
+        elif isinstance(child, NonElementNode) and child.kind == "cdata":
             yield tolerated(child.span, "standard XML does not allow CDATA outside the root element")
-        elif isinstance(child, Aside) and child.span.start > 0 and _is_declaration(child):
+        elif isinstance(child, NonElementNode) and child.span.start > 0 and _is_declaration(child):
             yield tolerated(child.span, "standard XML allows nothing before the `<?xml` declaration")
     for root in top.elements()[1:]:
         yield tolerated(root.name_span, "standard XML allows only one root element")
     if not content:
         yield SYNTAX_ERROR.at(Span(0, 0), "the file is empty; it needs a root element")
-    elif all(isinstance(child, Aside) for child in content):
+    elif all(isinstance(child, NonElementNode) for child in content):
         yield tolerated(Span(0, 1), "the file has no root element")
 
 
-def _is_declaration(aside: Aside) -> bool:
-    return aside.kind == "instruction" and aside.text.value.split(maxsplit=1)[:1] == ["xml"]
+def _is_declaration(node: NonElementNode) -> bool:
+    return node.kind == "instruction" and node.text.value.split(maxsplit=1)[:1] == ["xml"]

@@ -1,4 +1,4 @@
-"""The tree. A `Shape` knows no position and so survives edits around it; an `Element` is a shape at a place."""
+"""The tree. `ElementData` knows no position and so survives edits around it; an `Element` is that at a place."""
 
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 from rulels.core.text import Span
 from rulels.core.xml.text import Text
 
-AsideKind = Literal["comment", "cdata", "instruction", "doctype"]
+NonElementKind = Literal["comment", "cdata", "instruction", "doctype"]
 
 
 class Attribute(NamedTuple):
@@ -28,15 +28,15 @@ class Attribute(NamedTuple):
         return Attribute(self.name, self.start + by, self.text.shift(by))
 
 
-class Aside(NamedTuple):
-    """Markup that is no tag. `text` is what stands between its delimiters."""
+class NonElementNode(NamedTuple):
+    """A comment, CDATA, a processing instruction or a document type. `text` is what stands between its delimiters."""
 
-    kind: AsideKind
+    kind: NonElementKind
     span: Span
     text: Text
 
-    def shift(self, by: int) -> "Aside":
-        return Aside(self.kind, self.span.shift(by), self.text.shift(by))
+    def shift(self, by: int) -> "NonElementNode":
+        return NonElementNode(self.kind, self.span.shift(by), self.text.shift(by))
 
 
 class StartTag(NamedTuple):
@@ -53,35 +53,39 @@ class EndTag(NamedTuple):
     damaged: bool = False
 
 
-class Shape:
+class ElementData:
     """An element, with offsets that count from its `<`. `memo` is for what a dialect derives from it alone."""
 
-    __slots__ = ("body_end", "children", "closed", "damaged", "length", "memo", "mended", "tag")
+    __slots__ = ("body_end", "children", "closed", "damaged", "is_repaired", "length", "memo", "tag")
 
     def __init__(self, tag: StartTag) -> None:
         self.tag = tag
-        self.children: list[tuple[int, Shape | Text | Aside]] = []
+        self.children: list[tuple[int, ElementData | Text | NonElementNode]] = []
         self.body_end = self.length = tag.length
         self.closed = tag.empty
         self.damaged = tag.damaged
         # Whether a tag inside it was lost or left over, so that its children may belong elsewhere.
-        self.mended = False
+        self.is_repaired = False
         self.memo: Any = None
 
 
 class Element(NamedTuple):
-    """All that it hands out counts from the same origin as `start`: `Element(0, shape)` gives relative spans."""
+    """All that it hands out counts from the same origin as `start`: `Element(0, data)` gives relative spans."""
 
     start: int
-    shape: Shape
+    data: ElementData
+
+    @property
+    def shape(self) -> ElementData:
+        return self.data
 
     @property
     def name(self) -> str:
-        return self.shape.tag.name
+        return self.data.tag.name
 
     @property
     def span(self) -> Span:
-        return Span(self.start, self.start + self.shape.length)
+        return Span(self.start, self.start + self.data.length)
 
     @property
     def name_span(self) -> Span:
@@ -90,32 +94,32 @@ class Element(NamedTuple):
     @property
     def head(self) -> Span:
         """The start tag."""
-        return Span(self.start, self.start + self.shape.tag.length)
+        return Span(self.start, self.start + self.data.tag.length)
 
     @property
     def body(self) -> Span:
         """What lies between the tags."""
-        return Span(self.start + self.shape.tag.length, self.start + self.shape.body_end)
+        return Span(self.start + self.data.tag.length, self.start + self.data.body_end)
 
     @property
     def empty(self) -> bool:
         """Whether it is written `<name/>`."""
-        return self.shape.tag.empty
+        return self.data.tag.empty
 
     @property
     def damaged(self) -> bool:
         """Whether an error was reported for its tags or its own content, which may then not be what was meant."""
-        return self.shape.damaged
+        return self.data.damaged
 
     @property
     def attributes(self) -> list[Attribute]:
-        return [each.shift(self.start) for each in self.shape.tag.attributes]
+        return [attribute.shift(self.start) for attribute in self.data.tag.attributes]
 
     def attribute(self, name: str) -> Attribute | None:
         """The last one of that name."""
-        for each in reversed(self.shape.tag.attributes):
-            if each.name == name:
-                return each.shift(self.start)
+        for attribute in reversed(self.data.tag.attributes):
+            if attribute.name == name:
+                return attribute.shift(self.start)
         return None
 
     def get(self, name: str, default: str = "") -> str:
@@ -123,26 +127,31 @@ class Element(NamedTuple):
         found = self.attribute(name)
         return found.value if found else default
 
-    def content(self) -> "list[Element | Text | Aside]":
+    def content(self) -> "list[Element | Text | NonElementNode]":
         """All children in order, blank text too."""
         start = self.start
         return [
-            Element(start + at, child) if isinstance(child, Shape) else child.shift(start + at)
-            for at, child in self.shape.children
+            Element(start + at, child) if isinstance(child, ElementData) else child.shift(start + at)
+            for at, child in self.data.children
         ]
 
     def elements(self, name: str | None = None) -> "list[Element]":
         """The child elements, or those of one name."""
         return [
             Element(self.start + at, child)
-            for at, child in self.shape.children
-            if isinstance(child, Shape) and (name is None or child.tag.name == name)
+            for at, child in self.data.children
+            if isinstance(child, ElementData) and (name is None or child.tag.name == name)
         ]
 
     def texts(self) -> list[Text]:
         """Its own character data, CDATA included."""
-        found = (each.text if isinstance(each, Aside) and each.kind == "cdata" else each for each in self.content())
-        return [each for each in found if isinstance(each, Text)]
+        texts = []
+        for child in self.content():
+            if isinstance(child, Text):
+                texts.append(child)
+            elif isinstance(child, NonElementNode) and child.kind == "cdata":
+                texts.append(child.text)
+        return texts
 
     def walk(self) -> "Iterator[Element]":
         """All elements below it, in the order of the text."""

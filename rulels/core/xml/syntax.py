@@ -1,22 +1,24 @@
-"""Turns the matches of `grammar.peg` into tags and text, and words the slips that it takes."""
+"""Turns the matches of `grammar.peg` into tags and text, and words the mistakes that it takes."""
 
 import re
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from parsimonious.nodes import Node
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, Fix, Severity, replace
+from rulels.core.parsing.children import children_by_name, children_called, chosen, named_children, regex_match
 from rulels.core.parsing.pieces import Builder, Reader
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.core.xml.nodes import Aside, Attribute, EndTag, Shape, StartTag
+from rulels.core.xml.nodes import Attribute, ElementData, EndTag, NonElementKind, NonElementNode, StartTag
 from rulels.core.xml.text import Text, decode, tolerated
 
-Markup = Shape | StartTag | EndTag | Aside
+Markup = ElementData | StartTag | EndTag | NonElementNode
 _CLOSERS = {"<!--": "-->", "<![CDATA[": "]]>", "<?": "?>", "<!DOCTYPE": ">"}
+_AFTER_VALUE = re.compile(r"\s*+/?>|\s++[\w.:-]++\s*+=")
 
 
 class Item(NamedTuple):
@@ -31,11 +33,13 @@ class Item(NamedTuple):
 class XmlReader(Reader[Item]):
     grammar = Path(__file__).with_name("grammar.peg")
 
-    def build(self, node: Any, builder: Builder) -> Item:
-        chosen = node.children[0]
-        if chosen.children:
-            return _general(chosen, builder)
-        item, findings = _plain(*chosen.match.groups())
+    def build(self, node: Node, builder: Builder) -> Item:
+        piece = chosen(node)
+        if piece.expr_name == "any_piece":
+            return _any_piece(piece, builder)
+        if piece.expr_name == "plain_end_tag":
+            return _plain_end_tag(*regex_match(piece).groups())
+        item, findings = _plain_element(*regex_match(piece).groups())
         builder.findings += findings
         return item
 
@@ -43,7 +47,7 @@ class XmlReader(Reader[Item]):
         return Item(None, 0, None, damaged=True)
 
     def is_self_contained(self, value: Item) -> bool:
-        return isinstance(value.markup, Shape | StartTag | EndTag)
+        return isinstance(value.markup, ElementData | StartTag | EndTag)
 
 
 READER = XmlReader()
@@ -51,10 +55,13 @@ READER = XmlReader()
 
 # The same indented tags come over and over, and their values hold no position.
 @lru_cache(maxsize=1024)
-def _plain(blank: str, ended: str, name: str, written: str, body: str | None) -> tuple[Item, tuple[Finding, ...]]:
+def _plain_end_tag(blank: str, name: str) -> Item:
+    return Item(_blank(blank), len(blank), EndTag(name, len(name) + 3))
+
+
+@lru_cache(maxsize=1024)
+def _plain_element(blank: str, name: str, written: str, body: str | None) -> tuple[Item, tuple[Finding, ...]]:
     lead, at = _blank(blank), len(blank)
-    if ended:
-        return Item(lead, at, EndTag(ended, len(ended) + 3)), ()
     attributes = []
     start = len(name) + 2
     halves = written.split('"')
@@ -64,16 +71,16 @@ def _plain(blank: str, ended: str, name: str, written: str, body: str | None) ->
         attributes.append(Attribute(key, start, Text(value, opens, opens + len(value))))
         start = opens + len(value) + 2
     tag = StartTag(name, tuple(attributes), start)
-    findings = tuple(each.shift(at) for each in _repeats(attributes)) if len(attributes) > 1 else ()
+    findings = tuple(finding.shift(at) for finding in _repeats(attributes)) if len(attributes) > 1 else ()
     if body is None:
         return Item(lead, at, tag), findings
-    shape = Shape(tag)
+    data = ElementData(tag)
     if body:
-        shape.children.append((start, Text(body, 0, len(body))))
-    shape.body_end = start + len(body)
-    shape.length = shape.body_end + len(name) + 3
-    shape.closed = True
-    return Item(lead, at, shape), findings
+        data.children.append((start, Text(body, 0, len(body))))
+    data.body_end = start + len(body)
+    data.length = data.body_end + len(name) + 3
+    data.closed = True
+    return Item(lead, at, data), findings
 
 
 @lru_cache(maxsize=64)
@@ -82,76 +89,77 @@ def _blank(raw: str) -> Text | None:
 
 
 def _repeats(attributes: list[Attribute]) -> list[Finding]:
-    last = {each.name: each for each in attributes}
+    last = {attribute.name: attribute for attribute in attributes}
     return [
-        tolerated(each.name_span, f"the attribute {quoted(each.name)} is given again later in this tag")
-        for each in attributes
-        if last[each.name] is not each
+        tolerated(attribute.name_span, f"the attribute {quoted(attribute.name)} is given again later in this tag")
+        for attribute in attributes
+        if last[attribute.name] is not attribute
     ]
 
 
-def _general(node: Node, builder: Builder) -> Item:
-    text, optional = node.children
-    lead = decode(text.text, 0, "text", builder.findings) if text.end > text.start else None
-    damaged = _failed(builder.findings)
-    at = text.end - text.start
-    if not optional.children:
-        return Item(lead, at, None, damaged)
-    chosen = optional.children[0].children[0]
-    maker = _Markup(chosen)
-    markup = maker.make()
-    builder.findings += [each.shift(at) for each in maker.findings]
-    return Item(lead, at, markup, damaged or chosen.expr_name in ("slip_unended", "slip_declaration"))
+def _any_piece(node: Node, builder: Builder) -> Item:
+    parts = children_by_name(node)
+    text = parts["text"].text
+    lead = decode(text, 0, "text", builder.findings) if text else None
+    damaged = _has_error(builder.findings)
+    if "markup" not in parts:
+        return Item(lead, len(text), None, damaged)
+    written = chosen(parts["markup"])
+    markup_builder = _MarkupBuilder(written)
+    markup = markup_builder.build()
+    builder.findings += [finding.shift(len(text)) for finding in markup_builder.findings]
+    return Item(lead, len(text), markup, damaged or written.expr_name in ("error_unended", "error_declaration"))
 
 
-def _failed(findings: list[Finding]) -> bool:
-    return any(each.severity is Severity.ERROR for each in findings)
+def _has_error(findings: list[Finding]) -> bool:
+    return any(finding.severity is Severity.ERROR for finding in findings)
 
 
-class _Markup:
-    """Builds one tag or aside, with offsets from its `<`."""
+class _MarkupBuilder:
+    """Builds one tag or other markup, with offsets from its `<`."""
 
-    def __init__(self, node: Any) -> None:
+    def __init__(self, node: Node) -> None:
         self.node = node
         self.findings: list[Finding] = []
 
-    def make(self) -> Markup | None:
+    def build(self) -> Markup | None:
         node, kind = self.node, self.node.expr_name
         if kind == "start_tag":
             return self._start_tag()
         if kind == "end_tag":
             return self._end_tag()
-        if kind == "slip_declaration":
+        if kind == "error_declaration":
             self._refuse(Span(0, 2), "`<!` has to open a comment (`<!--`), `<![CDATA[` or `<!DOCTYPE`")
             return None
-        if kind == "slip_overlap":
+        if kind == "error_overlap":
             self.findings.append(tolerated(self._span(node), f"in standard XML, `{node.text}` does not close itself"))
-            return Aside("comment", self._span(node), Text("", 2, 2))
-        if kind == "slip_unended":
-            opener = node.match["opener"]
+            return NonElementNode("comment", self._span(node), Text("", 2, 2))
+        found = regex_match(node)
+        if kind == "error_unended":
+            opener = found["opener"]
             self._refuse(Span(0, len(opener)), f"this `{opener}` is never closed by `{_CLOSERS[opener]}`")
             rest = decode(node.text[len(opener) :], len(opener), "cdata", [])
-            return Aside("cdata" if "[" in opener else "comment", self._span(node), rest)
-        body = decode(node.match["body"], node.match.start("body") - node.start, "cdata", [])
-        if kind == "comment" and (dashes := re.search("--|-\\Z", node.match["body"])):
+            return NonElementNode("cdata" if "[" in opener else "comment", self._span(node), rest)
+        body = decode(found["body"], found.start("body") - node.start, "cdata", [])
+        if kind == "comment" and (dashes := re.search("--|-\\Z", found["body"])):
             span = Span(*dashes.span()).shift(body.start)
             self.findings.append(tolerated(span, "standard XML does not allow `--` inside a comment"))
-        return Aside(kind, self._span(node), body)
+        return NonElementNode(cast("NonElementKind", kind), self._span(node), body)
 
     def _span(self, node: Node) -> Span:
         return Span(node.start - self.node.start, node.end - self.node.start)
 
     def _refuse(self, span: Span, message: str, fix: Fix | None = None) -> None:
-        """Only the first slip in a tag is reported: the others tend to follow from it."""
-        if not _failed(self.findings):
+        """Only the first error in a tag is reported: the others tend to follow from it."""
+        if not _has_error(self.findings):
             self.findings.append(SYNTAX_ERROR.at(span, message, fix=fix))
 
     def _end_tag(self) -> EndTag:
-        found, whole = self.node.match, self._span(self.node)
+        found, whole = regex_match(self.node), self._span(self.node)
         name, rest = found["name"], found["rest"]
         if found["gap"]:
             gap = Span(2, 2 + len(found["gap"]))
-            self._refuse(gap, "the name has to follow `</` directly", replace(gap, "", safe=True))
+            self._refuse(gap, "the name has to follow `</` directly", replace(gap, "", safe=rest is None))
         elif rest is not None and rest.endswith(">"):
             self._refuse(Span(2 + len(name), whole.end - 1), "an end tag holds nothing but the element's name")
         elif rest is not None:
@@ -160,47 +168,51 @@ class _Markup:
         return EndTag(name, whole.end, bool(self.findings))
 
     def _start_tag(self) -> StartTag:
-        opening, written, ending = self.node.children
-        name, end = opening.match["name"], ending.children[0]
-        attributes = [self._attribute(each) for each in written.children]
-        if end.expr_name == "slip_tag_end":
+        parts = children_by_name(self.node)
+        name = regex_match(parts["tag_name"])["name"]
+        attributes = [self._attribute(node) for node in children_called(self.node, "attribute")]
+        end = parts["tag_end"] if "tag_end" in parts else parts["error_tag_end"]
+        if "error_tag_end" in parts:
             span = self._span(end)
             if end.text.endswith(">"):
-                odd = span.start + len(end.text) - len(end.text.lstrip())
+                odd = span.end - len(end.text.lstrip())
                 self._refuse(Span(odd, odd + 1), f"expected an attribute or `>`, found {quoted(end.text.lstrip()[0])}")
             else:
                 self._refuse(Span(0, len(name) + 1), f"{quoted('<' + name)} lacks its `>`", replace(span, ">"))
         self.findings += _repeats(attributes)
         length = self.node.end - self.node.start
-        return StartTag(name, tuple(attributes), length, bool(end.match["empty"]), _failed(self.findings))
+        return StartTag(name, tuple(attributes), length, bool(regex_match(end)["empty"]), _has_error(self.findings))
 
-    def _attribute(self, node: Any) -> Attribute:
-        named, assignment = node.children
-        name, end = named.match["name"], self._span(named).end
+    def _attribute(self, node: Node) -> Attribute:
+        named, *assignment = named_children(node)
+        name, end = regex_match(named)["name"], self._span(named).end
         name_span = Span(end - len(name), end)
-        if not assignment.children:
+        if not assignment:
             self._refuse(name_span, f'the attribute {quoted(name)} needs a value, as in `{name[:40]}="…"`')
             return Attribute(name, name_span.start, Text("", end, end))
-        if not named.match["gap"]:
+        if not regex_match(named)["gap"]:
             self.findings.append(tolerated(name_span, "standard XML needs a space between attributes"))
-        equals, value = (each.children[0] for each in assignment.children[0].children)
-        if equals.expr_name == "slip_equals":
-            self._refuse(name_span, f"expected `=` after {quoted(name)}", replace(self._span(equals), "=", safe=True))
+        equals, value = assignment
+        if equals.expr_name == "error_equals":
+            fix = replace(self._span(equals), "=", safe=value.expr_name == "value")
+            self._refuse(name_span, f"expected `=` after {quoted(name)}", fix)
         return Attribute(name, name_span.start, self._value(value))
 
     def _value(self, node: Node) -> Text:
         span, raw, kind = self._span(node), node.text, node.expr_name
         if kind == "value":
             return decode(raw[1:-1], span.start + 1, "attribute", self.findings)
-        if kind == "slip_curly":
-            straight = replace(span, f'"{raw[1:-1]}"', safe=True)
+        # If a word follows, that may be a part of the value as well.
+        ends_surely = _AFTER_VALUE.match(node.full_text, node.end, self.node.end) is not None
+        if kind == "error_curly":
+            straight = replace(span, f'"{raw[1:-1]}"', safe=ends_surely)
             self._refuse(span, 'curly quotes do not quote a value; use `"`', straight)
             return Text(raw[1:-1], span.start + 1, span.end - 1)
-        if kind == "slip_open":
+        if kind == "error_open":
             closing = None if raw[0] in raw[1:] else replace(Span(span.end, span.end), raw[0])
             self._refuse(span, f"this value is not ended by a `{raw[0]}`", closing)
             return Text(raw[1:], span.start + 1, span.end)
         bare = raw.rstrip("\"'")
-        quoting = replace(span, f'"{bare}"', safe=bool(re.fullmatch(r"[\w.:-]+", bare)))
+        quoting = replace(span, f'"{bare}"', safe=ends_surely and bool(re.fullmatch(r"[\w.:-]+", bare)))
         self._refuse(span, "the value of an attribute has to be in quotes", quoting)
         return Text(bare, span.start, span.start + len(bare))

@@ -1,15 +1,15 @@
 """Character data: decoded, with the way back to the source."""
 
 import re
-from bisect import bisect_right
-from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from rulels.core.codes import SYNTAX_ERROR
-from rulels.core.diagnostics import Finding, replace, warning
+from rulels.core.diagnostics import Code, Finding, Severity, replace
+from rulels.core.parsing.source_map import SourceMap, rewrite
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 
+MALFORMED_XML = Code("malformed-xml", Severity.WARNING)
 Place = Literal["text", "attribute", "cdata"]
 _ENTITIES = {"lt": "<", "gt": ">", "amp": "&", "quot": '"', "apos": "'"}
 # GLib reads the number with `strtoul`, which also takes blanks, a `+` and a `0x` before the digits.
@@ -22,20 +22,20 @@ _SPECIAL = {
     "attribute": _AMPERSAND + r"|<|\r\n?|[\x00-\x1f]",
     "cdata": r"\r\n?",
 }
-# Faults reported for one run of text: a pasted log can hold thousands.
-_MOST_FAULTS = 20
+# Findings for one run of text: a pasted log can hold thousands.
+_MOST_FINDINGS = 20
 
 
 class Text(NamedTuple):
     """`value` is what the stretch from `start` to `end` stands for.
 
-    `marks` has an (index into `value`, distance from `start`) after each reference or CRLF.
+    `map` counts from `start`. A value without one is written as it is, or else stands for the stretch as a whole.
     """
 
     value: str
     start: int
     end: int
-    marks: tuple[tuple[int, int], ...] = ()
+    map: SourceMap | None = None
 
     @property
     def span(self) -> Span:
@@ -46,13 +46,13 @@ class Text(NamedTuple):
         return not self.value.strip(" \t\r\n\f")
 
     def shift(self, by: int) -> "Text":
-        return Text(self.value, self.start + by, self.end + by, self.marks)
+        return Text(self.value, self.start + by, self.end + by, self.map)
 
     def offset(self, index: int) -> int:
         """Where the character at `index` of the value starts in the source."""
-        after = bisect_right(self.marks, index, key=itemgetter(0))
-        known, distance = self.marks[after - 1] if after else (0, 0)
-        return self.start + distance + index - known
+        if isinstance(self.map, SourceMap):
+            return self.start + self.map.offset(index)
+        return self.start + index if index < len(self.value) else self.end
 
     def span_of(self, start: int, end: int) -> Span:
         """The source of `value[start:end]`."""
@@ -60,10 +60,9 @@ class Text(NamedTuple):
 
     def index_at(self, offset: int) -> int:
         """The index into the value of the character at a source offset."""
-        after = bisect_right(self.marks, offset - self.start, key=itemgetter(1))
-        known, distance = self.marks[after - 1] if after else (0, 0)
-        last = self.marks[after][0] - 1 if after < len(self.marks) else len(self.value)
-        return max(0, min(last, known + offset - self.start - distance))
+        if isinstance(self.map, SourceMap):
+            return self.map.index(offset - self.start)
+        return max(0, min(len(self.value) - (offset < self.end), offset - self.start))
 
 
 def escape(value: str, *, attribute: bool = False) -> str:
@@ -73,26 +72,24 @@ def escape(value: str, *, attribute: bool = False) -> str:
 
 
 def tolerated(span: Span, message: str) -> Finding:
-    """A fault that standard XML refuses and GLib's reader lets pass."""
-    return warning("malformed-xml", span, message)
+    """For a form that standard XML refuses and GLib's reader lets pass."""
+    return MALFORMED_XML.at(span, message)
 
 
 def decode(raw: str, start: int, place: Place, findings: list[Finding]) -> Text:
     """Resolve references and line ends in `raw`, which is at `start`. What is faulty stays as it is written."""
-    parts: list[str] = []
-    marks: list[tuple[int, int]] = []
-    faults = done = length = 0
+    changes = []
+    most = len(findings) + _MOST_FINDINGS
     for found in re.finditer(_SPECIAL[place], raw):
-        meaning = _meaning(found[0], place)
-        if faults < _MOST_FAULTS and (fault := _fault(found[0], meaning, Span(*found.span()).shift(start), place)):
-            findings.append(fault)
-            faults += 1
+        meaning, span = _meaning(found[0], place), Span(*found.span())
+        if len(findings) < most and (finding := _check(found[0], meaning, span.shift(start), place, raw)):
+            findings.append(finding)
         if meaning is not None:
-            parts += raw[done : found.start()], meaning
-            length += found.start() - done + 1
-            done = found.end()
-            marks.append((length, done))
-    return Text("".join(parts) + raw[done:], start, start + len(raw), tuple(marks))
+            changes.append((*span, meaning))
+    if not changes:
+        return Text(raw, start, start + len(raw))
+    decoded = rewrite(raw, 0, changes)
+    return Text(decoded.text, start, start + len(raw), decoded.map)
 
 
 def _meaning(written: str, place: Place) -> str | None:
@@ -104,7 +101,7 @@ def _meaning(written: str, place: Place) -> str | None:
     return _ENTITIES.get(written[1:-1])
 
 
-def _fault(written: str, meaning: str | None, span: Span, place: Place) -> Finding | None:
+def _check(written: str, meaning: str | None, span: Span, place: Place, raw: str) -> Finding | None:
     character = meaning or written
     if character < " " and character not in "\t\r\n":
         return tolerated(span, f"standard XML does not allow the control character U+{ord(character):04X}")
@@ -113,7 +110,7 @@ def _fault(written: str, meaning: str | None, span: Span, place: Place) -> Findi
     if written == "]]>":
         return tolerated(span, "standard XML does not allow `]]>` in text; write `]]&gt;`")
     if written[0] == "<":
-        return _less_than(written, span, place)
+        return _less_than(written, span, place, raw)
     if not written.strip("&"):
         return SYNTAX_ERROR.at(span, "a plain `&` has to be written `&amp;`", fix=replace(span, escape(written)))
     if written[1] == "#":
@@ -124,14 +121,15 @@ def _fault(written: str, meaning: str | None, span: Span, place: Place) -> Findi
 def _odd_number(written: str, meaning: str, span: Span) -> Finding | None:
     if re.fullmatch(_STANDARD_NUMBER, written):
         return None
-    fault = tolerated(span, "standard XML allows only digits in the number of a character")
-    return fault._replace(fix=replace(span, f"&#{ord(meaning)};", safe=True))
+    finding = tolerated(span, "standard XML allows only digits in the number of a character")
+    return finding._replace(fix=replace(span, f"&#{ord(meaning)};", safe=True))
 
 
-def _less_than(written: str, span: Span, place: Place) -> Finding:
+def _less_than(written: str, span: Span, place: Place, raw: str) -> Finding:
     if place == "attribute":
-        fault = tolerated(span, "standard XML does not allow `<` in an attribute; write `&lt;`")
-        return fault._replace(fix=replace(span, "&lt;", safe=True))
+        finding = tolerated(span, "standard XML does not allow `<` in an attribute; write `&lt;`")
+        # With a `>` too, the value may have lost its closing quote and run on over other tags.
+        return finding._replace(fix=replace(span, "&lt;", safe=">" not in raw))
     if written == "<" * 7:
         return SYNTAX_ERROR.at(span, "this is the marker of a merge conflict that was not resolved")
     if written == "</":

@@ -8,7 +8,7 @@ from rulels.core.codes import UNSUPPORTED_ENCODING
 from rulels.core.diagnostics import Finding, Related, Severity, replace
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
-from rulels.core.xml import Aside, Attribute, Text
+from rulels.core.xml import Attribute, NonElementNode, Text
 from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.database import Book, Database, Entry, Note
 from rulels.dialects.patterndb.examples import Runner
@@ -60,27 +60,27 @@ def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
     """The first byte that is not UTF-8, outside comments and CDATA."""
     if source.text.isascii():
         return []
-    from rulels.core.xml.assist import spot_at
+    from rulels.core.xml.assist import context_at
 
     foreign = re.compile("[\ud800-\udfff]" if source.encoding == "utf-8" else "[^\0-\x7f]")
     at = 0
     while found := foreign.search(source.text, at):
-        spot = spot_at(database.document, found.start())
-        if spot.part != "aside":
+        context = context_at(database.document, found.start())
+        if context.part != "aside":
             message = "this is not UTF-8, and syslog-ng reads nothing else, whatever the file declares"
             return [UNSUPPORTED_ENCODING.at(Span(*found.span()), message, help="save the file as UTF-8")]
-        at = max(found.end(), spot.span.end)
+        at = max(found.end(), context.span.end)
     return []
 
 
 def _declared_encoding(source: Source, database: Database) -> Iterator[Finding]:
-    for _, first in database.document.top.shape.children[:1]:
-        declaration = first.text.value if isinstance(first, Aside) and first.kind == "instruction" else ""
+    for _, first in database.document.top.data.children[:1]:
+        declaration = first.text.value if isinstance(first, NonElementNode) and first.kind == "instruction" else ""
         found = re.match(r"""xml\s[^>]*?encoding\s*=\s*["']([^"']*)""", declaration)
         if (
             found
             and found[1].upper() not in ("UTF-8", "UTF8")
-            and isinstance(first, Aside)
+            and isinstance(first, NonElementNode)
             and source.encoding == "utf-8"
         ):
             span = first.text.span_of(*found.span(1))

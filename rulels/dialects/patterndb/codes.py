@@ -1,6 +1,7 @@
 """Each diagnostic code of this dialect, with its severity. `codes.toml` explains them."""
 
 from rulels.core.diagnostics import Code, Severity
+from rulels.core.xml import text
 
 AMBIGUOUS_EXAMPLE = Code("ambiguous-example", Severity.WARNING)
 CAPTURE_AFTER_MESSAGE = Code("capture-after-message", Severity.WARNING)
@@ -19,7 +20,7 @@ INVALID_ATTRIBUTE = Code("invalid-attribute", Severity.ERROR)
 INVALID_CONDITION = Code("invalid-condition", Severity.ERROR)
 INVALID_REGEX = Code("invalid-regex", Severity.ERROR)
 INVALID_TEMPLATE = Code("invalid-template", Severity.ERROR)
-MALFORMED_XML = Code("malformed-xml", Severity.WARNING)
+MALFORMED_XML = text.MALFORMED_XML
 MISSING_ATTRIBUTE = Code("missing-attribute", Severity.ERROR)
 MISSING_PARSER_ARGUMENT = Code("missing-parser-argument", Severity.ERROR)
 MISSING_SCHEMA_ATTRIBUTE = Code("missing-schema-attribute", Severity.WARNING)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from rulels.core.assist import Completion, Kind, Signature
 from rulels.core.text import Span
 from rulels.core.xml import Text, escape
+from rulels.core.xml.assist import end_tag_completions
 from rulels.dialects.patterndb.catalog import ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
 from rulels.dialects.patterndb.cursor import Cursor
 from rulels.dialects.patterndb.database import Database
@@ -15,23 +16,26 @@ from rulels.dialects.patterndb.syntax import match
 
 def complete(database: Database, offset: int) -> Iterator[Completion]:
     cursor = Cursor(database, offset)
-    spot, source = cursor.spot, database.document.text
-    if spot.part == "tag-name":
+    context, source = cursor.context, database.document.text
+    if context.part == "tag-name":
         yield from _elements(
-            cursor, spot.span, whole=source[spot.span.end : spot.span.end + 1] in ("", "\n", "\r", "<")
+            cursor, context.span, whole=source[context.span.end : context.span.end + 1] in ("", "\n", "\r", "<")
         )
-    elif spot.part == "end-tag" and cursor.element.name:
-        closer = "" if source.startswith(">", spot.span.end) else ">"
-        yield Completion(cursor.element.name, Kind.KEYWORD, spot.span, snippet=_plain(cursor.element.name) + closer)
-    elif spot.part == "attribute-name":
+    elif context.part == "end-tag":
+        yield from end_tag_completions(database.document, context)
+    elif context.part == "attribute-name":
         yield from _attributes(cursor)
-    elif spot.text and cursor.language == "pattern":
-        yield from _parsers(cursor, spot.text)
-    elif spot.text and cursor.language in ("template", "condition"):
-        yield from _in_template(cursor, spot.text)
-    elif spot.part == "attribute-value" and spot.span.touches(offset) and not re.search("[\r\n]", spot.span.of(source)):
+    elif context.text and cursor.language == "pattern":
+        yield from _parsers(cursor, context.text)
+    elif context.text and cursor.language in ("template", "condition"):
+        yield from _in_template(cursor, context.text)
+    elif (
+        context.part == "attribute-value"
+        and context.span.touches(offset)
+        and not re.search("[\r\n]", context.span.of(source))
+    ):
         yield from _attribute_values(cursor)
-    elif spot.part == "text" and spot.text and spot.text.blank:
+    elif context.part == "text" and context.text and context.text.blank:
         yield from _elements(cursor, Span(offset, offset), whole=True, opening="<")
 
 
@@ -71,24 +75,24 @@ def _snippet(name: str) -> str:
 
 
 def _attributes(cursor: Cursor) -> Iterator[Completion]:
-    spot, info = cursor.spot, ELEMENTS.get(cursor.element.name)
-    given = {each.name for each in cursor.element.attributes if each != spot.attribute}
-    assigned = cursor.database.document.text.startswith("=", spot.span.end)
+    context, info = cursor.context, ELEMENTS.get(cursor.element.name)
+    given = {each.name for each in cursor.element.attributes if each != context.attribute}
+    assigned = cursor.database.document.text.startswith("=", context.span.end)
     for name, attribute in info.attributes.items() if info else ():
         if name not in given:
             detail, snippet = "required" if attribute.needed_by else "", "" if assigned else f'{name}="$1"'
-            yield Completion(name, Kind.PROPERTY, spot.span, detail, attribute.doc, snippet)
+            yield Completion(name, Kind.PROPERTY, context.span, detail, attribute.doc, snippet)
 
 
 def _attribute_values(cursor: Cursor) -> Iterator[Completion]:
-    spot, element = cursor.spot, ELEMENTS.get(cursor.element.name)
-    name = spot.attribute.name if spot.attribute else ""
+    context, element = cursor.context, ELEMENTS.get(cursor.element.name)
+    name = context.attribute.name if context.attribute else ""
     if cursor.language == "name":
-        yield from _names(cursor, spot.span, macros=False)
+        yield from _names(cursor, context.span, macros=False)
     elif name == "program":
-        yield from (Completion(each, Kind.VALUE, spot.span, "program") for each in _programs(cursor))
+        yield from (Completion(each, Kind.VALUE, context.span, "program") for each in _programs(cursor))
     elif element and name in element.attributes:
-        yield from (Completion(each, Kind.VALUE, spot.span) for each in element.attributes[name].values)
+        yield from (Completion(each, Kind.VALUE, context.span) for each in element.attributes[name].values)
 
 
 def _names(cursor: Cursor, span: Span, *, macros: bool, form: str = "") -> Iterator[Completion]:
@@ -117,7 +121,7 @@ def _open_parser(cursor: Cursor, text: Text) -> str | None:
     """What is typed of the parser that the cursor is in, after its `@`."""
     pieces = match("pattern", text.value[: cursor.index]).children
     last = pieces[-1].children[0] if pieces else None
-    return str(last.text[1:]) if last is not None and last.expr_name == "slip_at" else None
+    return str(last.text[1:]) if last is not None and last.expr_name == "error_at" else None
 
 
 def _parsers(cursor: Cursor, text: Text) -> Iterator[Completion]:
@@ -153,7 +157,7 @@ def _in_template(cursor: Cursor, text: Text) -> Iterator[Completion]:
 
 def signature(database: Database, offset: int) -> Signature | None:
     cursor = Cursor(database, offset)
-    text = cursor.spot.text
+    text = cursor.context.text
     if text and cursor.language == "pattern":
         kind, *fields = (_open_parser(cursor, text) or "").split(":", 2)
         if fields and (parser := PARSERS.get(kind)):

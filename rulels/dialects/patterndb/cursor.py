@@ -3,7 +3,7 @@
 from typing import Literal
 
 from rulels.core.xml import Element
-from rulels.core.xml.assist import spot_at
+from rulels.core.xml.assist import context_at
 from rulels.dialects.patterndb.catalog import ELEMENTS
 from rulels.dialects.patterndb.database import Database
 from rulels.dialects.patterndb.message import Message
@@ -17,15 +17,15 @@ _EXAMPLES_SHOWN = 3
 
 
 class Cursor:
-    """`index` is the place in the decoded `spot.text`, and `language` tells how that text is read."""
+    """`index` is the place in the decoded `context.text`, and `language` tells how that text is read."""
 
     def __init__(self, database: Database, offset: int) -> None:
         self.database = database
         self.offset = offset
-        self.spot = spot = spot_at(database.document, offset)
-        self.element: Element = spot.path[-1]
-        self.index = spot.text.index_at(offset) if spot.text else 0
-        enclosing = {element.name: element for element in spot.path}
+        self.context = context = context_at(database.document, offset)
+        self.element: Element = context.path[-1]
+        self.index = context.text.index_at(offset) if context.text else 0
+        enclosing = {element.name: element for element in context.path}
         self.rule: Rule | None = read_rule(enclosing["rule"], database.options) if "rule" in enclosing else None
         self.ruleset: Ruleset | None = None
         if "ruleset" in enclosing:
@@ -33,10 +33,10 @@ class Cursor:
 
     @property
     def language(self) -> Language:
-        name, attribute = self.element.name, self.spot.attribute
-        if self.spot.part == "text":
+        name, attribute = self.element.name, self.context.attribute
+        if self.context.part == "text":
             return "pattern" if name == "pattern" else "template" if name == "value" else ""
-        if self.spot.part != "attribute-value" or attribute is None:
+        if self.context.part != "attribute-value" or attribute is None:
             return ""
         if attribute.name == "name":
             return "name" if name in ("value", "test_value") else ""
@@ -45,13 +45,15 @@ class Cursor:
     @property
     def template(self) -> Template:
         read = parse_condition if self.language == "condition" else parse_template
-        return read(self.spot.text.value if self.spot.text else "", self.database.options)
+        return read(self.context.text.value if self.context.text else "", self.database.options)
 
     @property
     def role(self) -> str:
         """The innermost element that is no wrapper: it decides what may stand here."""
         return next(
-            each.name for each in reversed(self.spot.path) if not (each.name in ELEMENTS and ELEMENTS[each.name].wraps)
+            each.name
+            for each in reversed(self.context.path)
+            if not (each.name in ELEMENTS and ELEMENTS[each.name].wraps)
         )
 
     def names(self) -> dict[str, str]:

@@ -134,7 +134,7 @@ class Database:
 
     def _load(self, root: Element, walker: Walker) -> None:
         version = walker.attributes(root, "patterndb").get("version")
-        number = self._version(version) if version and not root.shape.tag.damaged else None
+        number = self._version(version) if version and not root.data.tag.damaged else None
         if number == 1:
             # The first format has other elements altogether.
             return

@@ -16,22 +16,22 @@ _EXAMPLES_SHOWN = 5
 
 def hover(database: Database, offset: int) -> Hover | None:
     cursor = Cursor(database, offset)
-    spot, text = cursor.spot, cursor.spot.text
-    if spot.part in ("tag-name", "end-tag"):
-        return _element(spot.span.of(database.document.text), spot.span)
+    context, text = cursor.context, cursor.context.text
+    if context.part in ("tag-name", "end-tag"):
+        return _element(context.span.of(database.document.text), context.span)
     if text and cursor.language == "pattern":
         return _parser(cursor, text)
     if text and cursor.language == "name":
         return _name(cursor, text.value, text.span)
     if text and cursor.language and (found := _in_template(cursor, text)):
         return found
-    if text and spot.part == "text" and cursor.element.name == "test_message":
+    if text and context.part == "text" and cursor.element.name == "test_message":
         return _example(cursor, text)
     known = ELEMENTS.get(cursor.element.name)
-    if spot.attribute and known and (info := known.attributes.get(spot.attribute.name)):
+    if context.attribute and known and (info := known.attributes.get(context.attribute.name)):
         facts = [("values", ", ".join(info.values))] if info.values else []
         required = " (required)" if info.needed_by else ""
-        return Hover(spot.span, f'<{cursor.element.name} {spot.attribute.name}="…">{required}', info.doc, facts)
+        return Hover(context.span, f'<{cursor.element.name} {context.attribute.name}="…">{required}', info.doc, facts)
     return None
 
 

@@ -91,7 +91,7 @@ class _Part(Walker):
     def __init__(self, element: Element, options: Options) -> None:
         super().__init__(options)
         self.head = element.head
-        self.length = element.shape.length
+        self.length = element.data.length
         self.patterns: list[Written] = []
         self.broken = False
         self.given = self.attributes(element, "rule" if isinstance(self, Rule) else "ruleset")
@@ -218,7 +218,7 @@ class Rule(_Part):
     def _action(self, element: Element) -> None:
         self.actions.append(element.head)
         condition = self.attributes(element, "action").get("condition")
-        if condition and not element.shape.tag.damaged:
+        if condition and not element.data.tag.damaged:
             self._use(condition.text, parse_condition(condition.value, self.options), shared=True)
         gaps = self.gaps
         children = self.children(element, "action")
@@ -247,7 +247,7 @@ _CAST = re.compile(r"(?s)([A-Za-z0-9_]+) *\((.*)\)")
 def _before_types(element: Element, runs: list[Text]) -> list[Finding]:
     """What releases before 4.0 refuse in a `<value>`."""
     findings = []
-    if element.shape.tag.attributes[0].name != "name":
+    if element.data.tag.attributes[0].name != "name":
         message = "before syslog-ng 4.0, `name` has to be the first attribute of `<value>`"
         findings.append(codes.MISSING_ATTRIBUTE.at(element.name_span, message))
     for text in runs:
@@ -285,14 +285,14 @@ class Ruleset(_Part):
 
 
 def read_rule(element: Element, options: Options) -> Rule:
-    shape = element.shape
+    shape = element.data
     if not isinstance(shape.memo, Rule) or shape.memo.options != options:
         shape.memo = Rule(Element(0, shape), options)
     return shape.memo
 
 
 def read_ruleset(element: Element, options: Options) -> Ruleset:
-    shape = element.shape
+    shape = element.data
     if not isinstance(shape.memo, Ruleset) or shape.memo.options != options:
         shape.memo = Ruleset(Element(0, shape), options)
     return shape.memo

@@ -34,7 +34,7 @@ def select(source: Source, database: Database, span: Span, env: Mapping[str, str
     """The pattern that the selection is in or around, or the selected part of a template."""
     # The middle, so that the tags of the element may be selected along with its text.
     cursor = Cursor(database, (span.start + span.end) // 2)
-    text = cursor.spot.text
+    text = cursor.context.text
     if text and cursor.language == "pattern":
         written = Written(text, database.options)
         if written.pattern.errors:

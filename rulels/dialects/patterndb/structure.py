@@ -7,8 +7,8 @@ from rulels.core import xml
 from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
-from rulels.core.xml import Aside, Attribute, Element, Text
-from rulels.core.xml.nodes import Shape
+from rulels.core.xml import Attribute, Element, NonElementNode, Text
+from rulels.core.xml.nodes import ElementData
 from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.catalog import ELEMENTS
 from rulels.dialects.patterndb.options import TYPED, Options
@@ -50,8 +50,8 @@ class Walker:
     def _collect(self, parent: Element, role: str, found: list[tuple[str, Element]], refused: set[str]) -> None:
         allowed = ELEMENTS[role].children
         self.gaps += parent.damaged
-        for at, child in parent.shape.children:
-            if isinstance(child, Shape):
+        for at, child in parent.data.children:
+            if isinstance(child, ElementData):
                 element = Element(parent.start + at, child)
                 name = child.tag.name
                 if name not in allowed:
@@ -77,13 +77,13 @@ class Walker:
         """Report an element that does not belong here, and return the name to read it under, if any."""
         name, allowed = element.name, ELEMENTS[role].children
         meant = None if name in ELEMENTS or name.startswith("test_tag") else nearest(name, allowed)
-        if meant and not element.shape.children:
+        if meant and not element.data.children:
             self.gaps += 1
         elif meant and ELEMENTS[meant].text == bool(element.elements()):
             # Singular and plural are equally near to most slips; what it holds tells them apart.
             meant = nearest(name, [each for each in allowed if each != meant]) or meant
         self.gaps += meant is None
-        spoilt = element.shape.tag.damaged or not element.shape.closed or parent.shape.mended
+        spoilt = element.data.tag.damaged or not element.data.closed or parent.data.is_repaired
         if not spoilt and (meant or name not in refused):
             self.findings.append(_misplaced(element, role, meant))
         refused.add(name)
@@ -91,7 +91,7 @@ class Walker:
 
     def attributes(self, element: Element, role: str) -> dict[str, Attribute]:
         """The attributes that the loader reads; of a repeated one, the last."""
-        info, tag = ELEMENTS[role], element.shape.tag
+        info, tag = ELEMENTS[role], element.data.tag
         if info.since > self.newest[0]:
             self.newest = (info.since, f"`<{role}>`", element.name_span)
         if not tag.attributes and not _NEEDED[role]:
@@ -148,7 +148,7 @@ class Walker:
 
         `<a/>` has no run and `<a></a>` an empty one. A comment or CDATA is dropped, and starts a new run.
         """
-        shape = element.shape
+        shape = element.data
         if shape.damaged:
             return None
         if len(shape.children) == 1 and isinstance(only := shape.children[0][1], Text):
@@ -161,7 +161,7 @@ class Walker:
                 advice = "if this is meant as text, write `&lt;` for the `<`"
                 self.findings.append(codes.UNEXPECTED_ELEMENT.at(child.name_span, message, help=advice))
                 return None
-            if isinstance(child, Aside):
+            if isinstance(child, NonElementNode):
                 asides.append(child)
                 runs.append(Text("", child.span.end, child.span.end))
             else:
@@ -203,7 +203,7 @@ def _missing(element: Element, role: str, missing: list[str]) -> Iterator[Findin
         yield codes.MISSING_SCHEMA_ATTRIBUTE.at(element.name_span, message)
 
 
-def _cut(aside: Aside, role: str) -> Finding:
+def _cut(aside: NonElementNode, role: str) -> Finding:
     if aside.kind == "cdata":
         message = "syslog-ng throws CDATA away, with all that it holds"
         fix = replace(aside.span, xml.escape(aside.text.value), title="Write it as plain text")

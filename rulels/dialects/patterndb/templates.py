@@ -90,7 +90,7 @@ class _Reader:
                 return self._reference(node, excerpt)
             case "call":
                 return self._call(node, excerpt)
-        closer = "`}`" if node.expr_name == "slip_brace" else "`)`, or a quote in it is not"
+        closer = "`}`" if node.expr_name == "error_brace" else "`)`, or a quote in it is not"
         message = f"this `{node.text[:2]}` is never closed by {closer}"
         span = excerpt.span(node.start, node.start + 2)
         self.findings.append(codes.INVALID_TEMPLATE.at(span, message, help="write `$$` for a plain `$`"))
