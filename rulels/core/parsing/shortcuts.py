@@ -87,6 +87,11 @@ class _StockRules(RuleVisitor):
         return terminal
 
 
+def _parse_grammar(path: Path) -> Node:
+    """Parsimonious's notation, and one thing more: a backslash at the end of a line joins the next, less its indent."""
+    return rule_grammar.parse(re.sub(r"\\\n *", "", path.read_text(encoding="utf-8")))
+
+
 def _pattern_and_flags(regex: Any) -> tuple[str, int]:
     _, literal, flags, _ = regex
     return literal.literal, sum(_FLAGS[flag] for flag in flags.text.lower())
@@ -96,7 +101,7 @@ def _pattern_and_flags(regex: Any) -> tuple[str, int]:
 def _fast_rules(path: Path) -> dict[str, Expression]:
     allow_deep_nesting()
     rules: dict[str, Expression]
-    rules, _ = _FastRules().visit(rule_grammar.parse(path.read_text(encoding="utf-8")))
+    rules, _ = _FastRules().visit(_parse_grammar(path))
     parts = [part for rule in rules.values() for part in getattr(rule, "members", ())]
     for part in parts:
         if not part.name:
@@ -112,7 +117,7 @@ def _fast_rules(path: Path) -> dict[str, Expression]:
 def _stock_rules(path: Path) -> dict[str, Expression]:
     allow_deep_nesting()
     rules: dict[str, Any]
-    rules, _ = _StockRules().visit(rule_grammar.parse(path.read_text(encoding="utf-8")))
+    rules, _ = _StockRules().visit(_parse_grammar(path))
     for name, rule in rules.items():
         if name.startswith("plain_"):
             rule.re = re.compile("(?!)")
