@@ -262,3 +262,65 @@ def test_signature_help(text, expected):
     document, offset = rsyslog.at_cursor(text + AFTER)
     found = document.analysis.signature(document.source, offset)
     assert (found and (found.name, found.active)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'action(type="omfile"‸',
+        'action(type="omfile"‸)',
+        'action(type="omfile" file="/a")‸',
+        'ruleset(name="r" parser=["a"]‸',
+        'if $msg contains "a"‸',
+        "if $msg contains 'a'‸",
+        'if ($msg contains "a")‸',
+        ':msg, contains, "a"‸',
+        "if 1 then {\n  stop\n}‸",
+        "*.emerg root‸",
+    ],
+)
+def test_nothing_is_offered_where_enter_comes_next(text):
+    assert rsyslog.complete(text) == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [("if 1 then stop\nelse‸", "else"), ("if 1 then‸", "then"), ("mail.* stop‸", "stop"), ("mail.warn‸", "warn")],
+)
+def test_accepting_a_word_that_ends_a_line_leaves_it_as_typed(text, label):
+    assert accepted(text, label) == text.replace("‸", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("‸", "action if module"),
+        ('if $msg contains "a" ‸', "then"),
+        ("if $msg ‸", "== != contains"),
+        ("if $‸", "$msg $hostname"),
+        ('action(type="‸', "omfwd omfile"),
+        ("$‸", "$WorkDirectory $IncludeConfig"),
+    ],
+)
+def test_what_people_write_most_comes_first(text, first):
+    assert list(rsyslog.complete(text))[: len(first.split())] == first.split()
+
+
+def test_a_common_queue_parameter_comes_before_a_rare_one_of_the_module():
+    labels = list(rsyslog.complete('action(type="omfwd" ‸'))
+    assert labels.index("target") < labels.index("queue.type") < labels.index("zipLevel")
+
+
+@pytest.mark.parametrize(
+    ("text", "label", "opens"),
+    [
+        ("‸", "action", True),
+        ("‸", "module", True),
+        ("‸", "ruleset", False),
+        ('act‸(type="omfile")', "action", False),
+        ('action(type="omfwd" ‸', "protocol", True),
+        ('action(type="omfwd" ‸', "target", False),
+    ],
+)
+def test_accepting_opens_the_next_list_where_there_is_one(text, label, opens):
+    assert rsyslog.complete(text)[label].suggests_more is opens

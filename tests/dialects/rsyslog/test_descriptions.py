@@ -22,8 +22,8 @@ TABLES = {
 
 
 def undescribed(kind, module=""):
-    keys = catalog.parameters(kind, module)
-    return [key for key in keys if not descriptions.parameter(kind, module, key).doc.endswith(".")]
+    keys, described = catalog.parameters(kind, module), descriptions.parameters(kind, module)
+    return [key for key in keys if key not in described or not described[key].doc.endswith(".")]
 
 
 @pytest.mark.parametrize("table", TABLES)

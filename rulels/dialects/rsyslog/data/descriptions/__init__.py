@@ -5,13 +5,13 @@ An entry is a sentence, or a table with the fields of `Description`. Its key is 
 
 import tomllib
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rulels.dialects.rsyslog.data import catalog
 
-DIRECTIVES_PAGE = "configuration/index_directives"
+_DIRECTIVES_PAGE = "configuration/index_directives"
 _MANUAL = "https://docs.rsyslog.com/doc/"
 _FILE_OF_TABLE = {
     "functions": "functions",
@@ -76,9 +76,24 @@ def _read(entries: Mapping[str, Any], page: str) -> dict[str, Description]:
 
 
 @cache
+def _usage(table: str) -> Mapping[str, int]:
+    return {name: rank for rank, name in enumerate(_file("usage").get(table, "").split())}
+
+
+def usage_rank(table: str, name: str) -> int:
+    """Lower for what people write more. The names that are not counted share the last rank."""
+    return _usage(table).get(name, len(_usage(table)))
+
+
+def is_common(table: str, name: str) -> bool:
+    return name in _usage(table)
+
+
+@cache
 def table(name: str) -> Mapping[str, Description]:
     """One table of the language, such as `functions` or `facilities`, by name in lower case, commonest first."""
     found = _read(_file(_FILE_OF_TABLE.get(name, "language"))[name], _PAGE_OF_TABLE.get(name, ""))
+    found = {key: found[key] for key in sorted(found, key=partial(usage_rank, name))}
     if name == "functions":
         return {key: each._replace(page=f"rainerscript/functions/{each.page}") for key, each in found.items()}
     return found
@@ -135,9 +150,9 @@ def _parameters(kind: str, module: str) -> Mapping[str, Description]:
 
 
 def parameter(kind: str, module: str, key: str) -> Description:
-    """One that has no text of its own still leads to the manual page of its module."""
+    """One that many objects share leads to the manual page of the module or object that it is used with."""
     owner = table("modules").get(module) or table("objects")[kind]
-    found = parameters(kind, module).get(key) or Description(key)
+    found = parameters(kind, module)[key]
     return found if found.page else found._replace(page=owner.page)
 
 
@@ -145,7 +160,7 @@ def parameter(kind: str, module: str, key: str) -> Description:
 def directives() -> Mapping[str, Description]:
     """By name in lower case, without the `$`."""
     data = _file("directives")
-    found = _read(data["directives"], DIRECTIVES_PAGE)
+    found = _read(data["directives"], _DIRECTIVES_PAGE)
     for scope, names in data["same"].items():
         for name, same in names.items():
             # The defaults of the two syntaxes differ here and there, so none is carried over.

@@ -17,8 +17,9 @@ def complete(model: Model, host: Host, source: Source, offset: int) -> list[Comp
     # A letter continues any name, and starts one where there is none yet.
     cursor = Cursor(model, host, source, offset, "x")
     found: dict[str, Completion] = {}
-    for each in () if cursor.in_comment else _by_context(cursor):
-        found.setdefault(each.label, each)
+    if not cursor.in_comment and not cursor.is_after_value:
+        for completion in _by_context(cursor):
+            found.setdefault(completion.label, completion)
     return list(found.values())
 
 

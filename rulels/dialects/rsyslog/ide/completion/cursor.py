@@ -18,6 +18,11 @@ from rulels.dialects.rsyslog.syntax.reader import RsyslogReader, comments
 from rulels.kit.versions import Dated
 
 _LONGEST_WORD = 300
+_CLOSERS = tuple("\"')]}")
+# Snippets that leave the cursor where there is a list to choose from.
+_FIRST_STOP_TAKES_A_NAME = re.compile(
+    r'(?:type|load|property\(name)="\$1"|^(?:call|unset) \$0|^(?:global|main_queue)\('
+)
 
 
 class Cursor:
@@ -59,6 +64,15 @@ class Cursor:
         tail = self.text[max(ends, default=self.at) : self.at].rpartition("*/")[2]
         return "/*" in tail or "#" in tail.rpartition("\n")[2]
 
+    @property
+    def is_after_value(self) -> bool:
+        """Whether the cursor touches a closing quote or bracket, where people go on with a blank or a line break."""
+        if not self.line.endswith(_CLOSERS):
+            return False
+        # The character that stands in for what comes next makes a closed string look like an open one.
+        string = next((string for string in _strings(self.node) if self.on(string.span)), None)
+        return string is None or (self.line[-1] == string.quote and string.span.start < self.at - 1)
+
     @cached_property
     def line(self) -> str:
         """The end of what stands before the cursor on its line."""
@@ -95,19 +109,27 @@ class Cursor:
         return entry is None or self.model.options.release.has(entry)
 
 
+def _strings(node: nodes.Node) -> list[nodes.String]:
+    if isinstance(node, nodes.Object):
+        values = [parameter.value for parameter in node.parameters]
+    elif isinstance(node, nodes.PropertyFilter):
+        values = [node.value]
+    else:
+        values = [part for part in nodes.walk(*nodes.expressions(node)) if isinstance(part, nodes.String | nodes.Array)]
+    return [
+        string for value in values if value for string in (value.items if isinstance(value, nodes.Array) else [value])
+    ]
+
+
 def _in_long_string(piece: Piece[nodes.Node], text: str, at: int) -> bool:
     """A string of several lines is one only as long as it is closed, so it must not be cut."""
-    node = piece.value
-    if piece.failed:
-        return False
-    strings = [each for each in nodes.walk(*nodes.expressions(node)) if isinstance(each, nodes.String)]
-    if isinstance(node, nodes.Object):
-        strings = [each for key in node.by_key for each in node.strings(key)]
-    return any(each.span.start < at < each.span.end and "\n" in text[each.span.start : at] for each in strings)
+    spans = [] if piece.failed else [string.span for string in _strings(piece.value)]
+    return any(start < at < end and "\n" in text[start:at] for start, end in spans)
 
 
 def offer(entry: Description, kind: Kind, span: Span, detail: str = "") -> Completion:
-    return Completion(entry.name, kind, span, detail or entry.form, entry.doc, entry.snippet)
+    suggests_more = _FIRST_STOP_TAKES_A_NAME.search(entry.snippet) is not None
+    return Completion(entry.name, kind, span, detail or entry.form, entry.doc, entry.snippet, False, suggests_more)
 
 
 def literal(text: str) -> str:

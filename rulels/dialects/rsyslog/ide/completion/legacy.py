@@ -17,7 +17,8 @@ PROPERTY_NAME = r"[\w$!./@-]"
 def in_selector(cursor: Cursor) -> Iterator[Completion]:
     span = cursor.word(r"\w")
     is_severity = re.search(r"\.[!=]*\w*$", cursor.line) is not None
-    yield from names.priorities("severities" if is_severity else "facilities", span, selector=True)
+    table = "severities" if is_severity else "facilities"
+    yield from names.priorities(table, span, selector=True, typed=span.of(cursor.source.text))
     yield Completion("*", Kind.VALUE, span, "every severity" if is_severity else "every facility")
 
 

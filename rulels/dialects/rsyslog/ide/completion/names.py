@@ -81,12 +81,13 @@ def variables(cursor: Cursor, span: Span) -> Iterator[Completion]:
         yield offer(entry, Kind.VARIABLE, span, "object")
 
 
-def priorities(table: str, span: Span, *, selector: bool = False) -> Iterator[Completion]:
-    """The `facilities` or the `severities`."""
+def priorities(table: str, span: Span, *, selector: bool = False, typed: str = "") -> Iterator[Completion]:
+    """The `facilities` or the `severities`. A rare one is offered once it is `typed`, so that it is not replaced."""
     numbers = catalog.facilities() if table == "facilities" else catalog.severities()
     what = "facility" if table == "facilities" else "severity"
     for name, entry in descriptions.table(table).items():
-        if name not in _OLD_SPELLINGS and (name not in _ONLY_IN_SELECTORS or (selector and name == "none")):
+        is_rare = name in _OLD_SPELLINGS or (name in _ONLY_IN_SELECTORS and not (selector and name == "none"))
+        if not is_rare or name == typed.lower():
             yield offer(entry, Kind.VALUE, span, what if numbers[name] is None else f"{what} {numbers[name]}")
 
 

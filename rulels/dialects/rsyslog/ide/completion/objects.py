@@ -48,15 +48,25 @@ def _parameters(cursor: Cursor, node: Object) -> Iterator[Completion]:
     given = {name for key in node.by_key for name in (key, *(settings[key].aliases if key in settings else ()))}
     if node.kind == "global":
         given.update(key for key, each in cursor.model.globals.items() if not _is_being_typed(cursor, each))
-    usual_order = dict.fromkeys([*catalog.own_parameters(node.kind, module), *settings])
     rank = {key: index for index, key in enumerate(descriptions.parameters(node.kind, module))}
-    for key in sorted(usual_order, key=lambda key: (not settings[key].required, rank.get(key, -1))):
+
+    def place(key: str) -> tuple[bool, bool, int]:
+        return not settings[key].required, not descriptions.is_common("parameters", key), rank.get(key, -1)
+
+    for key in sorted(settings, key=place):
         setting, entry = settings[key], descriptions.parameter(node.kind, module, key)
         if key not in given and setting.type != "gone" and cursor.has(setting):
             detail = value_type(setting, cursor.model.options) + " (required)" * setting.required
             snippet = "" if cursor.is_followed_by(span, "=") else f'{entry.name}="$1"'
             doc = f"{entry.doc} Default: `{entry.default}`." if entry.default else entry.doc
-            yield Completion(entry.name, Kind.PROPERTY, span, detail, doc, snippet, setting.deprecated)
+            suggests_more = bool(snippet) and _has_list_of_values(node, key, setting, entry)
+            yield Completion(entry.name, Kind.PROPERTY, span, detail, doc, snippet, setting.deprecated, suggests_more)
+
+
+def _has_list_of_values(node: Object, key: str, setting: catalog.Setting, entry: Description) -> bool:
+    if key == catalog.MODULE_KEY.get(node.kind) or parameter_kind(node.kind, key):
+        return True
+    return bool(setting.choices or entry.values) or setting.type in ("binary", "queue_type", "facility", "severity")
 
 
 def _is_being_typed(cursor: Cursor, parameter: nodes.Parameter) -> bool:
@@ -109,15 +119,15 @@ def in_directive(cursor: Cursor, node: nodes.Directive) -> Iterable[Completion]:
     if kind := "ruleset" if node.key == "ruleset" else directive_kind(node.key):
         return names.defined(cursor, kind, span)
     setting = catalog.directives().get(node.key)
-    return _values(cursor, setting, descriptions.directives().get(node.key, Description("")), span) if setting else ()
+    return _values(cursor, setting, descriptions.directives()[node.key], span) if setting else ()
 
 
 def _directives(cursor: Cursor) -> Iterator[Completion]:
     """Those of modules that are not loaded come last."""
     span, known, described = cursor.word(r"[\w$]"), catalog.directives(), descriptions.directives()
     loaded = {key: any(names.is_loaded(cursor, name) for name in each.modules) for key, each in known.items()}
-    for key in sorted(dict.fromkeys([*described, *known]), key=lambda key: not loaded[key]):
-        setting, entry = known[key], described.get(key) or Description(key)
+    for key in sorted(described, key=lambda key: (not loaded[key], descriptions.usage_rank("directives", key))):
+        setting, entry = known[key], described[key]
         if setting.type != "gone" and cursor.has(setting):
             detail = entry.form or value_type(setting, cursor.model.options)
             detail += "" if loaded[key] else f" (needs {setting.modules[0]})"

@@ -84,11 +84,16 @@ def _operators(cursor: Cursor, node: nodes.Node) -> Iterator[Completion]:
     if isinstance(node, nodes.Foreach):
         yield _keyword("do", span)
         return
+    # A condition seldom ends with a bare property.
+    operands = nodes.walk(*nodes.expressions(node))
+    awaits_operator = bool(operands) and isinstance(operands[-1], nodes.Variable)
+    if isinstance(node, nodes.If) and not awaits_operator:
+        yield _keyword("then", span)
     for word, entry in descriptions.table("operators").items():
         dates = changes.RAINERSCRIPT if word in _SINCE_ABNF else catalog.words("operators").get(word)
         if word not in ("not", "<>") and cursor.has(dates):
             yield offer(entry, Kind.OPERATOR, span)
-    if isinstance(node, nodes.If):
+    if isinstance(node, nodes.If) and awaits_operator:
         yield _keyword("then", span)
 
 

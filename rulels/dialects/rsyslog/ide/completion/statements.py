@@ -1,6 +1,6 @@
 """What can start a statement, which depends on what encloses it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rulels.core.assist import Completion, Kind
 from rulels.core.parsing.pieces import Piece
@@ -16,8 +16,17 @@ _TEMPLATE_ENTRIES = ("property", "constant")
 _IN_BLOCKS = ("action", "include")
 
 
-def statements(cursor: Cursor) -> Iterator[Completion]:
+def statements(cursor: Cursor) -> Iterable[Completion]:
     span = cursor.word(r"\w")
+    found = _statements(cursor, span)
+    if cursor.before and isinstance(cursor.before.value, nodes.Selector | nodes.PropertyFilter):
+        # The word may be a user's name, as in `*.emerg root`, which editors would match loosely.
+        typed = cursor.source.text[span.start : cursor.offset].lower()
+        return [completion for completion in found if completion.label.startswith(typed)]
+    return found
+
+
+def _statements(cursor: Cursor, span: Span) -> Iterator[Completion]:
     pieces, previous = cursor.file.pieces.items, cursor.file.pieces.index_at(cursor.start - 1)
     enclosing = _enclosing_head(pieces, previous)
     if isinstance(enclosing, nodes.Object) and enclosing.kind == "template":
@@ -27,13 +36,14 @@ def statements(cursor: Cursor) -> Iterator[Completion]:
     chained = _is_keyword(before, "&")
     words = [("statements", word) for word in descriptions.table("statements") if word not in _NO_STATEMENTS]
     if _may_be_else(pieces, previous):
-        words.insert(0, ("statements", "else"))
+        words.append(("statements", "else"))
     words += [
         ("objects", kind)
         for kind in descriptions.table("objects")
         if (kind in _IN_BLOCKS or not (enclosing or _awaits_body(before) or kind in _TEMPLATE_ENTRIES))
         and cursor.has(catalog.words("object_kinds")[kind])
     ]
+    words.sort(key=lambda entry: descriptions.usage_rank("statements", entry[1]))
     for table, word in words:
         if (word in _CHAINABLE or not chained) and (word == "if" or not cursor.model.options.abnf):
             yield _item(cursor, table, word, span)
@@ -48,7 +58,7 @@ def statements(cursor: Cursor) -> Iterator[Completion]:
 
 def _item(cursor: Cursor, table: str, word: str, span: Span) -> Completion:
     item = offer(descriptions.table(table)[word], Kind.KEYWORD if table == "statements" else Kind.STRUCTURE, span)
-    return item._replace(snippet="") if cursor.is_followed_by(span, "(") else item
+    return item._replace(snippet="", suggests_more=False) if cursor.is_followed_by(span, "(") else item
 
 
 def _awaits_body(before: nodes.Node | None) -> bool:

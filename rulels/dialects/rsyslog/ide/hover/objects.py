@@ -33,11 +33,8 @@ def object_hover(pointer: Pointer, node: nodes.Object) -> Hover | None:
     if found := _value_hover(pointer, node, parameter, setting):
         return found
     entry = descriptions.parameter(node.kind, module, parameter.key)
-    name = entry.name if entry.doc else parameter.name.text
-    owner = module if parameter.key in catalog.own_parameters(node.kind, module) else ""
-    entry = entry._replace(doc=entry.doc or f"A parameter of `{owner or node.kind}`.")
     span = parameter.name.span if pointer.on(parameter.name.span) else parameter.span
-    return _setting_hover(pointer, span, name, setting, entry)
+    return _setting_hover(pointer, span, entry.name, setting, entry)
 
 
 def _value_hover(
@@ -62,11 +59,7 @@ def directive_hover(pointer: Pointer, node: nodes.Directive) -> Hover | None:
         return None
     if pointer.on(node.value.span) and (found := _typed_value_hover(node.value, setting)):
         return found
-    entry = descriptions.directives().get(node.key)
-    if entry is None:
-        owner = descriptions.table("modules").get(setting.modules[0])
-        doc = f"A directive of `{owner.name}`." if owner else "A directive of the daemon itself."
-        entry = Description(node.name.text, doc, owner.page if owner else descriptions.DIRECTIVES_PAGE)
+    entry = descriptions.directives()[node.key]
     span = node.span if pointer.at >= node.name.span.end else node.span.to(node.name.span)
     return _setting_hover(pointer, span, f"${entry.name}", setting, entry)
 
