@@ -26,7 +26,7 @@ def rulels(folder, *arguments):
 
 
 def test_the_example_is_sound_and_wholly_covered():
-    assert rulels(EXAMPLE, "check").stdout == ""
+    assert re.fullmatch(r"Checked \d+ files: no problems.\n", rulels(EXAMPLE, "check").stdout)
     ran = rulels(EXAMPLE, "test", "--coverage")
     assert ran.returncode == 0 and "not reached" not in ran.stdout and "6 passed" in ran.stdout
 

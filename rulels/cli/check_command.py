@@ -1,20 +1,17 @@
 """`rulels check`."""
 
 import json
-import os
 import sys
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TextIO
 
 import click
 
-from rulels.cli.checking import Checker
-from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace, recognised, walked
+from rulels.cli.checking import Checker, Report
+from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace, rule_files
 from rulels.cli.options import format_option, workspace_options
 from rulels.cli.reports import frames, machine
-from rulels.cli.reports.entries import Entry
-from rulels.cli.terminal import Painter, UsageError, complain
+from rulels.cli.terminal import Painter, UsageError, complain, inert_json, plain
 from rulels.core.diagnostics import Severity
 from rulels.core.wording import counted, listed
 from rulels.workspace import explanations
@@ -47,81 +44,98 @@ def command(**given: Any) -> int:
     A PATH is a file, a folder, or - for standard input (default: .).
     """
     options = Options(**given)
-    ignore = [code.strip() for each in options.ignore for code in each.split(",")]
+    ignore = [code.strip() for codes in options.ignore for code in codes.split(",")]
     if complaint := next(filter(None, map(explanations.unknown, ignore)), ""):
         raise UsageError(f"--ignore: {complaint}")
     workspace = new_workspace(options.root, options.search_path, ignore)
     problems: list[str] = []
-    names = _names(workspace, options, problems)
+    paths = options.paths or [STDIN if options.stdin_filename else "."]
+    names, skipped = rule_files(workspace, paths, options.dialect, problems)
     fixed = _fix(workspace, names, options, problems) if options.fix else 0
-    checked = Checker(workspace, options.dialect, options.stdin_filename).check_all(names)
-    entries = list(
-        {(*each.place.values(), each.code, each.message): each for one in checked for each in one.entries}.values()
-    )
-    problems += [each.problem for each in checked if each.problem]
+    report = Checker(workspace, options.dialect, options.stdin_filename).check_all(names)
+    report.skipped.update(skipped)
+    report.problems[:0] = problems
+    problems = report.problems
 
     # With `--fix`, standard output is taken by the text that came from standard input.
-    if entries or not problems:
-        _report(entries, options.format, sys.stderr if options.fix and STDIN in names else sys.stdout)
+    if report.files or report.entries or not problems:
+        _print(report, options.format, sys.stderr if options.fix and STDIN in names else sys.stdout)
     sys.stdout.flush()
-    mention_guesses(dict(guess for each in checked for guess in each.guesses))
+    _mention_omissions(report)
     for problem in dict.fromkeys(problems):
         complain(problem)
-    if not names and not problems:
-        complain("no rule files found; `[files]` in rulels.toml can name them", "warning")
-    elif options.format == "text" and (entries or fixed or (sys.stderr.isatty() and not problems)):
-        print(_summary(entries, len(names), fixed, offer_fix=not options.fix), file=sys.stderr)
-    failing = (Severity.ERROR, Severity(options.fail_on))
-    return 2 if problems else int(any(each.severity in failing for each in entries))
-
-
-def _names(workspace: Workspace, options: Options, problems: list[str]) -> list[str]:
-    names = []
-    for given in options.paths or [STDIN if options.stdin_filename else "."]:
-        if given != STDIN and os.path.isdir(given):
-            names += [
-                each for each in walked(workspace, given, problems) if recognised(workspace, each, options.dialect)
-            ]
-            workspace.retain(())
-        else:
-            names.append(given)
-            workspace.files.named(given)
-    return list(dict.fromkeys(names))
+    if report.files or not problems:
+        print(_summary(report, fixed, offer_fix=not options.fix), file=sys.stderr)
+    if problems:
+        return 2
+    counts = report.counts()
+    has_warning = counts[Severity.WARNING] or not report.files
+    return int(bool(counts[Severity.ERROR] or (has_warning and options.fail_on == "warning")))
 
 
 def _fix(workspace: Workspace, names: Sequence[str], options: Options, problems: list[str]) -> int:
-    from rulels.cli.fixing import fix
+    from rulels.cli.fixing import Fixer
 
-    count = 0
+    fixer = Fixer(workspace, options.dialect, problems)
     for name in names:
         try:
             with explaining("standard input" if name == STDIN else name):
-                path = named_file(workspace, name, options.stdin_filename)
-                count += fix(workspace, path, options.dialect, from_stdin=name == STDIN)
+                fixer.fix(named_file(workspace, name, options.stdin_filename), from_stdin=name == STDIN)
         except UsageError as failure:
             problems.append(str(failure))
-    return count
+    return fixer.count
 
 
-def _report(entries: Sequence[Entry], form: str, out: TextIO) -> None:
+def _print(report: Report, form: str, out: TextIO) -> None:
     if form == "json":
-        print(json.dumps({"diagnostics": [machine.as_json(each) for each in entries]}), file=out)
+        print(inert_json(json.dumps(_as_json(report))), file=out)
     elif form == "sarif":
         from rulels.cli.reports.sarif import as_sarif
 
-        print(json.dumps(as_sarif(entries), indent=2), file=out)
+        print(inert_json(json.dumps(as_sarif(report.entries), indent=2)), file=out)
     elif form == "github":
-        out.writelines(f"{machine.as_annotation(each)}\n" for each in entries)
+        out.writelines(f"{machine.as_annotation(entry)}\n" for entry in report.entries)
     else:
         paint = Painter(out)
-        out.writelines(f"{line}\n" for each in entries for line in frames.frame(each, paint))
+        out.writelines(f"{line}\n" for entry in report.entries for line in frames.frame(entry, paint))
 
 
-def _summary(entries: Sequence[Entry], files: int, fixed: int, *, offer_fix: bool) -> str:
-    counts = Counter(each.severity.value if each.severity in ("error", "warning") else "note" for each in entries)
-    found = listed([counted(counts[kind], kind) for kind in ("error", "warning", "note") if counts[kind]], "and")
-    summary = f"Checked {counted(files, 'file')}: {found or 'no problems'}."
+def _as_json(report: Report) -> dict[str, Any]:
+    files = []
+    for file in report.files:
+        omitted = {"omitted": file.omitted.total()} if file.omitted else {}
+        files.append({"path": file.name, "dialect": file.dialect, "form": file.form, **omitted})
+    return {
+        "diagnostics": [machine.as_json(entry) for entry in report.entries],
+        "files": files,
+        "skipped": [{"path": name, "reason": reason} for name, reason in report.skipped.items()],
+    }
+
+
+def _mention_omissions(report: Report) -> None:
+    mention_guesses(report.guesses)
+    for name, reason in report.skipped.items():
+        complain(f"{plain(name)} is not checked: {reason}", "note")
+    for file in report.files:
+        if file.omitted:
+            complain(f"{plain(file.name)} has {counted(file.omitted.total(), 'more diagnostic')}", "note")
+    if not report.files and not report.problems:
+        complain("no rule files found; `[files]` in rulels.toml can name them", "warning")
+
+
+def _summary(report: Report, fixed: int, *, offer_fix: bool) -> str:
+    counts = report.counts()
+    numbers = {
+        "error": counts[Severity.ERROR],
+        "warning": counts[Severity.WARNING],
+        "note": counts[Severity.INFO] + counts[Severity.HINT],
+    }
+    found = listed([counted(number, kind) for kind, number in numbers.items() if number], "and")
+    summary = f"Checked {counted(len(report.files), 'file')}"
+    summary += f": {found or 'no problems'}." if report.files else "."
+    if report.skipped:
+        summary += f" Skipped {len(report.skipped):,}."
     if fixed:
         return f"Applied {counted(fixed, 'fix', 'fixes')}. {summary}"
-    fixable = sum(each.fix_is_safe for each in entries)
+    fixable = sum(entry.fix_is_safe for entry in report.entries)
     return summary + (f" `--fix` mends {fixable:,}." if fixable and offer_fix else "")

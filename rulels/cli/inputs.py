@@ -5,27 +5,32 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from rulels import dialects
 from rulels.cli.terminal import UsageError, complain
 from rulels.core.host import UnreadableError
 from rulels.core.wording import listed, quoted
 from rulels.workspace.decoding import decode
+from rulels.workspace.disk import Disk
 from rulels.workspace.files import Files, absolute, read_limited, unreadable
 from rulels.workspace.recognise import UnrecognisedError
 from rulels.workspace.settings import Overrides
 from rulels.workspace.toml import TomlError
+from rulels.workspace.walk import walk
 from rulels.workspace.workspace import Workspace
 
 STDIN = "-"
 _CODE_PAGES = {"cp1251": "Windows-1251", "cp1252": "Latin-1"}
 
 
-def new_workspace(root: str | None, search_path: Sequence[str], ignore: Sequence[str] = ()) -> Workspace:
+def new_workspace(
+    root: str | None, search_path: Sequence[str], ignore: Sequence[str] = (), disk: Disk | None = None
+) -> Workspace:
     if root and not os.path.isdir(root):
         raise UsageError(f"--root {quoted(root, 200)} is not a folder")
-    overrides = Overrides(absolute(root) if root else None, [absolute(each) for each in search_path], frozenset(ignore))
-    return Workspace(Files(Path.cwd()), overrides)
+    overrides = Overrides(absolute(root) if root else None, list(map(absolute, search_path)), frozenset(ignore))
+    return Workspace(Files(Path.cwd(), disk, static=True), overrides)
 
 
 @contextmanager
@@ -35,9 +40,10 @@ def explaining(name: str) -> Iterator[None]:
         yield
     except UnreadableError as failure:
         raise UsageError(f"cannot read {name}: {failure}") from None
-    except UnrecognisedError:
-        choices = listed(sorted(dialects.IDS))
-        advice = f"pass --dialect ({choices}), or list the file under [files] in rulels.toml"
+    except UnrecognisedError as failure:
+        advice = f"pass --dialect ({listed(sorted(dialects.IDS))}), or list the file under [files] in rulels.toml"
+        if failure.reason:
+            raise UsageError(f"{name} is not checked: {failure.reason}\nto check it all the same, {advice}") from None
         raise UsageError(f"cannot tell which language {name} is in\n{advice}") from None
     except TomlError as failure:
         raise UsageError(str(failure)) from None
@@ -60,26 +66,54 @@ def named_file(workspace: Workspace, name: str, stdin_name: str | None = None) -
 
 def walked(workspace: Workspace, folder: str, problems: list[str]) -> Iterator[str]:
     """The files under a folder. A part that cannot be listed is added to `problems`."""
-    from rulels.workspace.walk import walk
+
+    def cannot_list(name: str, failure: OSError) -> None:
+        problems.append(f"cannot read {name}: {unreadable(failure)}")
 
     with explaining(folder):
-        yield from walk(
-            folder, workspace.settings, lambda name, why: problems.append(f"cannot read {name}: {unreadable(why)}")
-        )
+        yield from walk(workspace.files.disk, folder, workspace.settings, cannot_list)
 
 
-def recognised(workspace: Workspace, name: str, dialect_id: str | None) -> bool:
-    """Whether a folder walk takes this file. `--dialect` narrows a walk to the files of that dialect."""
-    path = workspace.files.named(name)
+def recognised(workspace: Workspace, name: str, dialect_id: str | None, skipped: dict[str, str] | None = None) -> bool:
+    """Whether a folder walk takes this file. `--dialect` narrows a walk to the files of that dialect.
+
+    A file that looks like rules but cannot be checked is added to `skipped`, with the reason.
+    """
+    path = absolute(name)
     with explaining(name):
         try:
-            found = workspace.dialect(path, walking=True)
-        except UnrecognisedError:
+            found = [workspace.dialect(path, walking=True)]
+        except UnrecognisedError as failure:
+            if failure.reason and skipped is not None:
+                skipped[name] = failure.reason
             return False
         except UnreadableError:
-            # Its name alone decides: an unreadable `rsyslog.conf` is reported, a huge `data.xml` is not.
-            return any(each.claims(path) and each.confirms(path, "") for each in dialects.every())
-    return dialect_id in (None, found.id)
+            # Its name alone decides: an unreadable `rsyslog.conf` is reported, an unreadable `data.xml` is not.
+            found = [dialect for dialect in dialects.every() if dialect.claims(path) and dialect.confirms(path, "")]
+    if taken := any(dialect_id in (None, dialect.id) for dialect in found):
+        workspace.files.named(name)
+    return taken
+
+
+class Found(NamedTuple):
+    """`skipped` has the reason for each file that looks like rules but cannot be checked."""
+
+    names: list[str]
+    skipped: dict[str, str]
+
+
+def rule_files(workspace: Workspace, given: Sequence[str], dialect_id: str | None, problems: list[str]) -> Found:
+    """The files that are named, and the rule files under the folders that are."""
+    names: list[str] = []
+    skipped: dict[str, str] = {}
+    for name in given:
+        if name != STDIN and workspace.files.disk.is_dir(absolute(name)):
+            below = walked(workspace, name, problems)
+            names += [found for found in below if recognised(workspace, found, dialect_id, skipped)]
+        else:
+            names.append(name)
+            workspace.files.named(name)
+    return Found(list(dict.fromkeys(names)), skipped)
 
 
 def mention_guesses(guesses: Mapping[str, str]) -> None:

@@ -9,6 +9,9 @@ from typing import TextIO
 _STYLES = {"bold": "1", "dim": "2", "red": "1;31", "green": "1;32", "yellow": "1;33", "blue": "1;34", "cyan": "1;36"}
 # Control characters, and those that reorder or break what a terminal shows.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff\ud800-\udfff]")
+# The first character of what GitHub Actions and Azure Pipelines take for a command: `##[error]` and `##vso[` anywhere
+# in a line, and `::error::` at its start.
+_RUNNER_COMMAND = re.compile(r"(?m)#(?=#(?:vso)?\[)|(?:^|(?<=\s)):(?=:[A-Za-z][\w-]*+(?:::|[ ].{0,2000}::))")
 _SHORT = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
@@ -23,15 +26,32 @@ def _escape(found: re.Match[str]) -> str:
 
 
 def plain(text: str) -> str:
-    """On one line, with nothing that a terminal would obey."""
-    return _UNSAFE.sub(_escape, text)
+    """On one line, with nothing that a terminal or a CI runner would obey."""
+    text = _UNSAFE.sub(_escape, text)
+    return _RUNNER_COMMAND.sub(_escape, text) if "##" in text or "::" in text else text
+
+
+def inert_json(text: str) -> str:
+    """The same JSON, spelt so that a CI runner finds no command in it."""
+    return _RUNNER_COMMAND.sub(lambda found: f"\\u{ord(found[0]):04x}", text) if "##" in text else text
+
+
+def inert_xml(text: str) -> str:
+    """The same for XML without comments and CDATA sections."""
+    return _RUNNER_COMMAND.sub(lambda found: f"&#{ord(found[0])};", text)
 
 
 def width(text: str) -> int:
     """In terminal cells."""
     if text.isascii():
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    return sum(map(_cells, text))
+
+
+def _cells(character: str) -> int:
+    if unicodedata.combining(character):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
 
 
 def padded(text: str, cells: int) -> str:

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from rulels.core.tables import Table
 from rulels.core.text import Source
+
+if TYPE_CHECKING:
+    from rulels.core.dialect import Analysis
 
 T = TypeVar("T")
 
@@ -13,11 +16,13 @@ T = TypeVar("T")
 class UnreadableError(Exception):
     """A file cannot be had. The text continues "cannot read NAME: ", as in "it is a pipe, not a regular file"."""
 
-    def __init__(self, reason: str, *, missing: bool = False, denied: bool = False) -> None:
+    def __init__(self, reason: str, *, missing: bool = False, denied: bool = False, template: bool = False) -> None:
         super().__init__(reason)
         self.missing = missing
         # Permissions are a matter of the checking machine, and so never an error in the rules.
         self.denied = denied
+        # The file is made from a template, which is checked by itself. That is no fault, but it may define any name.
+        self.template = template
 
 
 class Host(Protocol):
@@ -45,6 +50,12 @@ class Host(Protocol):
     def is_dir(self, path: Path) -> bool: ...
 
     def exists(self, path: Path) -> bool: ...
+
+    def realpath(self, path: Path) -> Path:
+        """Without symbolic links, to tell whether two paths are one file."""
+
+    def analyse(self, dialect_id: str, source: Source) -> "Analysis":
+        """Another dialect's analysis of a file, or of a piece of text, that this one names."""
 
     def cached(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
         """A value derived from one file, carried across its edits.

@@ -1,23 +1,21 @@
-"""Reads and writes files. An editor's unsaved buffer stands in for the file of its path."""
+"""Files as text. An editor's unsaved buffer stands in for its file, under every name that the file has."""
 
 import os
-import stat
-import time
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from rulels.core import limits
 from rulels.core.host import UnreadableError
 from rulels.core.text import Source
-from rulels.workspace.decoding import Decoded, decode, encode
-
-# A file this young may change again without its time stamps showing it.
-_SETTLING_NS = 2_000_000_000
+from rulels.workspace.decoding import Decoded, decode
+from rulels.workspace.disk import Disk
 
 
 class _Cached(NamedTuple):
-    stamp: tuple[object, ...] | None
+    stamp: Hashable | None
+    code_page: str
     source: Source
 
 
@@ -45,19 +43,32 @@ def too_large() -> UnreadableError:
 
 
 class Files:
-    """Gives the same `Source` for a path until its content changes. `base` makes names relative where they can be."""
+    """Gives the same `Source` for a path until its content changes. `base` makes names relative where they can be.
 
-    def __init__(self, base: Path | None = None) -> None:
+    With `static`, the disk is taken not to change, as for the length of one command.
+    """
+
+    def __init__(self, base: Path | None = None, disk: Disk | None = None, *, static: bool = False) -> None:
+        self.disk = disk or Disk()
         self._base = base
+        self._static = static
+        self._edits = 0
         self._names: dict[Path, str] = {}
         self._buffers: dict[Path, Source] = {}
+        # The path of each buffer, by the path of its file without symbolic links.
+        self._real_paths: dict[Path, Path] = {}
         self._cache: dict[Path, _Cached] = {}
         # The files whose code page was guessed, with the guess.
         self.guesses: dict[str, str] = {}
 
-    def named(self, given: str) -> Path:
-        """The path of a name from the command line, which reports then print as it was given."""
-        path = absolute(given)
+    @property
+    def version(self) -> int | None:
+        """While this stays the same number, no file has changed. None if any may have."""
+        return self._edits if self._static else None
+
+    def named(self, given: str, path: Path | None = None) -> Path:
+        """Have reports print a file's name as it was given. Returns its path, which by default is that name's."""
+        path = path or absolute(given)
         self._names.setdefault(path, given)
         return path
 
@@ -67,21 +78,32 @@ class Files:
         return str(path.relative_to(self._base) if self._base and path.is_relative_to(self._base) else path)
 
     def put(self, path: Path, content: Decoded) -> Source:
+        if path not in self._buffers:
+            self._real_paths[self.disk.realpath(path)] = path
         source = self._buffers[path] = self._source(path, content, self._buffers.get(path))
+        self._edits += 1
         return source
 
-    def drop(self, path: Path) -> None:
-        self._buffers.pop(path, None)
+    def drop(self, *paths: Path) -> None:
+        """Go back to the saved files."""
+        if [self._buffers.pop(path) for path in paths if path in self._buffers]:
+            self._real_paths = {self.disk.realpath(path): path for path in self._buffers}
+            self._edits += 1
 
     def is_buffer(self, path: Path) -> bool:
         return path in self._buffers
+
+    def _buffer(self, path: Path) -> Source | None:
+        if self._buffers and path not in self._buffers:
+            path = self._real_paths.get(self.disk.realpath(path), path)
+        return self._buffers.get(path)
 
     def retain(self, paths: Collection[Path]) -> None:
         self._cache = {path: cached for path, cached in self._cache.items() if path in paths}
 
     def read(self, path: Path, code_page: str = "") -> Source:
-        """Raises `UnreadableError`, and never blocks on a pipe or a device."""
-        if (buffer := self._buffers.get(path)) is None:
+        """Raises `UnreadableError`. For a file that is open under another name, the source has that other path."""
+        if (buffer := self._buffer(path)) is None:
             return self.read_saved(path, code_page)
         if len(buffer.text) > limits.FILE_BYTES:
             raise too_large()
@@ -90,81 +112,67 @@ class Files:
     def read_saved(self, path: Path, code_page: str = "") -> Source:
         cached = self._cache.get(path)
         try:
-            status = os.stat(path)
-            stamp = (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino, code_page)
-            if cached and cached.stamp == stamp:
+            stamp = self.disk.stamp(path)
+            if cached and stamp is not None and (cached.stamp, cached.code_page) == (stamp, code_page):
                 return cached.source
-            _require_regular(status)
-            with open(
-                os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)), "rb"
-            ) as stream:
-                data = read_limited(stream)
+            data = self.disk.read_bytes(path)
         except (OSError, ValueError) as failure:
             raise unreadable(failure) from None
+        if len(data) > limits.FILE_BYTES:
+            raise too_large()
         source = self._source(path, decode(data, code_page), cached and cached.source)
-        self._cache[path] = _Cached(stamp if time.time_ns() - status.st_ctime_ns > _SETTLING_NS else None, source)
+        self._cache[path] = _Cached(stamp, code_page, source)
         return source
+
+    def peek(self, path: Path, code_page: str = "") -> str:
+        """The text of a file that may be none of ours: it is not kept, and of a large one only the start is read."""
+        if (cached := self._cache.get(path)) or self._buffer(path):
+            return self.read(path, cached.code_page if cached else code_page).text
+        try:
+            return decode(self.disk.read_bytes(path), code_page).text
+        except (OSError, ValueError) as failure:
+            raise unreadable(failure) from None
 
     def _source(self, path: Path, content: Decoded, old: Source | None) -> Source:
         if content.guessed:
             self.guesses[self.name(path)] = content.encoding
-        if old and (old.text, old.encoding, old.bom) == content[:3]:
+        if old and (old.text, old.encoding, old.bom) == (content.text, content.encoding, content.bom):
             return old
         return Source(path, content.text, name=self.name(path), encoding=content.encoding, bom=content.bom)
 
     def exists(self, path: Path) -> bool:
-        return path in self._buffers or os.path.exists(path)
+        return path in self._buffers or self.disk.exists(path)
+
+    def is_dir(self, path: Path) -> bool:
+        return self.disk.is_dir(path) or any(path == buffer.parent for buffer in self._buffers)
+
+    def list_dir(self, folder: Path) -> list[str]:
+        """The names in a folder, in byte order, with those of buffers that are not saved yet."""
+        try:
+            names = {entry.name for entry in self.disk.entries(folder)}
+        except (OSError, ValueError):
+            names = set()
+        if self._buffers:
+            real_folder = self.disk.realpath(folder)
+            names.update(path.name for path in self._real_paths if path.parent == real_folder)
+        return sorted(names, key=os.fsencode)
 
     def glob(self, pattern: Path) -> list[Path]:
-        import glob
-
         # A real folder whose name holds `[` is meant as it is, not as a pattern.
-        folder = next((each for each in pattern.parents if os.path.isdir(each)), Path(pattern.anchor))
-        try:
-            found = glob.glob(str(pattern.relative_to(folder)), root_dir=folder)
-        except (OSError, ValueError):
-            return []
-        return [folder / name for name in sorted(found, key=os.fsencode)]
+        top = next((folder for folder in pattern.parents if self.disk.is_dir(folder)), Path(pattern.anchor))
+        found = [top]
+        for part in pattern.relative_to(top).parts:
+            found = [folder / name for folder in found for name in self.list_dir(folder) if matches_glob(name, part)]
+        return sorted(found, key=os.fsencode)
 
 
-def _require_regular(status: os.stat_result) -> None:
-    if not stat.S_ISREG(status.st_mode):
-        kinds = {stat.S_IFDIR: "a folder", stat.S_IFIFO: "a pipe", stat.S_IFSOCK: "a socket"}
-        raise UnreadableError(f"it is {kinds.get(stat.S_IFMT(status.st_mode), 'a device')}, not a regular file")
-    if status.st_size > limits.FILE_BYTES:
-        raise too_large()
+def matches_glob(name: str, pattern: str) -> bool:
+    """As in a shell, where only a dot matches the dot that hides a file."""
+    return fnmatchcase(name, pattern) and (pattern.startswith(".") or not name.startswith("."))
 
 
 def write(like: Source, text: str) -> None:
-    """Replace the file of `like` in one step, keeping its encoding, mode, owner and any symbolic link to it.
+    """See `writing.write`, which is imported only by the commands that write."""
+    from rulels.workspace import writing
 
-    Raises `OSError`, and then the file is as it was.
-    """
-    import tempfile
-
-    target = Path(os.path.realpath(like.path))
-    try:
-        data = encode(text, like.encoding, like.bom)
-    except UnicodeEncodeError as failure:
-        raise OSError(0, f"{like.encoding} cannot hold {failure.object[failure.start]!r}") from None
-    if not target.exists():
-        target.write_bytes(data)
-        return
-    status = target.stat()
-    if not os.access(target, os.W_OK):
-        raise PermissionError(0, "it is read-only")
-    if encode(decode(old := target.read_bytes(), like.encoding).text, like.encoding, like.bom) != old:
-        raise OSError(0, f"it is not valid {like.encoding}, and rewriting it would lose bytes")
-    handle, scratch = tempfile.mkstemp(dir=target.parent, prefix=".rulels-")
-    try:
-        with open(handle, "wb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(handle)
-        if hasattr(os, "geteuid") and (os.geteuid() == 0 or status.st_gid in os.getgroups()):
-            os.chown(scratch, status.st_uid if os.geteuid() == 0 else -1, status.st_gid)
-        os.chmod(scratch, stat.S_IMODE(status.st_mode))
-        os.replace(scratch, target)
-    except BaseException:
-        os.unlink(scratch)
-        raise
+    writing.write(like, text)

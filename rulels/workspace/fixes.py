@@ -17,9 +17,8 @@ def safe_edits(source: Source, findings: Iterable[Finding]) -> tuple[list[Edit],
     """The edits of the safe fixes, and how many fixes those are. One that touches an earlier one waits its turn."""
     chosen: list[Edit] = []
     count = 0
-    for edits in sorted(
-        edits_of(each.fix, source) for each in findings if each.fix and each.fix.safe and each.fix.edits
-    ):
+    safe = [finding.fix for finding in findings if finding.fix and finding.fix.safe and finding.fix.edits]
+    for edits in sorted(edits_of(fix, source) for fix in safe):
         if not chosen or edits[0].span.start > chosen[-1].span.end:
             chosen += edits
             count += 1

@@ -27,18 +27,18 @@ def apply_ignores(analysis: Analysis, source: Source, findings: Sequence[Finding
         return findings
     ignores = list(_ignores(analysis, source))
     by_code: dict[str, list[Finding]] = defaultdict(list)
-    for finding in sorted(findings, key=lambda each: each.span):
+    for finding in sorted(findings, key=lambda finding: finding.span):
         by_code[finding.code].append(finding)
     covered: set[int] = set()
     unused = []
     for ignore in ignores:
         same = by_code.get(ignore.code, [])
-        first = bisect_right(same, ignore.covers.start - 1, key=lambda each: each.span.start)
-        last = bisect_right(same, ignore.covers.end, key=lambda each: each.span.start)
+        first = bisect_right(same, ignore.covers.start - 1, key=lambda finding: finding.span.start)
+        last = bisect_right(same, ignore.covers.end, key=lambda finding: finding.span.start)
         covered.update(map(id, same[first:last]))
         if first == last:
             unused.append(_unused(ignore))
-    return [each for each in findings if id(each) not in covered] + unused
+    return [finding for finding in findings if id(finding) not in covered] + unused
 
 
 def _unused(ignore: _Ignore) -> Finding:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rulels import dialects
 from rulels.core.diagnostics import Severity
+from rulels.core.formatting import Style
 from rulels.core.host import UnreadableError
 from rulels.core.tables import Table, TableError
 from rulels.core.text import Location, Source, Span
@@ -15,7 +16,7 @@ from rulels.workspace.decoding import code_page_named
 from rulels.workspace.files import Files, absolute
 
 FILE_NAMES = ("rulels.toml", "pyproject.toml")
-_KEYS = ("files", "exclude", "ignore", "severity", "root", "search-path", "encoding", "env")
+_KEYS = ("files", "exclude", "ignore", "severity", "root", "search-path", "encoding", "env", "vars", "format")
 Matcher = Callable[[Path], bool]
 
 
@@ -37,6 +38,10 @@ class Settings(NamedTuple):
     encoding: str = ""
     env: Mapping[str, str] = {}
     dialects: Mapping[str, Table] = {}
+    variables: Mapping[str, Any] = {}
+    style: Style = Style()
+    # The file that these come from.
+    path: Path | None = None
 
 
 class SettingsFinder:
@@ -47,6 +52,7 @@ class SettingsFinder:
         self._overrides = overrides
         self.defaults = self._override(Settings())
         self._read: dict[Path, tuple[Source, Settings | None]] = {}
+        self._by_folder: dict[Path, Settings] = {}
 
     @property
     def paths(self) -> list[Path]:
@@ -54,9 +60,16 @@ class SettingsFinder:
 
     def for_folder(self, folder: Path) -> Settings:
         """From the nearest file upward. Raises `TomlError`."""
-        for each in (folder, *folder.parents):
+        if self._files.version is None:
+            return self._nearest(folder)
+        if folder not in self._by_folder:
+            self._by_folder[folder] = self._nearest(folder)
+        return self._by_folder[folder]
+
+    def _nearest(self, folder: Path) -> Settings:
+        for above in (folder, *folder.parents):
             for name in FILE_NAMES:
-                if self._files.exists(each / name) and (settings := self._load(each / name)) is not None:
+                if self._files.exists(above / name) and (settings := self._load(above / name)) is not None:
                     return settings
         return self.defaults
 
@@ -92,7 +105,7 @@ def read_settings(source: Source) -> Settings | None:
             if "rulels" not in table.table("tool").data:
                 return None
             table = table.table("tool").table("rulels")
-        return _settings(table, source.path.parent)
+        return _settings(table, source.path.parent)._replace(path=source.path)
     except TableError as failure:
         raise toml.located(source, failure) from None
 
@@ -116,11 +129,25 @@ def _settings(table: Table, folder: Path) -> Settings:
         ignore=frozenset(table.strings("ignore")),
         severity={code: Severity(severity.choice(code, list(Severity))) for code in severity},
         root=absolute(folder / root) if root else None,
-        search_path=[absolute(folder / each) for each in table.strings("search-path")],
+        search_path=[absolute(folder / name) for name in table.strings("search-path")],
         encoding=encoding and code_page_named(encoding),
         env={name: env.get(name, "") for name in env},
         dialects=options,
+        variables=table.table("vars").data,
+        style=_style(table.table("format")),
     )
+
+
+def _style(table: Table) -> Style:
+    table.allow("indent", "line-width")
+    indent, width = table.data.get("indent"), table.get("line-width", Style().line_width)
+    if not 20 <= width <= 1000:
+        raise table.wrong("line-width", "must be from 20 to 1000")
+    if indent is None or indent == "tab":
+        return Style("\t" if indent else "", width)
+    if type(indent) is not int or not 1 <= indent <= 16:
+        raise table.wrong("indent", 'must be a number of blanks from 1 to 16, or "tab"')
+    return Style(" " * indent, width)
 
 
 def _require_code(code: str, key: str) -> None:

@@ -5,72 +5,77 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from rulels.core.host import UnreadableError
 from rulels.workspace.decoding import decode
+from rulels.workspace.disk import Disk
 from rulels.workspace.files import absolute
 from rulels.workspace.settings import Settings
 
 _NEVER = frozenset({".git", ".hg", ".svn", ".venv", ".tox", "node_modules", "__pycache__"})
-# Each `.gitignore` in force, outermost first, with its folder.
-_Ignores = tuple[tuple[Path, Any], ...]
+# Each `.gitignore` in force, outermost first, with the length of its folder's path.
+_Ignores = tuple[tuple[int, Any], ...]
 
 
-def walk(given: str, settings: Callable[[Path], Settings], complain: Callable[[str, OSError], None]) -> Iterator[str]:
+def walk(
+    disk: Disk, given: str, settings: Callable[[Path], Settings], complain: Callable[[str, OSError], None]
+) -> Iterator[str]:
     """Names that start as `given` does, in sorted order. Links to folders are not followed."""
-    pending = [(given, _inherited(absolute(given)))]
+    pending = [(given, _inherited(disk, absolute(given)))]
     while pending:
         name, ignores = pending.pop()
         folder = absolute(name)
-        ignores += _own(folder)
+        ignores += _own(disk, folder)
         try:
-            with os.scandir(folder) as listing:
-                entries = sorted(listing, key=lambda entry: entry.name)
+            entries = sorted(disk.entries(folder))
         except OSError as failure:
             complain(name, failure)
             continue
         exclude = settings(folder / "any").exclude
         below = []
         for entry in entries:
-            path, is_dir = folder / entry.name, entry.is_dir(follow_symlinks=False)
+            path = folder / entry.name
             shown = entry.name if name == "." else os.path.join(name, entry.name)
-            if entry.name in _NEVER or _ignored(ignores, path, is_dir) or (exclude and exclude(path)):
+            if entry.name in _NEVER or _ignored(ignores, path, entry.is_dir) or (exclude and exclude(path)):
                 continue
-            if is_dir:
+            if entry.is_dir:
                 below.append((shown, ignores))
-            elif os.path.isfile(path):
+            elif entry.is_file:
                 yield shown
         pending += reversed(below)
 
 
-def _inherited(folder: Path) -> _Ignores:
+def checkout_of(disk: Disk, folder: Path) -> Path | None:
+    """The top of the repository that holds a folder."""
+    return next((above for above in (folder, *folder.parents) if disk.exists(above / ".git")), None)
+
+
+def _inherited(disk: Disk, folder: Path) -> _Ignores:
     """Those of the folders above, as far as the top of the repository. Asking for an ignored folder overrules them."""
-    above = folder.parents
-    top = next((index for index, each in enumerate((folder, *above)) if (each / ".git").exists()), 0)
-    ignores = tuple(found for each in reversed(above[:top]) for found in _own(each))
+    top = checkout_of(disk, folder) or folder
+    above = [parent for parent in reversed(folder.parents) if parent.is_relative_to(top)]
+    ignores = tuple(found for parent in above for found in _own(disk, parent))
     return () if _ignored(ignores, folder, True) else ignores
 
 
-def _own(folder: Path) -> _Ignores:
-    path = folder / ".gitignore"
-    if not os.path.isfile(path):
+def _own(disk: Disk, folder: Path) -> _Ignores:
+    try:
+        lines = decode(disk.read_bytes(folder / ".gitignore")).text.splitlines()
+    except (OSError, UnreadableError):
         return ()
     from pathspec import GitIgnoreSpec
 
-    try:
-        lines = decode(path.read_bytes()).text.splitlines()
-    except OSError:
-        return ()
     patterns: list[Any] = []
     for line in lines:
         try:
             patterns += GitIgnoreSpec.from_lines([line]).patterns
         except ValueError:  # Git passes over a malformed pattern too.
             continue
-    return ((folder, GitIgnoreSpec(patterns)),)
+    return ((len(folder.as_posix().rstrip("/")), GitIgnoreSpec(patterns)),)
 
 
 def _ignored(ignores: _Ignores, path: Path, is_dir: bool) -> bool:
-    for folder, spec in reversed(ignores):
-        verdict = spec.check_file(path.relative_to(folder).as_posix() + "/" * is_dir).include
-        if verdict is not None:
-            return bool(verdict)
+    for prefix, spec in reversed(ignores):
+        included = spec.check_file(path.as_posix()[prefix + 1 :] + "/" * is_dir).include
+        if included is not None:
+            return bool(included)
     return False

@@ -7,8 +7,8 @@ TYPO = 'action(type="omfile" file="/var/log/a" tempalte="RSYSLOG_FileFormat")\n'
 WARNS = ':msg, contains, "a" ~\n'
 
 
-def test_a_sound_file_is_silent(rulels):
-    assert rulels("check", files={"rsyslog.conf": GOOD}) == (0, "", "")
+def test_a_sound_file_is_only_counted(rulels):
+    assert rulels("check", files={"rsyslog.conf": GOOD}) == (0, "", "Checked 1 file: no problems.\n")
 
 
 def test_the_frame_points_at_the_mistake(rulels):
@@ -53,7 +53,11 @@ def test_only_errors_fail_unless_asked(rulels):
 
 
 def test_a_code_can_be_ignored(rulels):
-    assert rulels("check", "--ignore", "unknown-parameter", files={"rsyslog.conf": TYPO}) == (0, "", "")
+    assert rulels("check", "--ignore", "unknown-parameter", files={"rsyslog.conf": TYPO}) == (
+        0,
+        "",
+        "Checked 1 file: no problems.\n",
+    )
 
 
 def test_standard_input_takes_the_place_of_the_named_file(rulels):

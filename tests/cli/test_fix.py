@@ -27,7 +27,7 @@ def test_keeps_the_mode_and_a_symbolic_link(rulels, tmp_path):
 def test_a_second_run_changes_nothing(rulels, tmp_path):
     rulels("check", "--fix", files={"rsyslog.conf": WRONG})
     before = (tmp_path / "rsyslog.conf").stat().st_ino
-    assert rulels("check", "--fix") == (0, "", "")
+    assert rulels("check", "--fix") == (0, "", "Checked 1 file: no problems.\n")
     assert (tmp_path / "rsyslog.conf").stat().st_ino == before
 
 

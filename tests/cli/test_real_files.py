@@ -63,4 +63,4 @@ def test_lists_settings_and_tests(rulels, form):
 def test_a_guessed_code_page_is_mentioned_until_the_settings_name_it(rulels):
     files = {"rule.rel": 'Source = "Иван"'.encode("cp1251")}
     assert "rule.rel is not UTF-8, and was read as Windows-1251" in rulels("check", files=files).err
-    assert rulels("check", files={"rulels.toml": 'encoding = "cp1251"'}) == (0, "", "")
+    assert rulels("check", files={"rulels.toml": 'encoding = "cp1251"'}) == (0, "", "Checked 1 file: no problems.\n")

@@ -31,6 +31,11 @@ def test_the_same_words_in_a_string_are_only_text():
     assert RSYSLOG.codes(f'action(type="omfile" file="/a" templat="{IGNORE}")') == ["unknown-parameter"]
 
 
+def test_the_same_words_in_a_string_after_a_comment_are_only_text():
+    text = f'# a comment\naction(type="omfile" file="/a" templat="{IGNORE}")'
+    assert RSYSLOG.codes(text) == ["unknown-parameter"]
+
+
 def test_an_ignored_error_is_not_echoed_on_the_include_line():
     assert RSYSLOG.codes('include(file="a.conf")', files={"a.conf": f"{TYPO} {IGNORE}\n"}) == []
 

@@ -1,6 +1,7 @@
 import pytest
 
 from rulels.workspace.decoding import Decoded
+from rulels.workspace.disk import Disk
 from rulels.workspace.recognise import UnrecognisedError
 from rulels.workspace.walk import walk
 from rulels.workspace.workspace import Workspace
@@ -56,7 +57,7 @@ def test_a_walk_minds_gitignore_and_exclusions(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def found(folder):
-        return [each for each in walk(folder, Workspace().settings, pytest.fail) if each not in rules]
+        return [each for each in walk(Disk(), folder, Workspace().settings, pytest.fail) if each not in rules]
 
     assert found(".") == ["a", "keep.bak", "sub/d"]
     assert found("build") == ["build/b"]

@@ -31,9 +31,15 @@ class Entry(NamedTuple):
     fix_title: str
     fix_is_safe: bool
     edits: Sequence[tuple[Place, str]]
+    dialect: str = ""
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for the same mistake, whichever main file it was found under."""
+        return self.place["line"], self.place["column"], self.place["end_line"], self.place["end_column"], self.code
 
 
-def entry(diagnostic: Diagnostic) -> Entry:
+def entry(diagnostic: Diagnostic, dialect_id: str = "") -> Entry:
     source, finding = diagnostic
     fix = finding.fix
     return Entry(
@@ -43,10 +49,11 @@ def entry(diagnostic: Diagnostic) -> Entry:
         finding.message,
         finding.help,
         _excerpt(diagnostic.location),
-        [(place(Location(each.source or source, each.span)), each.message) for each in finding.related],
+        [(place(Location(other.source or source, other.span)), other.message) for other in finding.related],
         fix.title if fix else "",
         bool(fix and fix.safe),
         [(place(Location(source, span)), text) for span, text in edits_of(fix, source)] if fix else (),
+        dialect_id,
     )
 
 

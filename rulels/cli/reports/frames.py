@@ -11,13 +11,15 @@ _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.INFO: "c
 
 def frame(entry: Entry, paint: Painter) -> Iterator[str]:
     colour, at = _COLOURS[entry.severity], entry.place
-    before, marked, after = (plain(part.replace("\t", "    ")) for part in entry.excerpt)
+    before, marked, after = (part.replace("\t", "    ") for part in entry.excerpt)
+    indent = width(plain(before))
+    carets = "^" * max(1, width(plain(before + marked)) - indent)
     number = str(at["line"])
     margin = " " * len(number)
     yield paint(colour, f"{entry.severity}[{entry.code}]") + paint("bold", f": {plain(entry.message)}")
     yield f"{margin}{paint('blue', '-->')} {plain(at['path'])}:{at['line']}:{at['column']}"
-    yield f"{paint('blue', number + ' |')} {before}{marked}{after}".rstrip()
-    yield f"{margin} {paint('blue', '|')} {' ' * width(before)}{paint(colour, '^' * max(1, width(marked)))}"
+    yield f"{paint('blue', number + ' |')} {plain(before + marked + after)}".rstrip()
+    yield f"{margin} {paint('blue', '|')} {' ' * indent}{paint(colour, carets)}"
     footers = [("note", f"{where['path']}:{where['line']}: {message}") for where, message in entry.related]
     if advice := entry.help or entry.fix_title[:1].lower() + entry.fix_title[1:]:
         footers.append(("help", advice))

@@ -1,5 +1,6 @@
 """Diagnostics as our own JSON, and as GitHub's workflow commands."""
 
+import os
 from typing import Any
 
 from rulels.cli.reports.entries import Entry
@@ -23,7 +24,7 @@ def as_json(entry: Entry) -> dict[str, Any]:
 
 def as_annotation(entry: Entry) -> str:
     at = entry.place
-    fields = {"file": at["path"], "line": at["line"], "endLine": at["end_line"]}
+    fields = {"file": at["path"].replace(os.sep, "/"), "line": at["line"], "endLine": at["end_line"]}
     # GitHub refuses columns on an annotation of several lines.
     if at["line"] == at["end_line"]:
         fields |= {"col": at["column"], "endColumn": at["end_column"]}

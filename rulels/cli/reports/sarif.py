@@ -15,9 +15,13 @@ _LEVELS = {"error": "error", "warning": "warning", "info": "note", "hint": "note
 
 
 def as_sarif(entries: Sequence[Entry]) -> dict[str, Any]:
-    indexes = {code: index for index, code in enumerate(sorted({each.code for each in entries}))}
-    driver = {"name": "rulels", "version": __version__, "rules": [_rule(code) for code in indexes]}
-    results = [_result(each, indexes[each.code]) for each in entries]
+    dialects_by_code: dict[str, set[str]] = {}
+    for entry in entries:
+        dialects_by_code.setdefault(entry.code, set()).add(entry.dialect)
+    indexes = {code: index for index, code in enumerate(sorted(dialects_by_code))}
+    rules = [_rule(code, dialects_by_code[code]) for code in indexes]
+    driver = {"name": "rulels", "version": __version__, "rules": rules}
+    results = [_result(entry, indexes[entry.code]) for entry in entries]
     return {
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
@@ -25,17 +29,23 @@ def as_sarif(entries: Sequence[Entry]) -> dict[str, Any]:
     }
 
 
-def _rule(code: str) -> dict[str, Any]:
-    found = explanations.explain(code)
+def _rule(code: str, dialect_ids: set[str]) -> dict[str, Any]:
+    """In the words of the dialects that reported the code."""
+    known = explanations.explain(code)
+    found = [explanation for explanation in known if not explanation.shared and explanation.dialect in dialect_ids]
+    for shared in (explanation for explanation in known if explanation.shared and not found):
+        examples_fit = shared.dialect in dialect_ids
+        found.append(shared if examples_fit else shared._replace(avoid="", prefer="", settings="", files={}))
+    # One dialect may pass on the findings of another, whose files it names.
+    found = found or known
     if not found:
         return {"id": code}
-    first = found[0]
     return {
         "id": code,
-        "shortDescription": {"text": first.summary},
-        "fullDescription": {"text": first.why},
-        "help": {"text": manual.as_text(found), "markdown": manual.as_markdown(found)},
-        "defaultConfiguration": {"level": _LEVELS[first.severity]},
+        "shortDescription": _message(" ".join(dict.fromkeys(explanation.summary for explanation in found))),
+        "fullDescription": _message("\n\n".join(explanation.why for explanation in found)),
+        "help": {**_message(manual.as_text(found)), "markdown": _braces_doubled(manual.as_markdown(found))},
+        "defaultConfiguration": {"level": _LEVELS[found[0].severity]},
     }
 
 
@@ -61,7 +71,12 @@ def _result(entry: Entry, rule_index: int) -> dict[str, Any]:
 
 def _message(text: str) -> dict[str, str]:
     """SARIF reads `[text](target)` in a plain message as a link, which users' text must not become."""
-    return {"text": text.replace("](", "\\](")}
+    return {"text": _braces_doubled(text.replace("](", "\\]("))}
+
+
+def _braces_doubled(text: str) -> str:
+    """A single brace would open a placeholder for an argument (section 3.11.5)."""
+    return text.replace("{", "{{").replace("}", "}}")
 
 
 def _location(at: Place) -> dict[str, Any]:
