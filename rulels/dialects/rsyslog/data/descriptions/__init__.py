@@ -95,14 +95,16 @@ def table(name: str) -> Mapping[str, Description]:
     found = _read(_file(_FILE_OF_TABLE.get(name, "language"))[name], _PAGE_OF_TABLE.get(name, ""))
     found = {key: found[key] for key in sorted(found, key=partial(usage_rank, name))}
     if name == "functions":
-        return {key: each._replace(page=f"rainerscript/functions/{each.page}") for key, each in found.items()}
+        return {key: entry._replace(page=f"rainerscript/functions/{entry.page}") for key, entry in found.items()}
     return found
 
 
 def function_parameters(name: str) -> list[str]:
     """Each as `name: type`; an optional one is in square brackets."""
     least = catalog.functions()[name].least
-    return [each if index < least else f"[{each}]" for index, each in enumerate(table("functions")[name].takes)]
+    return [
+        argument if index < least else f"[{argument}]" for index, argument in enumerate(table("functions")[name].takes)
+    ]
 
 
 def function_signature(name: str) -> str:
@@ -132,7 +134,7 @@ def _own_parameters(scope: str) -> Mapping[str, Description]:
     page = table("modules")[scope].page
     found = _read(entries, page)
     for group in groups:
-        found |= {key: each for key, each in _read(group, page).items() if key not in found}
+        found |= {key: entry for key, entry in _read(group, page).items() if key not in found}
     return found
 
 
@@ -145,7 +147,7 @@ def parameters(kind: str, module: str = "") -> Mapping[str, Description]:
 def _parameters(kind: str, module: str) -> Mapping[str, Description]:
     found: dict[str, Description] = {}
     for scope in filter(None, (module, kind, "queue", "any_object", "providers")):
-        found |= {key: each for key, each in _own_parameters(scope).items() if key not in found}
+        found |= {key: entry for key, entry in _own_parameters(scope).items() if key not in found}
     return found
 
 

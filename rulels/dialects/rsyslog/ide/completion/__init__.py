@@ -49,9 +49,10 @@ def signature(model: Model, host: Host, source: Source, offset: int) -> Signatur
     cursor = Cursor(model, host, source, offset, "0")
     node = cursor.node
     calls = [
-        each
-        for each in nodes.walk(*nodes.expressions(node))
-        if isinstance(each, nodes.FunctionCall) and (not each.closed or each.name.span.end < cursor.at < each.span.end)
+        expression
+        for expression in nodes.walk(*nodes.expressions(node))
+        if isinstance(expression, nodes.FunctionCall)
+        and (not expression.closed or expression.name.span.end < cursor.at < expression.span.end)
     ]
     if calls and (name := calls[-1].name.text) in catalog.functions():
         entry = descriptions.table("functions")[name]
@@ -65,4 +66,4 @@ def signature(model: Model, host: Host, source: Source, offset: int) -> Signatur
 
 
 def _active(cursor: Cursor, arguments: Iterable[nodes.Expression]) -> int:
-    return max(0, sum(each.span.start <= cursor.at for each in arguments) - 1)
+    return max(0, sum(argument.span.start <= cursor.at for argument in arguments) - 1)

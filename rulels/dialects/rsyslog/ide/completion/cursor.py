@@ -60,7 +60,11 @@ class Cursor:
             around = comments(pieces.text, first, first + pieces.items[index].length)
             if any(start < self.joined - first < end for start, end in around):
                 return True
-        ends = [each.span.end for each in nodes.walk(*nodes.expressions(self.node)) if not nodes.children(each)]
+        ends = [
+            expression.span.end
+            for expression in nodes.walk(*nodes.expressions(self.node))
+            if not nodes.children(expression)
+        ]
         tail = self.text[max(ends, default=self.at) : self.at].rpartition("*/")[2]
         return "/*" in tail or "#" in tail.rpartition("\n")[2]
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from rulels.core.assist import Completion, Kind
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog, changes, descriptions
-from rulels.dialects.rsyslog.ide.completion import names
+from rulels.dialects.rsyslog.ide.completion import candidates
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, literal, offer
 from rulels.dialects.rsyslog.ide.completion.legacy import in_selector
 from rulels.dialects.rsyslog.ide.completion.statements import statements
+from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Expression
 
@@ -24,10 +25,10 @@ _ARGUMENT_NAMES = {
 
 def in_statement(cursor: Cursor, node: nodes.Node) -> Iterable[Completion]:
     if isinstance(node, nodes.Call):
-        return names.defined(cursor, "ruleset", cursor.word(r"[\w.-]"))
+        return candidates.defined(cursor, "ruleset", cursor.word(r"[\w.-]"))
     if isinstance(node, nodes.Assignment | nodes.Foreach):
         if node.variable is None or cursor.on(node.variable.span):
-            return names.variables(cursor, cursor.word(_OPERAND))
+            return candidates.variables(cursor, cursor.word(_OPERAND))
         between = cursor.text[node.variable.span.end : cursor.at].lower()
         if isinstance(node, nodes.Foreach) and "in" not in between.split()[:1]:
             return [_keyword("in", cursor.word(r"\w"))]
@@ -46,7 +47,7 @@ def in_statement(cursor: Cursor, node: nodes.Node) -> Iterable[Completion]:
             )
         case nodes.Missing(_, text) if not text[:1].isdigit():
             span = cursor.word(r"\w")
-            quoted = (each._replace(label=f'"{each.label}"') for each in _compared_values(parent, span))
+            quoted = (item._replace(label=f'"{item.label}"') for item in _compared_values(parent, span))
             return [*quoted, *_operands(cursor, span)]
         case nodes.Missing() | nodes.Number():
             return ()
@@ -70,7 +71,7 @@ def _leaf(cursor: Cursor, node: nodes.Node) -> tuple[Expression | None, Expressi
     """The innermost expression at the cursor, after the one that holds it."""
     parent = leaf = None
     choices = nodes.expressions(node)
-    while inner := next((each for each in choices if cursor.on(each.span)), None):
+    while inner := find_at(choices, cursor.at):
         parent, leaf, choices = leaf, inner, nodes.children(inner)
     return parent, leaf
 
@@ -98,16 +99,16 @@ def _operators(cursor: Cursor, node: nodes.Node) -> Iterator[Completion]:
 
 
 def _values(cursor: Cursor, span: Span) -> Iterator[Completion]:
-    yield from (each for each in names.properties(cursor, span, "$") if not each.label.startswith("$!"))
+    yield from (item for item in candidates.properties(cursor, span, "$") if not item.label.startswith("$!"))
     if not cursor.model.options.abnf:
-        yield from names.variables(cursor, span)
+        yield from candidates.variables(cursor, span)
 
 
 def _operands(cursor: Cursor, span: Span) -> Iterator[Completion]:
     yield from _values(cursor, span)
     known = catalog.functions()
     entries = descriptions.table("functions").values()
-    for entry in sorted(entries, key=lambda each: not names.is_loaded(cursor, known[each.name].module or "core")):
+    for entry in sorted(entries, key=lambda item: not candidates.is_loaded(cursor, known[item.name].module or "core")):
         function = known[entry.name]
         if cursor.has(function):
             needs = f" Needs the module `{function.module}`." if function.module else ""
@@ -131,7 +132,7 @@ def _call_snippet(name: str) -> str:
 def _compared_values(comparison: Expression | nodes.Node | None, span: Span) -> Iterable[Completion]:
     match comparison:
         case nodes.Chain(_, (nodes.Variable(_, name), _), (operator,)) if operator.text in ("==", "!="):
-            return names.property_values(name[1:], span)
+            return candidates.property_values(name[1:], span)
     return ()
 
 
@@ -140,19 +141,19 @@ def _in_string(cursor: Cursor, string: nodes.String, parent: Expression | nodes.
     if string.quote == "`":
         return ()
     if isinstance(parent, nodes.CallIndirect):
-        return names.defined(cursor, "ruleset", span)
+        return candidates.defined(cursor, "ruleset", span)
     if isinstance(parent, nodes.Reload):
-        return names.defined(cursor, "lookup table", span) if string is parent.arguments[0] else ()
+        return candidates.defined(cursor, "lookup table", span) if string is parent.arguments[0] else ()
     if not isinstance(parent, nodes.FunctionCall):
         return _compared_values(parent, span)
-    index = sum(each.span.start <= cursor.at for each in parent.arguments) - 1
+    index = sum(argument.span.start <= cursor.at for argument in parent.arguments) - 1
     wanted = descriptions.argument_type(parent.name.text, index)
     if wanted == "selector":
         return in_selector(cursor)
     if wanted in _ARGUMENT_NAMES:
-        return names.defined(cursor, _ARGUMENT_NAMES[wanted], span)
+        return candidates.defined(cursor, _ARGUMENT_NAMES[wanted], span)
     if wanted == "variable name":
         escape = "\\" if string.quote == '"' else ""
-        return [each._replace(label=escape + each.label) for each in names.variables(cursor, span)]
+        return [item._replace(label=escape + item.label) for item in candidates.variables(cursor, span)]
     values = descriptions.table("functions")[parent.name.text].values if wanted and index else ()
     return [Completion(value, Kind.VALUE, span) for value in values]

@@ -6,7 +6,7 @@ from rulels.core.assist import Completion, Kind
 from rulels.core.parsing.pieces import Piece
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog, descriptions
-from rulels.dialects.rsyslog.ide.completion import names
+from rulels.dialects.rsyslog.ide.completion import candidates
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
 from rulels.dialects.rsyslog.syntax import nodes
 
@@ -48,7 +48,7 @@ def _statements(cursor: Cursor, span: Span) -> Iterator[Completion]:
         if (word in _CHAINABLE or not chained) and (word == "if" or not cursor.model.options.abnf):
             yield _item(cursor, table, word, span)
     if not cursor.line[: len(cursor.line) - (cursor.offset - span.start)].strip():
-        yield from names.priorities("facilities", span)
+        yield from candidates.priorities("facilities", span)
     if not cursor.model.options.abnf:
         for entry in descriptions.table("snippets").values():
             kind = entry.name.partition(" ")[0]

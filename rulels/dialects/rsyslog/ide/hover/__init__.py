@@ -3,7 +3,7 @@
 from rulels.core.assist import Hover
 from rulels.core.text import Source
 from rulels.dialects.rsyslog.ide.hover import legacy, objects, script, templates
-from rulels.dialects.rsyslog.ide.hover.names import name_hover
+from rulels.dialects.rsyslog.ide.hover.definitions import name_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.inference import Types

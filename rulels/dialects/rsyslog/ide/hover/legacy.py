@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rulels.core.assist import Hover
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog, changes, descriptions
-from rulels.dialects.rsyslog.ide.hover.names import value_hover
+from rulels.dialects.rsyslog.ide.hover.definitions import value_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, one_line, word_hover
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.selectors import masks
@@ -24,7 +24,7 @@ def selector_hover(pointer: Pointer, span: Span, terms: Sequence[nodes.SelectorT
     facts = _taken(masks(terms, old=not pointer.model.options.release.has(changes.NEGATION_ALONE_SELECTS)))
     doc = "Takes these facilities, at these severities:" if facts else "Takes no message at all."
     for term in terms:
-        for table, word in (*(("facilities", each) for each in term.facilities), ("severities", term.severity)):
+        for table, word in (*(("facilities", facility) for facility in term.facilities), ("severities", term.severity)):
             if pointer.on(word.span) and (entry := descriptions.table(table).get(word.text.lower())):
                 doc = f"`{entry.name}`: {entry.doc}\n\n{doc}"
     url = descriptions.table("facilities")["kern"].url

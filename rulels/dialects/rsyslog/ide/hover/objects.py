@@ -5,8 +5,9 @@ from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.data.descriptions import Description
 from rulels.dialects.rsyslog.data.descriptions.settings import module_of, settings_of, value_type
-from rulels.dialects.rsyslog.ide.hover.names import value_hover
+from rulels.dialects.rsyslog.ide.hover.definitions import value_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, word_hover
+from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.model.inference import named_variable
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Word
@@ -27,7 +28,7 @@ def object_hover(pointer: Pointer, node: nodes.Object) -> Hover | None:
         does = descriptions.table("modules").get(module)
         doc = f"{entry.doc}\n\n`{module}`: {does.doc}" if does else entry.doc
         return Hover(node.keyword, f"{node.kind}(…)", doc, url=(does or entry).url)
-    parameter = next((each for each in node.parameters if pointer.on(each.span)), None)
+    parameter = find_at(node.parameters, pointer.at)
     if parameter is None or (setting := settings_of(node).get(parameter.key)) is None:
         return None
     if found := _value_hover(pointer, node, parameter, setting):

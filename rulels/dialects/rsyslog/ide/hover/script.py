@@ -6,9 +6,10 @@ from rulels.core.assist import Hover
 from rulels.core.text import Span
 from rulels.core.wording import counted
 from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.ide.hover.definitions import value_hover
 from rulels.dialects.rsyslog.ide.hover.legacy import selector_hover
-from rulels.dialects.rsyslog.ide.hover.names import value_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, one_line
+from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.model.inference import named_variable, operator_type, type_name
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Chain, Expression, FunctionCall, String, Word
@@ -23,7 +24,7 @@ def statement_hover(pointer: Pointer, node: nodes.Node) -> Hover | None:
     roots = nodes.expressions(node)
     if isinstance(node, nodes.Assignment | nodes.Foreach) and node.variable:
         roots = (node.variable, *roots)
-    if root := next((each for each in roots if pointer.on(each.span)), None):
+    if root := find_at(roots, pointer.at):
         return _expression_hover(pointer, root)
     for word in _WORD.finditer(pointer.text, max(node.span.start, pointer.at - 30), pointer.at + 30):
         if pointer.on(span := Span(*word.span())) and (entry := descriptions.table("statements").get(word[0].lower())):
@@ -33,7 +34,7 @@ def statement_hover(pointer: Pointer, node: nodes.Node) -> Hover | None:
 
 def _expression_hover(pointer: Pointer, expression: Expression) -> Hover | None:
     parent = None
-    while inner := next((each for each in nodes.children(expression) if pointer.on(each.span)), None):
+    while inner := find_at(nodes.children(expression), pointer.at):
         parent, expression = expression, inner
     match expression:
         case nodes.Missing():
@@ -59,7 +60,7 @@ def _typed(pointer: Pointer, span: Span, type: str, doc: str = "") -> Hover:
 
 def _operator_hover(pointer: Pointer, expression: Chain | nodes.Prefix) -> Hover | None:
     """For just the part of the expression that the operator computes."""
-    index = next((index for index, each in enumerate(expression.operators) if pointer.on(each.span)), None)
+    index = next((index for index, symbol in enumerate(expression.operators) if pointer.on(symbol.span)), None)
     if index is None:
         return None
     operator = expression.operators[index]
@@ -77,10 +78,10 @@ def _operator_hover(pointer: Pointer, expression: Chain | nodes.Prefix) -> Hover
 
 def _grouping(pointer: Pointer, expression: Chain | nodes.Prefix) -> list[tuple[str, str]]:
     """`and` and `or` share a level, which surprises: show the parentheses that the daemon implies."""
-    operators = [each.text for each in expression.operators]
+    operators = [symbol.text for symbol in expression.operators]
     if not isinstance(expression, Chain) or set(operators) != {"and", "or"} or len(operators) > _MOST_REGROUPED:
         return []
-    text, *rest = (pointer.excerpt(each.span) for each in expression.operands)
+    text, *rest = (pointer.excerpt(operand.span) for operand in expression.operands)
     for before, operator, operand in zip([operators[0], *operators], operators, rest, strict=False):
         text = f"{text if before == operator else f'({text})'} {operator} {operand}"
     return [("read as", text)]
@@ -100,7 +101,9 @@ def _number_hover(pointer: Pointer, number: nodes.Number, parent: Expression | N
     found = _typed(pointer, number.span, "number")
     facts = [("in decimal", str(number.value))] * (number.span.of(pointer.text) != str(number.value))
     if isinstance(parent, Chain) and parent.operators[0].text in ("==", "!=", "<", "<=", ">", ">="):
-        compared = {_NUMBERED.get(each.name.lower()) for each in parent.operands if isinstance(each, nodes.Variable)}
+        compared = {
+            _NUMBERED.get(operand.name.lower()) for operand in parent.operands if isinstance(operand, nodes.Variable)
+        }
         if "severities" in compared or "facilities" in compared:
             table = catalog.severities() if "severities" in compared else catalog.facilities()
             facts += [("stands for", name) for name, value in table.items() if value == number.value][:1]
@@ -116,7 +119,7 @@ def _string_hover(pointer: Pointer, string: String) -> Hover:
 
 
 def _array_hover(pointer: Pointer, array: nodes.Array) -> Hover:
-    if item := next((each for each in array.items if pointer.on(each.span)), None):
+    if item := find_at(array.items, pointer.at):
         return _string_hover(pointer, item)
     doc = "On the right of `==`, `!=`, `contains` and the like, each string is tried. As a value it is just the first."
     return _typed(pointer, array.span, "array of strings", doc)
@@ -126,7 +129,7 @@ def _argument_hover(pointer: Pointer, string: String, call: Expression | None) -
     """For a string that its function reads as more than text."""
     if not isinstance(call, FunctionCall) or string.quote == "`":
         return None
-    index = next(index for index, each in enumerate(call.arguments) if each is string)
+    index = next(index for index, argument in enumerate(call.arguments) if argument is string)
     match descriptions.argument_type(call.name.text, index):
         case "selector":
             return selector_hover(pointer, string.span, parse_selector(string)[0])

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from rulels.core.assist import Hover
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import descriptions
-from rulels.dialects.rsyslog.ide.hover.names import value_hover
+from rulels.dialects.rsyslog.ide.hover.definitions import value_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, one_line, word_hover
+from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Reference
 
@@ -17,16 +18,16 @@ def legacy_template_hover(pointer: Pointer, node: nodes.LegacyTemplate) -> Hover
     if pointer.on(keyword):
         entry = descriptions.directives()["template"]
         return described(keyword, f"$template {entry.form}", entry)
-    if option := next((each for each in node.options if pointer.on(each.span)), None):
+    if option := find_at(node.options, pointer.at):
         return word_hover(option, "template_options", "template option")
     return reference_hover(pointer, node.parts or ())
 
 
 def reference_hover(pointer: Pointer, parts: Iterable[nodes.Part]) -> Hover | None:
-    reference = next((each for each in parts if pointer.on(each.span)), None)
+    reference = find_at(parts, pointer.at)
     if not isinstance(reference, Reference):
         return None
-    if option := next((each for each in reference.options if pointer.on(each.span)), None):
+    if option := find_at(reference.options, pointer.at):
         return word_hover(option, "options", "property option")
     name = reference.name
     if pointer.on(name.span):
@@ -38,7 +39,7 @@ def _regex_word_hover(pointer: Pointer, reference: Reference) -> Hover | None:
     if not isinstance(reference.extract, nodes.Pattern):
         return None
     head = re.compile("[A-Z]+").finditer(pointer.text, reference.name.span.end, reference.extract.regex.span.start)
-    word = next((nodes.Word(Span(*each.span()), each[0]) for each in head if pointer.on(Span(*each.span()))), None)
+    word = next((nodes.Word(Span(*found.span()), found[0]) for found in head if pointer.on(Span(*found.span()))), None)
     return word and (word_hover(word, "regex_types", "regex syntax") or word_hover(word, "regex_no_match", "fallback"))
 
 
@@ -47,7 +48,9 @@ def _whole_hover(pointer: Pointer, reference: Reference) -> Hover:
     value = value_hover(pointer, reference.name.span, reference.name.text)
     options = descriptions.table("options")
     steps = [value.doc if value else "", _extraction(reference.extract)]
-    steps += [f"`{each.text}`: {options[each.text].doc}" for each in reference.options[:10] if each.text in options]
+    steps += [
+        f"`{option.text}`: {options[option.text].doc}" for option in reference.options[:10] if option.text in options
+    ]
     facts = [("field name", reference.outname.text)] if reference.outname else []
     if isinstance(reference.extract, nodes.Pattern):
         facts.append(("regex", one_line(reference.extract.regex.value)))

@@ -7,7 +7,7 @@ from rulels.core.host import Host
 from rulels.core.includes import locate
 from rulels.core.text import Source, Span
 from rulels.dialects.rsyslog import DROP_IN
-from rulels.dialects.rsyslog.ide.navigation.colours import tokens_by_piece
+from rulels.dialects.rsyslog.ide.navigation.semantic_tokens import tokens_by_piece
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.inference import gathered
@@ -43,7 +43,7 @@ def symbols(model: Model, source: Source) -> list[Symbol]:
 
 def _symbols(model: Model, statements: Iterable[Statement]) -> list[Symbol]:
     found = []
-    for statement in (each for first in statements for each in (first, *first.branches)):
+    for statement in (branch for first in statements for branch in (first, *first.branches)):
         if entry := _entry(statement.node):
             kind, named, detail = entry
             # A name that is yet to be typed may lie after the statement's last word.
@@ -145,4 +145,4 @@ def statement_at(model: Model, source: Source, offset: int) -> Span | None:
 
 def _statement_of(file: File, index: int) -> Statement | None:
     piece = file.pieces.items[index]
-    return next((each for each in file.path_to(piece)[-1:] if each.piece is piece), None)
+    return next((statement for statement in file.path_to(piece)[-1:] if statement.piece is piece), None)

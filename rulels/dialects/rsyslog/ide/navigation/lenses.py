@@ -19,7 +19,9 @@ _MATCHING = ("==", "contains", "contains_i", "startswith", "startswith_i", "ends
 def samples(model: Model, source: Source) -> Iterator[Sample]:
     file = model.file(source)
     rules = [
-        each for each in file.statements[:200] if not isinstance(each.node, nodes.Object) or each.node.kind == "action"
+        statement
+        for statement in file.statements[:200]
+        if not isinstance(statement.node, nodes.Object) or statement.node.kind == "action"
     ]
     yield Sample.of_file(_line(rules))
     for ruleset in model.rulesets.values():
@@ -32,7 +34,7 @@ def _line(rules: list[Statement]) -> str:
     """A line with the first host, program and text that the rules look for, as JSON if they parse that."""
     parts: dict[str, str] = {}
     cookie = None
-    for statement in islice((each for rule in rules for each in rule.walk()), _LOOKED_AT):
+    for statement in islice((statement for rule in rules for statement in rule.walk()), _LOOKED_AT):
         node = statement.node
         if isinstance(node, nodes.Object) and node.text("type").lower() == "mmjsonparse" and cookie is None:
             cookie = node.text("cookie", "@cee:")
@@ -49,8 +51,8 @@ def _wanted(node: nodes.Node) -> Iterable[tuple[str, str]]:
     """Each property that a condition compares with text, and that text."""
     if isinstance(node, nodes.PropertyFilter) and node.value and not node.negated and node.operation.text in _MATCHING:
         yield node.name.text.lower(), node.value.value
-    for each in nodes.walk(node.condition) if isinstance(node, nodes.If) else ():
-        match each:
+    for expression in nodes.walk(node.condition) if isinstance(node, nodes.If) else ():
+        match expression:
             case nodes.Chain(_, (nodes.Variable(_, name), right), (operator,)) if operator.text in _MATCHING:
                 texts = right.items if isinstance(right, nodes.Array) else (right,)
                 yield from ((name[1:].lower(), text.value) for text in texts if isinstance(text, nodes.String))

@@ -50,7 +50,7 @@ def modules(cursor: Cursor, kind: str, span: Span) -> Iterator[Completion]:
         for name, entry in descriptions.table("modules").items()
         if (kind == "module" or kind in known[name].objects) and cursor.has(known[name])
     ]
-    for entry in sorted(entries, key=lambda each: is_loaded(cursor, each.name) == (kind == "module")):
+    for entry in sorted(entries, key=lambda item: is_loaded(cursor, item.name) == (kind == "module")):
         module = known[entry.name]
         detail = "built in" if module.builtin else "loaded" if is_loaded(cursor, entry.name) else "not loaded yet"
         if kind != "module" or not module.builtin:

@@ -7,6 +7,7 @@ from rulels.core.text import Span
 from rulels.core.wording import counted
 from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, one_line
+from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.model.inference import type_name
 from rulels.dialects.rsyslog.model.names import Name
 from rulels.dialects.rsyslog.model.statements import Statement
@@ -18,7 +19,7 @@ _MOST_LINES = 12
 
 
 def name_hover(pointer: Pointer, names: Iterable[Name]) -> Hover | None:
-    name = next((each for each in names if pointer.on(each.span)), None)
+    name = find_at(names, pointer.at)
     if name is None:
         return None
     if name.kind == "module":
@@ -68,8 +69,8 @@ def value_hover(pointer: Pointer, span: Span, name: str) -> Hover | None:
     entry = descriptions.table("variables")[entry_key]
     setters, members = pointer.types.setters(name), pointer.types.members(name)
     facts = [
-        (f"set at `{pointer.place(each)}`", one_line(pointer.model.location(each).text))
-        for each in setters[:_MOST_SETTERS]
+        (f"set at `{pointer.place(setter)}`", one_line(pointer.model.location(setter).text))
+        for setter in setters[:_MOST_SETTERS]
     ]
     if len(setters) > _MOST_SETTERS:
         facts.append(("also set in", counted(len(setters) - _MOST_SETTERS, "other place")))

@@ -75,7 +75,9 @@ def _mentions_within(statement: Statement) -> list[_Mention]:
 
 def _variables(node: nodes.Node) -> Iterator[Variable]:
     found: list[Variable | None] = [
-        each for each in nodes.walk(*nodes.expressions(node)) if isinstance(each, Variable) and each.is_json
+        expression
+        for expression in nodes.walk(*nodes.expressions(node))
+        if isinstance(expression, Variable) and expression.is_json
     ]
     if isinstance(node, nodes.Assignment) and node.variable and node.variable.is_json:
         found.append(node.variable)
@@ -90,7 +92,11 @@ def _variables(node: nodes.Node) -> Iterator[Variable]:
             if (node.kind, key) == ("property", "name")
             or (text.value[:1] == "$" and node.kind != "constant" and key != "string")
         ]
-    return (each for each in found if each and f"${each.name.lower().removeprefix('$')}" not in catalog.properties())
+    return (
+        variable
+        for variable in found
+        if variable and f"${variable.name.lower().removeprefix('$')}" not in catalog.properties()
+    )
 
 
 def refuse_name(kind: str, name: str) -> str | None:

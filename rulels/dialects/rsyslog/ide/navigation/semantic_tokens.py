@@ -14,8 +14,8 @@ from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.names import parameter_kind
 from rulels.dialects.rsyslog.syntax import nodes
 
-_Coloured: TypeAlias = tuple[Span, TokenType]
-_ByPiece: TypeAlias = dict[Piece[nodes.Node], list[_Coloured]]
+_SpanAndType: TypeAlias = tuple[Span, TokenType]
+_ByPiece: TypeAlias = dict[Piece[nodes.Node], list[_SpanAndType]]
 
 _KEYWORD_OR_COMMENT = re.compile(r"/\*.*?(?:\*/|$)|#.*?(?:\n|$)|([A-Za-z_]+|=)", re.DOTALL)
 _NAMES = {"template": TokenType.TYPE, "ruleset": TokenType.FUNCTION, "module": TokenType.NAMESPACE}
@@ -43,14 +43,14 @@ def tokens(model: Model, host: Host, source: Source) -> list[Token]:
     ]
 
 
-def _piece_tokens(file: File, piece: Piece[nodes.Node]) -> list[_Coloured]:
+def _piece_tokens(file: File, piece: Piece[nodes.Node]) -> list[_SpanAndType]:
     """Of two tokens with one span the later stands."""
     found = dict(_node_tokens(piece.value, file.text_of(piece)))
     found.update(dict.fromkeys(file.comments(piece), TokenType.COMMENT))
     return [(span, kind) for span, kind in found.items() if span.end > span.start]
 
 
-def _node_tokens(node: nodes.Node, text: str) -> Iterator[_Coloured]:
+def _node_tokens(node: nodes.Node, text: str) -> Iterator[_SpanAndType]:
     match node:
         case nodes.Object():
             yield from _object_tokens(node)
@@ -61,7 +61,7 @@ def _node_tokens(node: nodes.Node, text: str) -> Iterator[_Coloured]:
             yield from _legacy_template_tokens(node, text)
         case nodes.Selector():
             for term in node.terms:
-                yield from ((each.span, TokenType.TYPE) for each in term.facilities)
+                yield from ((facility.span, TokenType.TYPE) for facility in term.facilities)
                 marks = term.severity.span.start - term.negated - term.exact
                 yield Span(marks, term.severity.span.start), TokenType.OPERATOR
                 yield term.severity.span, TokenType.ENUM_MEMBER
@@ -84,7 +84,7 @@ def _node_tokens(node: nodes.Node, text: str) -> Iterator[_Coloured]:
             yield from _script_tokens(node, text)
 
 
-def _script_tokens(node: nodes.Node, text: str) -> Iterator[_Coloured]:
+def _script_tokens(node: nodes.Node, text: str) -> Iterator[_SpanAndType]:
     """The nodes do not record keywords: they are the words between the expressions."""
     roots = nodes.expressions(node)
     if isinstance(node, nodes.Assignment | nodes.Foreach) and node.variable:
@@ -97,16 +97,16 @@ def _script_tokens(node: nodes.Node, text: str) -> Iterator[_Coloured]:
     yield from _expression_tokens(roots)
 
 
-def _expression_tokens(roots: Iterable[nodes.Expression]) -> Iterator[_Coloured]:
+def _expression_tokens(roots: Iterable[nodes.Expression]) -> Iterator[_SpanAndType]:
     patterns: set[Span] = set()
-    for each in nodes.walk(*roots):
-        match each:
+    for expression in nodes.walk(*roots):
+        match expression:
             case nodes.String(span):
                 yield span, TokenType.REGEXP if span in patterns else TokenType.STRING
             case nodes.Number(span):
                 yield span, TokenType.NUMBER
             case nodes.Variable(span):
-                yield span, TokenType.VARIABLE if each.is_json else TokenType.PROPERTY
+                yield span, TokenType.VARIABLE if expression.is_json else TokenType.PROPERTY
             case nodes.Array(_, items):
                 yield from ((item.span, TokenType.STRING) for item in items)
             case nodes.FunctionCall(_, name, arguments):
@@ -118,7 +118,7 @@ def _expression_tokens(roots: Iterable[nodes.Expression]) -> Iterator[_Coloured]
                     yield operator.span, TokenType.KEYWORD if operator.text[:1].isalpha() else TokenType.OPERATOR
 
 
-def _object_tokens(node: nodes.Object) -> Iterator[_Coloured]:
+def _object_tokens(node: nodes.Object) -> Iterator[_SpanAndType]:
     yield node.keyword, TokenType.KEYWORD
     for parameter in node.parameters:
         yield parameter.name.span, TokenType.PARAMETER
@@ -137,22 +137,22 @@ def _object_tokens(node: nodes.Object) -> Iterator[_Coloured]:
     yield from _part_tokens(node.parts)
 
 
-def _legacy_template_tokens(node: nodes.LegacyTemplate, text: str) -> Iterator[_Coloured]:
+def _legacy_template_tokens(node: nodes.LegacyTemplate, text: str) -> Iterator[_SpanAndType]:
     yield Span(node.span.start, node.span.start + len("$template")), TokenType.MACRO
     yield node.name.span, TokenType.TYPE
     if (opening := text.find('"', node.name.span.end, node.span.end)) >= 0:
         closing = text.find('"', node.parts[-1].span.end if node.parts else opening + 1, node.span.end)
         yield Span(opening, closing + 1 or node.span.end), TokenType.STRING
     yield from _part_tokens(node.parts or ())
-    yield from ((each.span, TokenType.ENUM_MEMBER) for each in node.options)
+    yield from ((option.span, TokenType.ENUM_MEMBER) for option in node.options)
 
 
-def _part_tokens(parts: Iterable[nodes.Part]) -> Iterator[_Coloured]:
+def _part_tokens(parts: Iterable[nodes.Part]) -> Iterator[_SpanAndType]:
     for part in parts:
         if isinstance(part, nodes.Reference):
             yield part.span, TokenType.MACRO
             yield part.name.span, _value_type(part.name.text)
-            yield from ((each.span, TokenType.ENUM_MEMBER) for each in part.options)
+            yield from ((option.span, TokenType.ENUM_MEMBER) for option in part.options)
             if isinstance(part.extract, nodes.Pattern):
                 yield part.extract.regex.span, TokenType.REGEXP
 

@@ -1,0 +1,18 @@
+"""Finds the part of a node that holds an offset."""
+
+from collections.abc import Iterable
+from typing import Protocol, TypeVar
+
+from rulels.core.text import Span
+
+
+class _Spanned(Protocol):
+    @property
+    def span(self) -> Span: ...
+
+
+S = TypeVar("S", bound=_Spanned)
+
+
+def find_at(parts: Iterable[S], offset: int) -> S | None:
+    return next((part for part in parts if part.span.start <= offset < part.span.end), None)
