@@ -26,6 +26,12 @@ STRICT_PRIORITY = Lifetime("8.2606")
 HOSTNAME_AND_TAG_SWITCH_WORKS = Lifetime("8.2606")
 # With `parser.spaceLFOnReceive`, the other control characters are still escaped.
 SPACE_LF_ESCAPES_OTHERS = Lifetime("8.2608")
+# When pmnormalize matches no rule, the next parser is tried.
+PMNORMALIZE_MISS_FALLS_THROUGH = Lifetime("8.2306")
+# imklog drops the kernel's `[ 12.3]` unless `keepKernelTimestamp` is on, even without `parseKernelTimestamp`.
+KERNEL_STAMP_IS_DROPPED = Lifetime("8.2312")
+# imfile's metadata has `line_number`.
+IMFILE_LINE_NUMBER = Lifetime("8.2606")
 
 # Expressions
 
@@ -61,6 +67,11 @@ GET_PROPERTY_ANY_INDEX = Lifetime("8.2606")
 OMFWD_NEEDS_TARGET = Lifetime("8.2408")
 # A subtree template gives its text to files, forwarding and `exec_template`; before, nothing.
 SUBTREE_HAS_LENGTH = Lifetime("8.2508")
+# `jsonmesg` holds `fromhost-port`.
+JSONMESG_HAS_PORT = Lifetime("8.2510")
+# mmutf8fix also mends the tag, and later the structured data.
+UTF8FIX_FIXES_TAG = Lifetime("8.2602")
+UTF8FIX_FIXES_STRUCTURED_DATA = Lifetime("8.2604")
 # omfile ends a message with a line feed if its template does not.
 OMFILE_ADDS_LF = Lifetime("8.2510")
 # A JSON field with `dataType="number"` loses the blanks around it.
