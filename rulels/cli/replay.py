@@ -1,178 +1,220 @@
-"""`rulels eval --events`: streams a file of events through the rules."""
+"""Streams the files of `--events` through a job, on all cores for as long as the events do not depend on each other."""
 
 import io
-import json
 import os
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple, cast
+from typing import Generic, NamedTuple, Protocol, TypeVar, cast
 
-import orjson
+import click
 
 from rulels.cli.inputs import STDIN, mention_guesses
-from rulels.cli.reports.evaluation import result_lines
-from rulels.cli.reports.replay import Tally
-from rulels.cli.terminal import Painter, UsageError, complain, plain
+from rulels.cli.options import F
+from rulels.cli.terminal import UsageError, complain
 from rulels.cli.workers import parallel_map
-from rulels.core.evaluation import Evaluator, EventError, Result
-from rulels.workspace import results
-from rulels.workspace.events import EventLines, parse_line
+from rulels.core.evaluation import Evaluator, Event, EventError
 from rulels.workspace.files import unreadable
+from rulels.workspace.logs import FORMATS, Entries, Log, LogError
 
+T = TypeVar("T")
 _MOST_COMPLAINTS = 10
-_LINES_PER_UPDATE = 2000
-_BATCH_BYTES = 50_000
 _BYTES_WORTH_A_WORKER = 250_000
-Lines = Iterable[tuple[int, str]]
+_BATCH_EVENTS = 1000
 
 
-class _Output(NamedTuple):
-    """What came of one batch."""
+def log_options(command: F) -> F:
+    """`--events`, and the options that say how its events arrive."""
+    options = (
+        click.option(
+            "--events", metavar="FILE", multiple=True, help="A log, or - for standard input. May be repeated."
+        ),
+        click.option("--events-format", type=click.Choice(FORMATS), help="The form of the logs (default: detected)."),
+        click.option(
+            "--input", metavar="NAME", help="The input that events arrive by: name, module, port, tag or file."
+        ),
+        click.option("--now", metavar="TIME", help="The daemon's clock, such as 2026-03-05T06:07:08Z."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
 
-    text: str
-    refused: Lines
-    tally: Tally
+
+class Batch(NamedTuple):
+    """Events that follow one another in the log `name`."""
+
+    name: str
+    entries: Entries
+
+
+class Job(Protocol[T]):
+    @property
+    def remembers(self) -> bool:
+        """As `Evaluator.remembers`."""
+
+    def reset(self) -> None: ...
+
+    def run(self, batch: Batch, refuse: Callable[[int, str], None]) -> T:
+        """May run in another process. `refuse` takes the line of an event that cannot be used, and the reason."""
+
+    def collect(self, output: T) -> None:
+        """Called in this process, in the order of the log."""
+
+
+class _Done(NamedTuple, Generic[T]):
+    output: T
+    complaints: list[str]
     remembers: bool
 
 
-class Replay:
-    def __init__(self, dialect_id: str, evaluator: Evaluator, name: str, *, trace: bool, as_json: bool) -> None:
-        self._dialect_id = dialect_id
-        self._evaluator = evaluator
-        self._name = name
-        self._trace = trace
-        self._as_json = as_json
-        self._bad = 0
-        self._paint, self._tally = Painter(sys.stdout), Tally()
-        takers = () if self._as_json else (each for each in evaluator.sites() if each.takes)
-        self._takers = {site: at for at, site in enumerate(takers)}
+class Logs:
+    """Logs in the order given. A bad event or file is reported and the rest still run; `status` is then 2."""
 
-    def run(self, code_page: str) -> int:
-        """A bad event is reported and the rest still run; the exit status is then 2."""
+    def __init__(
+        self, names: Sequence[str], form: str | None, new_evaluator: Callable[[], Evaluator], code_page: str
+    ) -> None:
+        self.names = names
+        self.is_live = any(map(_is_live, names))
+        self.has_read_any = False
+        self.was_interrupted = False
+        self._new_log = partial(Log, new_evaluator=new_evaluator, form=form, code_page=code_page)
+        self._bad_events = 0
+        self._has_bad_files = False
+        for name in names:
+            _require_readable(name)
+
+    @property
+    def status(self) -> int:
+        return 130 if self.was_interrupted else 2 if self._bad_events or self._has_bad_files else 0
+
+    def replay(self, job: Job[T], *, may_draw: bool = True) -> None:
+        """Ctrl-C ends it early. `may_draw` is false where a progress bar would get between the results."""
+        size = sum(map(_size, self.names))
         try:
-            stream = cast("io.BufferedReader", sys.stdin.buffer) if self._name == STDIN else open(self._name, "rb")  # noqa: SIM115
-        except (OSError, ValueError) as failure:
-            raise UsageError(f"cannot read {self._name}: {unreadable(failure)}") from None
-        with stream:
-            lines = EventLines(stream, code_page)
-            live = not stream.seekable()
-            wants_bar = (
-                not live and sys.stderr.isatty() and not (sys.stdout.isatty() and (self._as_json or self._trace))
-            )
-            numbered = _with_progress(lines, stream) if wants_bar else lines
-            if live:
-                self._write_in_order(_batches(numbered, 0))
-            else:
-                self._write_on_all_cores(_batches(numbered, _BATCH_BYTES), _size(stream) // _BYTES_WORTH_A_WORKER)
-        if not self._as_json:
-            print(*self._tally.lines(self._takers, self._paint), sep="\n")
-        for encoding in sorted(lines.guesses):
-            mention_guesses({self._name: encoding})
-        if self._bad > _MOST_COMPLAINTS:
-            complain(f"{self._bad - _MOST_COMPLAINTS:,} more events could not be used")
-        return 2 if self._bad else 0
+            with _progress(None if self.is_live else size, wanted=may_draw and sys.stderr.isatty()) as advance:
+                self._run(job, self._batches(advance), 0 if self.is_live else size // _BYTES_WORTH_A_WORKER)
+        except KeyboardInterrupt:
+            self.was_interrupted = True
+        if self._bad_events > _MOST_COMPLAINTS:
+            complain(f"{self._bad_events - _MOST_COMPLAINTS:,} more events could not be used")
 
-    def _evaluate(self, line: str) -> Result | str:
-        try:
-            return self._evaluator.run(parse_line(line), trace=self._trace)
-        except EventError as failure:
-            return str(failure)
+    def all_events(self) -> list[Event]:
+        """For a history, which is of no use unless it is whole."""
+        found = []
+        for name, entries in self._batches(lambda done: None):
+            for line, event in entries:
+                if isinstance(event, EventError):
+                    raise UsageError(f"{name}:{line}: {event}")
+                found.append(event)
+        if self._has_bad_files:
+            raise UsageError("nothing is evaluated without the history")
+        return found
 
-    def _refuse(self, number: int, reason: str) -> None:
-        self._bad += 1
-        if self._bad <= _MOST_COMPLAINTS:
-            complain(f"{self._name}:{number}: {reason}")
+    def _batches(self, advance: Callable[[int], None]) -> Iterator[Batch]:
+        done = 0
+        for name in self.names:
+            with _opened(name) as stream:
+                log, mentioned = self._new_log(stream), set[str]()
+                try:
+                    for entries in log.batches():
+                        self.has_read_any = True
+                        _mention_assumptions(name, log, mentioned)
+                        for start in range(0, len(entries), _BATCH_EVENTS):
+                            yield Batch(name, entries[start : start + _BATCH_EVENTS])
+                        advance(done + (0 if log.is_live else stream.tell()))
+                except LogError as failure:
+                    self._has_bad_files = True
+                    complain(f"cannot read {shown_name(name)}: {failure}")
+            done += _size(name)
 
-    def _write_on_all_cores(self, batches: Iterator[Lines], most_workers: int) -> None:
+    def _run(self, job: Job[T], batches: Iterator[Batch], most_workers: int) -> None:
         """Events are independent until one leaves something behind. From its batch on, they run again in order."""
-        unwritten: deque[Lines] = deque()
+        uncollected: deque[Batch] = deque()
 
-        def noted(batch: Lines) -> Lines:
-            unwritten.append(batch)
+        def noted(batch: Batch) -> Batch:
+            uncollected.append(batch)
             return batch
 
-        done = parallel_map(self._run_batch, map(noted, batches), most_workers, lambda output: not output.remembers)
-        with closing(done):
-            for output in done:
-                unwritten.popleft()
-                self._write(output)
-        self._evaluator.reset()
-        self._write_in_order(chain(unwritten, batches))
+        def work(batch: Batch) -> _Done[T]:
+            complaints: list[str] = []
+            output = job.run(batch, lambda line, reason: complaints.append(f"{batch.name}:{line}: {reason}"))
+            return _Done(output, complaints, job.remembers)
 
-    def _write_in_order(self, batches: Iterable[Lines]) -> None:
-        for batch in batches:
-            self._write(self._run_batch(batch))
+        if most_workers > 1 and not job.remembers:
+            results = parallel_map(work, map(noted, batches), most_workers, lambda done: not done.remembers)
+            with closing(results):
+                for done in results:
+                    uncollected.popleft()
+                    self._collect(job, done)
+            job.reset()
+        for batch in chain(uncollected, batches):
+            self._collect(job, work(batch))
 
-    def _write(self, output: _Output) -> None:
-        if output.text:
-            print(output.text, flush=True)
-        self._tally.merge(output.tally)
-        for number, reason in output.refused:
-            self._refuse(number, reason)
-
-    def _run_batch(self, lines: Lines) -> _Output:
-        shown, refused, tally = [], [], Tally()
-        for number, line in lines:
-            result = self._evaluate(line)
-            if isinstance(result, str):
-                refused.append((number, result))
-            if self._as_json:
-                shown.append(_json_line(self._data(result)))
-            elif not isinstance(result, str):
-                tally.add(number, line, result, self._takers)
-                if self._trace:
-                    steps = result_lines(self._evaluator, result, self._paint, every_step=False)
-                    shown += (self._paint("blue", f"{number}: {plain(line)}"), *steps, "")
-        return _Output("\n".join(shown), refused, tally, self._evaluator.remembers)
-
-    def _data(self, result: Result | str) -> dict[str, Any]:
-        """Every event gives one line, a bad one too, so that the output can be pasted beside the input."""
-        if isinstance(result, str):
-            return {"dialect": self._dialect_id, "matched": False, "notes": [result], "error": result}
-        if self._trace:
-            return results.full(self._dialect_id, self._evaluator, result)
-        return results.brief(self._dialect_id, result)
+    def _collect(self, job: Job[T], done: _Done[T]) -> None:
+        job.collect(done.output)
+        for complaint in done.complaints:
+            self._bad_events += 1
+            if self._bad_events <= _MOST_COMPLAINTS:
+                complain(complaint)
 
 
-def _json_line(data: dict[str, Any]) -> str:
-    """Always ASCII, whatever the output's encoding. `orjson` is much faster, but cannot escape or take a surrogate."""
+def shown_name(name: str) -> str:
+    return "standard input" if name == STDIN else name
+
+
+def _mention_assumptions(name: str, log: Log, mentioned: set[str]) -> None:
+    """As soon as they are made, as a live log has no end."""
+    for note in (note for note in log.notes if note not in mentioned):
+        complain(f"{shown_name(name)}: {note}", "note")
+    for encoding in sorted(log.guesses - mentioned):
+        mention_guesses({shown_name(name): encoding})
+    mentioned.update(log.notes, log.guesses)
+
+
+def _require_readable(name: str) -> None:
+    """Before any work is done. A pipe is not opened twice."""
+    if not _is_live(name):
+        with _opened(name):
+            pass
+
+
+def _is_live(name: str) -> bool:
+    if name == STDIN:
+        return not (sys.stdin and sys.stdin.seekable())
+    return os.path.exists(name) and not os.path.isfile(name) and not os.path.isdir(name)
+
+
+def _size(name: str) -> int:
+    with suppress(OSError, ValueError, AttributeError):
+        return os.stat(sys.stdin.fileno() if name == STDIN else name).st_size
+    return 0
+
+
+@contextmanager
+def _opened(name: str) -> Iterator[io.BufferedReader]:
+    if name == STDIN:
+        yield cast("io.BufferedReader", sys.stdin.buffer) if sys.stdin else io.BufferedReader(io.BytesIO())
+        return
     try:
-        return orjson.dumps(data).decode("ascii")
-    except (TypeError, UnicodeDecodeError):
-        return json.dumps(data, separators=(",", ":"))
+        stream = open(name, "rb")  # noqa: SIM115
+    except (OSError, ValueError) as failure:
+        raise UsageError(f"cannot read {name}: {unreadable(failure)}") from None
+    with stream:
+        yield stream
 
 
-def _size(stream: io.BufferedReader) -> int:
-    here = stream.tell()
-    size = stream.seek(0, os.SEEK_END)
-    stream.seek(here)
-    return size
-
-
-def _batches(lines: Lines, size: int) -> Iterator[Lines]:
-    batch, length = [], 0
-    for numbered in lines:
-        batch.append(numbered)
-        # A short line can still have a long result.
-        length += max(len(numbered[1]), 100)
-        if length > size:
-            yield batch
-            batch, length = [], 0
-    if batch:
-        yield batch
-
-
-def _with_progress(lines: EventLines, stream: io.BufferedReader) -> Iterator[tuple[int, str]]:
+@contextmanager
+def _progress(total: int | None, *, wanted: bool) -> Iterator[Callable[[int], None]]:
+    if not wanted or total is None:
+        yield lambda done: None
+        return
     from rich.console import Console
     from rich.progress import Progress
 
     # Drawn by hand, as a thread that draws would not go well with forking workers.
     with Progress(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as progress:
-        task = progress.add_task("Replaying", total=_size(stream))
-        for count, numbered in enumerate(lines):
-            if count % _LINES_PER_UPDATE == 0:
-                progress.update(task, completed=stream.tell(), refresh=True)
-            yield numbered
+        task = progress.add_task("Replaying", total=total)
+        yield lambda done: progress.update(task, completed=done, refresh=True)

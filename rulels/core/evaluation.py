@@ -18,7 +18,14 @@ _PLACE_KEYS = frozenset({"path", "line", "column", "end_line", "end_column"})
 
 
 class EventError(Exception):
-    """The event, or the selection to evaluate, cannot be used. The text says why, and what would do."""
+    """The event, or the selection to evaluate, cannot be used. The text says why, and what would do.
+
+    `key` names the part of a scenario that is wrong, where that is known.
+    """
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
 
 
 class StepKind(StrEnum):

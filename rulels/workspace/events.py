@@ -1,16 +1,14 @@
-"""Reads sample events: one from an argument, or a stream of them in constant memory."""
+"""Reads a sample event, and what else a test or a request says about it."""
 
-import io
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
 from typing import Any, NoReturn
 
 from rulels.core import limits
 from rulels.core.evaluation import Event, EventError, Scenario
 from rulels.core.wording import quoted
-from rulels.workspace.decoding import decode_bytes, marked_encoding
 
 _JSON_OBJECT = re.compile(r'[ \t]*\{\s*["}]')
 _TOO_LARGE = f"the event is larger than {limits.EVENT_BYTES >> 20} MB, the most we read"
@@ -50,10 +48,11 @@ _DECODER = json.JSONDecoder(parse_constant=_refuse_number, parse_float=_finite)
 def _require_shallow(event: dict[str, Any]) -> None:
     level: list[Any] = [event]
     for _ in range(limits.NESTING):
-        members = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [each for inside in members for each in inside if isinstance(each, dict | list)]
-    if level:
-        raise EventError(_TOO_DEEP)
+        contents = (container.values() if isinstance(container, dict) else container for container in level)
+        level = [value for values in contents for value in values if isinstance(value, dict | list)]
+        if not level:
+            return
+    raise EventError(_TOO_DEEP)
 
 
 def vetted(event: Event) -> Event:
@@ -66,9 +65,13 @@ def vetted(event: Event) -> Event:
     return parse_json(json.dumps(event, default=str, ensure_ascii=False))
 
 
-def parse_line(line: str) -> Event:
-    """A line of an events file: a JSON object if it opens like one, else a raw log line."""
-    return parse_json(line) if _JSON_OBJECT.match(line) else vetted(line)
+def opens_json_object(line: str) -> bool:
+    return bool(_JSON_OBJECT.match(line))
+
+
+def as_text(event: Event) -> str:
+    """As a person would give it on the command line."""
+    return event if isinstance(event, str) else json.dumps(event, ensure_ascii=False)
 
 
 def parse_time(text: str) -> datetime:
@@ -81,25 +84,17 @@ def parse_time(text: str) -> datetime:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-class ScenarioError(EventError):
-    """`key` is the part of the scenario that is wrong."""
-
-    def __init__(self, message: str, key: str = "") -> None:
-        super().__init__(message)
-        self.key = key
-
-
 def read_scenario(data: Mapping[str, Any]) -> Scenario:
-    """From the keys `line` or `event`, `history`, `input` and `now` of a test or a request. Raises `ScenarioError`."""
+    """From the keys `line` or `event`, `history`, `input` and `now` of a test or a request. Raises `EventError`."""
     given = {key: value for key in _SCENARIO_READERS if (value := data.get(key)) is not None}
     if ("line" in given) == ("event" in given):
-        raise ScenarioError("give exactly one of `line` (a string) and `event` (its fields)")
+        raise EventError("give exactly one of `line` (a string) and `event` (its fields)")
     parts = {}
     for key, value in given.items():
         try:
             parts["event" if key == "line" else key] = _SCENARIO_READERS[key](value)
         except EventError as failure:
-            raise ScenarioError(str(failure), key) from None
+            raise EventError(str(failure), key) from None
     return Scenario(**parts)
 
 
@@ -138,36 +133,3 @@ _SCENARIO_READERS: dict[str, Callable[[object], Any]] = {
     "input": _read_input,
     "now": _read_now,
 }
-
-
-class EventLines:
-    """The lines of an events file that are not blank, numbered. An over-long one is cut just past the limit."""
-
-    def __init__(self, stream: io.BufferedReader, code_page: str) -> None:
-        head = stream.peek(io.DEFAULT_BUFFER_SIZE)
-        encoding, mark = marked_encoding(head)
-        stream.read(mark)
-        # A CR ends lines only where no LF does: otherwise it is part of a message.
-        start = head.decode(encoding, "replace")
-        self._end = "\r" if "\r" in start[:-1] and "\n" not in start else "\n"
-        errors = "surrogateescape" if encoding == "utf-8" else "replace"
-        self._text = io.TextIOWrapper(stream, encoding, errors, newline=self._end)
-        self._code_page = code_page
-        self.guesses: set[str] = set()
-
-    def __iter__(self) -> Iterator[tuple[int, str]]:
-        read, most, number = self._text.readline, limits.EVENT_BYTES + 2, 0
-        while line := read(most):
-            number += 1
-            rest = line
-            while len(rest) == most and rest[-1] != self._end:
-                rest = read(most)
-            if not line.isspace():
-                line = line.removesuffix("\n").removesuffix("\r")
-                yield number, line if line.isascii() else self._decoded(line)
-
-    def _decoded(self, line: str) -> str:
-        content = decode_bytes(line.encode("utf-8", "surrogateescape"), self._code_page)
-        if content.guessed:
-            self.guesses.add(content.encoding)
-        return content.text.removeprefix("\ufeff")

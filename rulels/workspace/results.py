@@ -1,8 +1,9 @@
 """An evaluation as JSON: the one form that `rulels eval`, `rulels test` and the server all use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypedDict
 
+from rulels.core.diagnostics import Diagnostic, Severity
 from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result, Scenario, Site, Step, TimelineEntry
 from rulels.core.text import Location
 
@@ -40,10 +41,13 @@ class Evaluation(NamedTuple):
 def evaluate(evaluator: Evaluator, scenario: Scenario, *, trace: bool = True) -> Evaluation:
     """From a clean state. The evaluator must be one for `scenario.now`. Raises `EventError`."""
     evaluator.reset()
-    evaluator.choose_input(scenario.input)
+    try:
+        evaluator.choose_input(scenario.input)
+    except EventError as failure:
+        raise EventError(str(failure), "input") from None
     reached: set[Site] = set()
     timeline = []
-    for number, earlier, past in _run_history(evaluator, scenario.history, trace):
+    for number, earlier, past in run_history(evaluator, scenario.history, trace=trace):
         reached.update(past.reached)
         if past.timeline:
             timeline.append(Moment(number, earlier, past.timeline))
@@ -58,13 +62,15 @@ def evaluate(evaluator: Evaluator, scenario: Scenario, *, trace: bool = True) ->
     return Evaluation(result, pending, timeline, frozenset(reached))
 
 
-def _run_history(evaluator: Evaluator, history: Sequence[Event], trace: bool) -> Iterator[tuple[int, Event, Result]]:
+def run_history(
+    evaluator: Evaluator, history: Sequence[Event], *, trace: bool = False
+) -> Iterator[tuple[int, Event, Result]]:
     for number, event in enumerate(history, 1):
         is_shown = trace and len(history) - number < _TIMELINE_EVENTS
         try:
             yield number, event, evaluator.run(event, trace=True) if is_shown else evaluator.route(event)
         except EventError as failure:
-            raise EventError(f"event {number} of the history: {failure}") from None
+            raise EventError(f"event {number} of the history: {failure}", "history") from None
 
 
 def evaluate_to_json(dialect_id: str, evaluator: Evaluator, scenario: Scenario) -> dict[str, Any]:
@@ -73,16 +79,28 @@ def evaluate_to_json(dialect_id: str, evaluator: Evaluator, scenario: Scenario) 
 
 
 def as_json(dialect_id: str, evaluator: Evaluator, evaluation: Evaluation) -> dict[str, Any]:
-    data = full(dialect_id, evaluator, evaluation.result)
-    if pending := evaluation.pending:
-        data |= pending.data
-        data["notes"] = notes(evaluation)
-        data["outcome"] += map(_outcome, evaluator.describe(pending))
+    data = full(dialect_id, evaluator, evaluation.result) | after_the_end(evaluation)
+    if evaluation.pending:
+        data["outcome"] += map(_outcome, evaluator.describe(evaluation.pending))
     data["timeline"] = [
         {"event": moment.number, **_timeline_entry(entry)} for moment in evaluation.timeline for entry in moment.entries
     ]
     data["inputs"] = [{"name": name, "label": label, **place(location)} for name, label, location in evaluator.inputs()]
     return data
+
+
+def after_the_end(evaluation: Evaluation) -> dict[str, Any]:
+    """The keys that a single event's result has for what is pending after it."""
+    return {**evaluation.pending.data, "notes": notes(evaluation)} if evaluation.pending else {}
+
+
+def outcomes(evaluator: Evaluator, evaluation: Evaluation) -> list[Outcome]:
+    return [
+        outcome
+        for result in (evaluation.result, evaluation.pending)
+        if result
+        for outcome in evaluator.describe(result)
+    ]
 
 
 def notes(evaluation: Evaluation) -> list[str]:
@@ -100,6 +118,15 @@ def scenario_as_json(scenario: Scenario) -> dict[str, Any]:
     if scenario.now:
         data["now"] = scenario.now.isoformat()
     return data
+
+
+def errors_among(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Each error once: an include line only repeats those of its file."""
+    return [
+        diagnostic
+        for diagnostic in diagnostics
+        if diagnostic.finding.severity is Severity.ERROR and diagnostic.finding.code != "error-in-include"
+    ]
 
 
 def place(location: Location) -> Place:

@@ -1,9 +1,14 @@
+import gzip
 import json
 import multiprocessing
+import signal
+import subprocess
+import sys
 
 import pytest
 
 from rulels.cli import replay
+from tests.support import write_files
 
 RULES = {
     "rsyslog.conf": 'auth.* /var/log/auth.log\nif $msg contains "disk" then /var/log/disk.log\nmail.* /var/log/mail\n'
@@ -149,3 +154,56 @@ def test_a_replay_ends_with_a_table_and_what_nothing_took(rulels):
 def test_a_usage_error_says_what_to_do(rulels, arguments, complaint):
     ran = rulels("eval", *arguments, files=RULES)
     assert (ran.status, ran.out) == (2, "") and complaint in ran.err
+
+
+COUNTER = {"rsyslog.conf": "set $/n = $/n + 1;\n"}
+
+
+def test_a_history_counts_for_one_event_and_for_a_log(rulels):
+    files = COUNTER | {"before.log": "a\nb\n", "a.log": "c\n"}
+    for sample in (("--line", "c"), ("--events", "a.log")):
+        ran = rulels("eval", "rsyslog.conf", "--history", "before.log", *sample, "--format", "json", files=files)
+        assert ran.json["variables"]["$/n"] == "3"
+
+
+def test_nothing_is_evaluated_after_a_broken_history(rulels):
+    ran = rulels("eval", "rsyslog.conf", "--history", "a.log", "--line", "c", files=COUNTER | {"a.log": 'a\n{"b\n'})
+    assert (ran.status, ran.out) == (2, "") and "a.log:2: " in ran.err
+
+
+@pytest.mark.parametrize("names", [("--events", "a.log", "--events", "b.gz"), ("--events", "a.log", "b.gz")])
+def test_several_logs_are_one_stream(rulels, names):
+    ran = rulels(
+        "eval",
+        "rsyslog.conf",
+        *names,
+        files=RULES | {"a.log": AUTH, "b.gz": gzip.compress(f"{AUTH}\n{OTHER}".encode())},
+    )
+    assert ["3", "in", "all"] in [line.split() for line in ran.out.splitlines()]
+    assert ran.status == 0 and f"b.gz:2: {OTHER}" in ran.out
+
+
+def test_a_binary_log_is_refused_by_name_and_the_others_still_run(rulels):
+    files = RULES | {"wtmp": bytes(range(256)) * 4, "a.log": AUTH}
+    ran = rulels("eval", "rsyslog.conf", "--events", "wtmp", "--events", "a.log", "--format", "json", files=files)
+    assert ran.status == 2 and ran.json["matched"] and "cannot read wtmp: it is a binary file" in ran.err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C as a signal")
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_a_followed_log_shows_results_as_they_come_and_ctrl_c_ends_it(tmp_path, form):
+    write_files(tmp_path, RULES)
+    command = [sys.executable, "-m", "rulels", "eval", tmp_path / "rsyslog.conf", "--events", "-", "--format", form]
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        # A test run in the background ignores Ctrl-C, and would pass that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        print(AUTH, file=process.stdin, flush=True)
+        assert "Failed password" in process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert ("1          in all" in process.stdout.read()) == (form == "text")
+    assert process.returncode == 130

@@ -173,3 +173,83 @@ def test_update_records_nothing_from_broken_rules(rulels, tmp_path):
     files = with_test(CRON, "mial.* /var/log/mail\n")
     assert rulels("test", "--update", files=files).status == 1
     assert (tmp_path / TESTS).read_text() == files[TESTS]
+
+
+def updated(rulels, tmp_path, body):
+    assert rulels("test", "--update", files=with_test(body)).status == 0
+    return (tmp_path / TESTS).read_text(encoding="utf-8")
+
+
+def test_update_keeps_the_comments_inside_a_list(rulels, tmp_path):
+    targets = 'expect.targets = [\n  # first\n  "/old",  # gone\n  "/var/log/cron",  # stays\n]'
+    text = updated(rulels, tmp_path, CRON + targets)
+    assert text.endswith('expect.targets = [\n  # first\n  # gone\n  "/var/log/cron",  # stays\n]\n')
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ('expect.variables."$!gone" = "x"  # why', 'expect.unset = ["$!gone"]  # why'),
+        ('expect.unset = ["$!team"]  # why', 'expect.variables."$!team" = "ops"  # why'),
+    ],
+)
+def test_a_comment_moves_with_its_key(rulels, tmp_path, before, after):
+    assert updated(rulels, tmp_path, CRON + before).endswith(f"{CRON}{after}\n")
+
+
+@pytest.mark.parametrize("separator", ["\u2028", "\u2029", "\x85"])
+def test_update_breaks_lines_only_where_toml_does(rulels, tmp_path, separator):
+    line = CRON.replace("go", f"go{separator}# on")
+    text = updated(rulels, tmp_path, f"{line}# a{separator}b")
+    assert line in text and text.endswith(f"# a{separator}b\n")
+
+
+def junit_cases(ran):
+    return [(case.name, case.is_passed) for suite in JUnitXml.fromstring(ran.out.encode()) for case in suite]
+
+
+def test_junit_is_not_green_when_a_test_file_cannot_be_read(rulels):
+    files = with_test(f"{CRON}expect.dropped = false") | {"a.rel": "1;", "a.rel.test.toml": "[[test"}
+    ran = rulels("test", "--format", "junit", files=files)
+    assert ran.status == 2 and junit_cases(ran) == [("it", True), ("the tests can run", False)]
+
+
+def test_junit_gives_each_test_a_name_of_its_own(rulels):
+    text = "".join(f'[[test]]\nname = "{name}"\n{CRON}expect.dropped = false\n' for name in ("a", "a (2)", "a", "a"))
+    names = [
+        name for name, _ in junit_cases(rulels("test", "--format", "junit", files={"rsyslog.conf": RULES, TESTS: text}))
+    ]
+    assert len(set(names)) == 4 and names[:2] == ["a", "a (2)"]
+
+
+@pytest.mark.parametrize("form", ["text", "json", "junit"])
+def test_no_format_gives_github_a_command(rulels, monkeypatch, form):
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    text = '[[test]]\nname = "##[error]a"\nline = "b\\n::error::c ##[error]d"\nexpect.dropped = false\n'
+    out = rulels("test", "--format", form, files={"rsyslog.conf": RULES, TESTS: text}).out
+    assert "##[" not in out and not any(line.lstrip().startswith("::") for line in out.splitlines())
+
+
+def test_a_dialect_narrows_a_walk_to_its_own_tests(rulels):
+    files = with_test(f"{CRON}expect.dropped = true")
+    files |= {"a.rel": "N = 1;", "a.rel.test.toml": "[[test]]\nevent.N = 1\nexpect.matched = true\n"}
+    assert rulels("test", "--dialect", "rel", files=files) == (0, "1 passed, 0 failed\n", "")
+
+
+def test_a_repository_without_tests_can_pass(rulels):
+    ran = rulels("test", "--allow-no-tests", "--format", "junit", files={"rsyslog.conf": RULES})
+    assert (ran.status, junit_cases(ran)) == (0, []) and "no tests found" in ran.err
+
+
+def test_a_history_runs_before_the_sample(rulels):
+    body = f'{CRON}history = ["a", {{ rawmsg = "b" }}]\nexpect.variables."$/n" = "3"'
+    assert rulels("test", files=with_test(body, "set $/n = $/n + 1;\n")).status == 0
+
+
+@pytest.mark.parametrize(
+    ("key", "complaint"),
+    [("history = [{ nope = 1 }]", ":4: event 1 of the history: "), ('input = "nowhere"', ":4: ")],
+)
+def test_a_scenario_that_the_rules_refuse_is_reported_at_its_key(rulels, key, complaint):
+    ran = rulels("test", files=with_test(f"{CRON}{key}\nexpect.dropped = false"))
+    assert ran.status == 2 and TESTS + complaint in ran.err

@@ -1,38 +1,7 @@
-import io
-
 import pytest
 
-from rulels.core import limits
 from rulels.core.evaluation import EventError
-from rulels.workspace.events import EventLines, parse_json, parse_line, parse_time
-
-
-def lines_of(data):
-    return list(EventLines(io.BufferedReader(io.BytesIO(data)), ""))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1251"])
-@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-def test_every_way_of_saving_gives_the_same_lines(encoding, end):
-    assert lines_of(f"login of Иван{end}{end} \t{end}last\fone".encode(encoding)) == [
-        (1, "login of Иван"),
-        (4, "last\fone"),
-    ]
-
-
-def test_a_carriage_return_inside_a_line_is_part_of_it():
-    assert lines_of(b"a\rb\nc\n") == [(1, "a\rb"), (2, "c")]
-
-
-def test_an_overlong_line_is_one_bad_event_and_the_next_is_read():
-    (_, long), following = lines_of(b"x" * (3 * limits.EVENT_BYTES) + b"\nnext\n")
-    with pytest.raises(EventError, match="larger than 1 MB"):
-        parse_line(long)
-    assert following == (2, "next")
-
-
-def test_a_line_is_json_only_if_it_opens_like_an_object():
-    assert [parse_line(each) for each in (' {"a": 1}', "{}", "{main} started")] == [{"a": 1}, {}, "{main} started"]
+from rulels.workspace.events import parse_json, parse_time, read_scenario
 
 
 @pytest.mark.parametrize(
@@ -57,3 +26,26 @@ def test_a_time_is_utc_unless_it_says_otherwise():
     assert parse_time("2026-03-05 06:07") == parse_time("2026-03-05T08:07+02:00")
     with pytest.raises(EventError, match="write it like"):
         parse_time("yesterday")
+
+
+@pytest.mark.parametrize(
+    ("data", "key"),
+    [
+        ({}, ""),
+        ({"line": "a", "event": {}}, ""),
+        ({"line": 1}, "line"),
+        ({"event": "a"}, "event"),
+        ({"line": "a", "history": "b"}, "history"),
+        ({"line": "a", "history": [1]}, "history"),
+        ({"line": "a", "input": True}, "input"),
+        ({"line": "a", "now": "soon"}, "now"),
+    ],
+)
+def test_a_bad_scenario_names_the_key_at_fault(data, key):
+    with pytest.raises(EventError) as failure:
+        read_scenario(data)
+    assert failure.value.key == key
+
+
+def test_an_input_may_be_named_by_its_port():
+    assert read_scenario({"line": "a", "input": 514, "history": ["b", {"c": 1}]})[:3] == ("a", ["b", {"c": 1}], "514")

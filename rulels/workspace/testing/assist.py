@@ -11,8 +11,8 @@ from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
 from rulels.workspace import codes
 from rulels.workspace.document import Document
-from rulels.workspace.testing.cases import CASE_KEYS, COMMON_EXPECTATIONS, read_cases
-from rulels.workspace.testing.run import Runner, Verdict
+from rulels.workspace.testing.cases import CASE_KEYS, COMMON_EXPECTATIONS
+from rulels.workspace.testing.run import CaseResult, Runner
 from rulels.workspace.toml import TomlError, find_key
 
 _KEY = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
@@ -23,23 +23,31 @@ _NEW_TEST = '[[test]]\nname = "$1"\nline = "$2"\nexpect.targets = [$3]'
 
 
 def findings(source: Source, rules: Document) -> list[Finding]:
-    runner = Runner(rules)
+    return [finding for step in findings_by_test(source, Runner(rules)) for finding in step]
+
+
+def findings_by_test(source: Source, runner: Runner) -> Iterator[list[Finding]]:
+    """Each test runs only when its findings are asked for."""
     try:
-        return [each for case in read_cases(source, rules.dialect) for each in _failures(runner.run(case))]
+        yield from map(failures, runner.run_file(source))
     except TomlError as failure:
-        return [codes.INVALID_TEST.at(failure.location.span, failure.message)]
+        yield [codes.INVALID_TEST.at(failure.location.span, failure.message)]
 
 
-def _failures(verdict: Verdict) -> Iterator[Finding]:
-    source, span = verdict.location
+def failures(result: CaseResult) -> list[Finding]:
+    """One for each key of `expect` that does not hold, at that key."""
+    source, span = result.location
     related = [
-        Related(each.location.span, f"this is {str(each.value).lower()}", each.location.source)
-        for each in verdict.deciding
-        if isinstance(each.value, bool)
+        Related(step.location.span, f"this is {str(step.value).lower()}", step.location.source)
+        for step in result.deciding
+        if isinstance(step.value, bool)
     ]
-    for key, differences in groupby(verdict.differences, lambda each: each.key[:1]):
+    found = []
+    for key, differences in groupby(result.differences, lambda difference: difference.key[:1]):
         at = find_key(source, ".".join(("test", "expect", *key)), span)
-        yield codes.FAILING_TEST.at(at, f"{quoted(verdict.name)}: {'; '.join(map(str, differences))}", related=related)
+        message = f"{quoted(result.name)}: {'; '.join(map(str, differences))}"
+        found.append(codes.FAILING_TEST.at(at, message, related=related))
+    return found
 
 
 def complete(source: Source, offset: int, dialect: Dialect) -> Iterator[Completion]:
@@ -50,7 +58,7 @@ def complete(source: Source, offset: int, dialect: Dialect) -> Iterator[Completi
         word = word[1:]
     span = Span(offset - len(word), offset)
     headers = _HEADER.findall(source.text, 0, offset)
-    table = [each.strip() for each in headers[-1].split(".")] if headers else []
+    table = [key.strip() for key in headers[-1].split(".")] if headers else []
     path = _key_path(before[: len(before) - len(word)])
     if path == []:
         yield Completion("[[test]]", Kind.SNIPPET, span, doc="A new test.", snippet=_NEW_TEST)

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rulels.core.dialect import Dialect
-from rulels.core.evaluation import Event, EventError
+from rulels.core.evaluation import EventError, Scenario
 from rulels.core.tables import Table, TableError
 from rulels.core.text import Location, Source, Span
 from rulels.workspace import events, toml
@@ -17,6 +16,8 @@ CASE_KEYS = {
     "name": "What the test shows.",
     "line": "The sample event, as a raw log line.",
     "event": "The sample event, as a table of fields.",
+    "history": "The lines or events that come before the sample, oldest first.",
+    "input": "The input by which the events arrive: its name, module, port, tag or file.",
     "now": "The time on the daemon's clock, for results that depend on it.",
     "expect": "The parts of the result that must hold.",
 }
@@ -27,7 +28,7 @@ COMMON_EXPECTATIONS = {
     "matched": "An action, rule, watcher or branch fired.",
     "notes": "What could not be predicted; `[]` for nothing.",
 }
-_RARE_EXPECTATIONS = ("dialect", "trace", "outcome", "skipped")
+TRACED_EXPECTATIONS = ("trace", "outcome", "skipped", "timeline", "inputs")
 
 
 class Case(NamedTuple):
@@ -35,9 +36,12 @@ class Case(NamedTuple):
 
     name: str
     location: Location
-    event: Event
-    now: datetime | None
+    scenario: Scenario
     expect: dict[str, Any]
+
+    @property
+    def event(self) -> Any:
+        return self.scenario.event
 
 
 def is_test_file(path: Path) -> bool:
@@ -58,7 +62,7 @@ def read_cases(source: Source, dialect: Dialect) -> list[Case]:
     try:
         top.allow("test")
         tables = top.data.get("test", [])
-        if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise top.wrong("test", "must be a list of tables: write `[[test]]`")
     except TableError as failure:
         raise toml.located(source, failure) from None
@@ -82,13 +86,12 @@ def _case(table: Table, number: int, location: Location, dialect: Dialect) -> Ca
     table.allow(*CASE_KEYS)
     if ("line" in table.data) == ("event" in table.data):
         raise TableError("a test needs exactly one of `line` and `event`")
-    key = "line" if "line" in table.data else "event"
     try:
-        event = events.vetted(table.get(key, "") if key == "line" else dict(table.table(key).data))
+        scenario = events.read_scenario(table.data)
     except EventError as failure:
-        raise TableError(str(failure), key) from None
+        raise TableError(str(failure), failure.key) from None
     expect = table.table("expect")
-    expect.allow(*COMMON_EXPECTATIONS, *dialect.result_keys, *_RARE_EXPECTATIONS)
+    expect.allow(*COMMON_EXPECTATIONS, *dialect.result_keys, *TRACED_EXPECTATIONS, "dialect")
     expect.strings("targets")
     if expect.strings("unset") and not dialect.named_keys:
         raise expect.wrong("unset", f"has no meaning for {dialect.title}, whose results hold no variables")
@@ -96,14 +99,4 @@ def _case(table: Table, number: int, location: Location, dialect: Dialect) -> Ca
         expect.get(flag, False)
     for named in dialect.named_keys:
         expect.table(named)
-    return Case(table.get("name", f"test {number}"), location, event, _time(table), dict(expect.data))
-
-
-def _time(table: Table) -> datetime | None:
-    value = table.data.get("now")
-    try:
-        return (
-            None if value is None else events.parse_time(value.isoformat() if isinstance(value, date) else str(value))
-        )
-    except EventError as failure:
-        raise TableError(str(failure), "now") from None
+    return Case(table.get("name", f"test {number}"), location, scenario, dict(expect.data))

@@ -1,7 +1,7 @@
 """Compares what a test expects with a result."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rulels.core.dialect import Dialect
@@ -32,21 +32,19 @@ def differences(expect: Mapping[str, Any], result: Mapping[str, Any], dialect: D
         elif key in dialect.named_keys:
             for name, value in wanted.items():
                 yield from _named(key, name, value, result)
-        elif key in dialect.unordered_keys and isinstance(wanted, list):
-            yield from _values((key,), key, sorted(wanted, key=str), sorted(result[key], key=str))
         else:
-            yield from _values((key,), key, wanted, result.get(key))
+            yield from _Comparer(key, dialect).values(key, key, wanted, result.get(key))
 
 
 def as_list(value: str | list[str]) -> list[str]:
     return [value] if isinstance(value, str) else value
 
 
-def named_value(result: Mapping[str, Any], keys: Any, name: str) -> Any:
+def named_value(result: Mapping[str, Any], keys: Iterable[str], name: str) -> Any:
     """An exact name wins. Otherwise case is ignored, as most of the daemons ignore it."""
     tables = [result.get(key) or {} for key in keys]
     exact = [table[name] for table in tables if name in table]
-    folded = (value for table in tables for each, value in table.items() if each.lower() == name.lower())
+    folded = (value for table in tables for known, value in table.items() if known.lower() == name.lower())
     return exact[0] if exact else next(folded, None)
 
 
@@ -61,7 +59,7 @@ def _targets(wanted: list[str], got: list[str]) -> Iterator[Difference]:
 
 def _dropped(wanted: bool, result: Mapping[str, Any]) -> Iterator[Difference]:
     if wanted and result["matched"]:
-        places = listed([quoted(each, 200) for each in dict.fromkeys(result["targets"])], "and")
+        places = listed([quoted(target, 200) for target in dict.fromkeys(result["targets"])], "and")
         yield Difference(("dropped",), f"should be dropped, but {f'goes to {places}' if places else 'matches'}")
     elif not wanted and not result["matched"]:
         yield Difference(("dropped",), "should not be dropped, but nothing takes it")
@@ -76,23 +74,54 @@ def _named(key: str, name: str, wanted: Any, result: Mapping[str, Any]) -> Itera
         yield Difference((key, name), f"{quoted(name)} differs", (_shown(wanted), _shown(got)))
 
 
-def _values(key: tuple[str, ...], label: str, wanted: Any, got: Any, *, partial: bool = False) -> Iterator[Difference]:
-    """A table in a list, such as one of `actions`, is `partial`: only the keys that the test gives are compared."""
-    if isinstance(wanted, dict) and isinstance(got, dict):
+class _Comparer:
+    """For the values under one key of `expect`."""
+
+    def __init__(self, key: str, dialect: Dialect) -> None:
+        self._key = (key,)
+        self._dialect = dialect
+
+    def values(self, label: str, name: str, wanted: Any, got: Any) -> Iterator[Difference]:
+        """`name` is the key that the values stand under, and `label` the whole way to them."""
+        if isinstance(wanted, dict) and isinstance(got, dict):
+            yield from self._table(label, wanted, got, is_entry=False)
+            if name not in self._dialect.named_keys:
+                for extra in (key for key, value in got.items() if key not in wanted and value is not None):
+                    yield Difference(self._key, f"`{label}` also has {quoted(extra, 200)}, which is not expected")
+        elif isinstance(wanted, list) and isinstance(got, list):
+            yield from self._list(label, name, wanted, got)
+        else:
+            yield from self._whole(label, wanted, got)
+
+    def _table(
+        self, label: str, wanted: dict[str, Any], got: dict[str, Any], *, is_entry: bool
+    ) -> Iterator[Difference]:
         for name, value in wanted.items():
             if name in got:
-                yield from _values(key, f"{label}.{name}" if partial else f"{label}[{_shown(name)}]", value, got[name])
+                inner = f"{label}.{name}" if is_entry else f"{label}[{_shown(name)}]"
+                yield from self.values(inner, name, value, got[name])
             else:
-                yield Difference(key, f"`{label}` has no {quoted(name, 200)}{did_you_mean(nearest(name, got))}")
-        for name in () if partial else (each for each in got if each not in wanted and got[each] is not None):
-            yield Difference(key, f"`{label}` also has {quoted(name, 200)}, which is not expected")
-    elif isinstance(wanted, list) and isinstance(got, list) and any(isinstance(each, dict) for each in (*wanted, *got)):
+                yield Difference(self._key, f"`{label}` has no {quoted(name, 200)}{did_you_mean(nearest(name, got))}")
+
+    def _list(self, label: str, name: str, wanted: list[Any], got: list[Any]) -> Iterator[Difference]:
+        """Of a table in a list, such as one of `actions`, only the keys that the test gives are compared."""
+        if name in self._dialect.unordered_keys:
+            wanted, got = sorted(wanted, key=str), sorted(got, key=str)
+        if not any(isinstance(entry, dict) for entry in (*wanted, *got)):
+            yield from self._whole(label, wanted, got)
+            return
         if len(wanted) != len(got):
-            yield Difference(key, f"`{label}` should have {counted(len(wanted), 'entry', 'entries')}, not {len(got)}")
-        for index, pair in enumerate(zip(wanted, got, strict=False)):
-            yield from _values(key, f"{label}[{index}]", *pair, partial=True)
-    elif not _same(wanted, got):
-        yield Difference(key, f"`{label}` differs", (_shown(wanted), _shown(got)))
+            entries = counted(len(wanted), "entry", "entries")
+            yield Difference(self._key, f"`{label}` should have {entries}, not {len(got)}")
+        for index, (expected, entry) in enumerate(zip(wanted, got, strict=False)):
+            if isinstance(expected, dict) and isinstance(entry, dict):
+                yield from self._table(f"{label}[{index}]", expected, entry, is_entry=True)
+            else:
+                yield from self._whole(f"{label}[{index}]", expected, entry)
+
+    def _whole(self, label: str, wanted: Any, got: Any) -> Iterator[Difference]:
+        if not _same(wanted, got):
+            yield Difference(self._key, f"`{label}` differs", (_shown(wanted), _shown(got)))
 
 
 def _same(wanted: Any, got: Any) -> bool:
