@@ -1,20 +1,21 @@
 """syslog-ng pattern databases."""
 
+from __future__ import annotations
+
 import re
-from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.dialect import Analysis, Dialect
-from rulels.core.host import Host
-from rulels.core.tables import Table
-from rulels.core.text import Source
+from rulels.core.diagnostics import Diagnostic
+from rulels.kit.analysis import ModelDialect
 
 if TYPE_CHECKING:
-    from datetime import datetime
+    from pathlib import Path
 
-    from rulels.core.diagnostics import Diagnostic
-    from rulels.core.evaluation import Evaluator
+    from rulels.core.host import Host
+    from rulels.core.tables import Table
+    from rulels.core.text import Source
+    from rulels.dialects.patterndb.model.loader import Model
+    from rulels.kit.analysis import Evaluation, Ide
 
 _PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>)*+"
 # NXLog has an unrelated format with the same root, whose children are these.
@@ -22,7 +23,7 @@ _NXLOG = rf"[^>]*+>{_PROLOG}<(?:created|version|group)\b"
 _OURS = rf"(?s){_PROLOG}<patterndb(?![\w.:-])(?!{_NXLOG})"
 
 
-class PatternDb(Dialect):
+class PatternDb(ModelDialect["Model"]):
     id = "patterndb"
     title = "syslog-ng pattern database"
     default_name = "rules.pdb"
@@ -37,34 +38,39 @@ class PatternDb(Dialect):
     def confirms(self, path: Path, text: str) -> bool:
         if self.resembles(text):
             return True
-        # A `.pdb` with a spoilt opening is still ours; debug symbols, proteins and Prolog share the suffix but no tags.
+        # A `.pdb` with a broken opening is still ours; debug symbols, proteins and Prolog share the suffix but no tags.
         return path.suffix.lower() == ".pdb" and re.search(r"<ruleset[\s>]", text[:20_000]) is not None
 
     def resembles(self, text: str) -> bool:
         return "<patterndb" in text and re.match(_OURS, text) is not None
 
     def read_options(self, table: Table) -> object:
-        from rulels.dialects.patterndb.options import read_options
+        from rulels.dialects.patterndb.data.options import read_options
 
         return read_options(table)
 
-    def event_fields(self) -> Mapping[str, str]:
-        return {
-            "PROGRAM": "The name of the sending program, which picks the rulesets.",
-            "MESSAGE": "The text after `program[pid]: `, which the patterns are matched against.",
-            "HOST": "The sending host, for `$HOST` in values.",
-            "PID": "The sender's process id, for `$PID` in values.",
-        }
+    def comment(self, text: str, file_text: str) -> str:
+        return f"<!-- {text} -->"
 
-    def analyse(self, source: Source, host: Host) -> Analysis:
-        from rulels.dialects.patterndb.analysis import PatternDbAnalysis
+    def load(self, source: Source, host: Host) -> Model:
+        from rulels.dialects.patterndb.model.loader import Model
 
-        return PatternDbAnalysis(source, host)
+        return Model(source, host)
 
-    def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.patterndb.selection import lone_pattern
+    def check(self, model: Model) -> list[Diagnostic]:
+        from rulels.dialects.patterndb.checks.database import check
 
-        return lone_pattern(source, host)
+        return [Diagnostic(model.source, finding) for finding in check(model)]
+
+    def evaluation(self) -> Evaluation[Model]:
+        from rulels.dialects.patterndb.evaluate import EVALUATION
+
+        return EVALUATION
+
+    def ide(self) -> Ide[Model]:
+        from rulels.dialects.patterndb.ide import IDE
+
+        return IDE
 
 
 DIALECT = PatternDb()

@@ -4,7 +4,7 @@ import re
 
 from rulels.core.evaluation import Event, EventError
 from rulels.core.wording import did_you_mean, nearest, quoted
-from rulels.dialects.patterndb.catalog import ALIASES
+from rulels.dialects.patterndb.data.catalog import ALIASES
 
 _RFC5424 = re.compile(
     r"(?s)<(?P<PRI>[0-9]{1,3})>1 (?:-|[0-9]{4}-\S++) (?P<HOST>\S++) (?P<PROGRAM>\S++) (?P<PID>\S++) (?P<MSGID>\S++) "

@@ -4,31 +4,31 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from rulels.core.codes import UNSUPPORTED_ENCODING
 from rulels.core.diagnostics import Finding, Related, Severity, replace
 from rulels.core.text import Source, Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Attribute, NonElementNode, Text
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.database import Book, Database, Entry, Note
-from rulels.dialects.patterndb.examples import Runner
-from rulels.dialects.patterndb.model import Use
-from rulels.dialects.patterndb.nodes import Reference
-from rulels.dialects.patterndb.radix import Branch
-from rulels.dialects.patterndb.syntax import placed
-from rulels.kit.encoding import refuse_encoding
+from rulels.dialects.patterndb.evaluate.examples import ExampleRunner
+from rulels.dialects.patterndb.model.database import Database, RuleFinding, RuleIndex
+from rulels.dialects.patterndb.model.loader import Model
+from rulels.dialects.patterndb.model.radix import Branch
+from rulels.dialects.patterndb.model.rules import SourceTemplate
+from rulels.dialects.patterndb.syntax.nodes import Reference
+from rulels.dialects.patterndb.syntax.patterns import placed
 from rulels.kit.spelling import Suggester
 
 # The lengths of program patterns that are tried as prefixes of others.
 _MOST_LENGTHS = 200
 
 
-def check(source: Source, database: Database) -> list[Finding]:
-    notes = [note for book in database.books.values() for note in _of_book(book)]
-    for _, _, excused, found in Runner(database):
+def check(model: Model) -> list[Finding]:
+    source, database = model.source, model.database
+    notes = [note for index in database.indexes.values() for note in _of_index(index)]
+    for _, _, excused, found in ExampleRunner(database):
         notes += [note for note in found if not excused or note.finding.code != "example-fails"]
     return [
-        *load_errors(source, database),
+        *model.errors,
         *database.document.tolerated,
         *(each for each in database.findings if each.severity is not Severity.ERROR),
         *map(database.place, notes),
@@ -38,39 +38,6 @@ def check(source: Source, database: Database) -> list[Finding]:
         *_hidden_programs(database),
         *_unset_names(database),
     ]
-
-
-def load_errors(source: Source, database: Database) -> list[Finding]:
-    """What syslog-ng refuses when it reads the file."""
-    return [
-        *(refuse_encoding(source, "syslog-ng") or _foreign_bytes(source, database)),
-        *_xml_errors(database),
-        *(each for each in database.findings if each.severity is Severity.ERROR),
-        *(database.place(_duplicate(*twins)) for book in database.books.values() for twins in book.twins),
-    ]
-
-
-def _xml_errors(database: Database) -> list[Finding]:
-    """An end tag that does not fit a misspelt start tag is no mistake of its own."""
-    misspelt = {each.span for each in database.findings if each.code == "unexpected-element" and each.fix}
-    return [each for each in database.document.errors if not (each.related and each.related[0].span in misspelt)]
-
-
-def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
-    """The first byte that is not UTF-8, outside comments and CDATA."""
-    if source.text.isascii():
-        return []
-    from rulels.core.xml.assist import context_at
-
-    foreign = re.compile("[\ud800-\udfff]" if source.encoding == "utf-8" else "[^\0-\x7f]")
-    at = 0
-    while found := foreign.search(source.text, at):
-        context = context_at(database.document, found.start())
-        if context.part != "aside":
-            message = "this is not UTF-8, and syslog-ng reads nothing else, whatever the file declares"
-            return [UNSUPPORTED_ENCODING.at(Span(*found.span()), message, help="save the file as UTF-8")]
-        at = max(found.end(), context.span.end)
-    return []
 
 
 def _declared_encoding(source: Source, database: Database) -> Iterator[Finding]:
@@ -88,26 +55,19 @@ def _declared_encoding(source: Source, database: Database) -> Iterator[Finding]:
             yield codes.IGNORED_ENCODING.at(span, message, fix=replace(span, "UTF-8"))
 
 
-def _duplicate(entry: Entry, twin: Entry) -> Note:
-    owner = "this rule" if twin.rule is entry.rule else f"the rule {quoted(twin.rule.id)}"
-    message = f"{owner} has the same pattern already, and syslog-ng keeps only the first"
-    related = [Related(twin.written.text.span, "the first is here")]
-    return Note(entry.rule, codes.DUPLICATE_PATTERN.at(entry.written.text.span, message, related=related), twin.rule)
+def _of_index(index: RuleIndex) -> list[RuleFinding]:
+    if index.notes is None:
+        index.notes = list(_hidden_patterns(index)) if index.tree.forked else []
+    return index.notes
 
 
-def _of_book(book: Book) -> list[Note]:
-    if book.notes is None:
-        book.notes = list(_hidden_patterns(book)) if book.tree.forked else []
-    return book.notes
-
-
-def _hidden_patterns(book: Book) -> Iterator[Note]:
+def _hidden_patterns(index: RuleIndex) -> Iterator[RuleFinding]:
     """Patterns behind one that is tried first and takes all that they would: the same but for names, or ANYSTRING."""
     rest = ("ANYSTRING", None)
     shapes: dict[Any, Any] = {}
-    for entry in book.tree.in_order():
+    for entry in index.tree.in_order():
         node, winner = shapes, None
-        for step in entry.written.route:
+        for step in entry.pattern.route:
             winner = winner or node.get(rest, {}).get(None)
             node = node.setdefault(_shape(step), {})
         winner = winner or node.setdefault(None, entry)
@@ -116,9 +76,9 @@ def _hidden_patterns(book: Book) -> Iterator[Note]:
                 "an earlier pattern of this rule" if winner.rule is entry.rule else f"the rule {quoted(winner.rule.id)}"
             )
             message = f"this pattern never matches: {owner} is tried first, and takes every message that it would"
-            related = [Related(winner.written.text.span, "this pattern takes them")]
-            finding = codes.HIDDEN_PATTERN.at(entry.written.text.span, message, related=related, faded=True)
-            yield Note(entry.rule, finding, winner.rule)
+            related = [Related(winner.pattern.text.span, "this pattern takes them")]
+            finding = codes.HIDDEN_PATTERN.at(entry.pattern.text.span, message, related=related, faded=True)
+            yield RuleFinding(entry.rule, finding, winner.rule)
 
 
 def _shape(step: str | Branch) -> object:
@@ -162,24 +122,24 @@ def _shared_rules(database: Database) -> Iterator[Finding]:
 
 def _hidden_programs(database: Database) -> Iterator[Finding]:
     """`postfix` takes `postfix/smtpd` as a prefix, until that has a ruleset of its own."""
-    named = {program.written.text.value: program for program in database.named if program.written}
+    named = {program.pattern.text.value: program for program in database.named if program.pattern}
     lengths = sorted({len(name) for name in named}, reverse=True)[-_MOST_LENGTHS:]
     for name, program in named.items():
         for prefix in (name[:length] for length in lengths if 0 < length < len(name)):
             shorter = named.get(prefix)
-            if shorter and shorter.group is not program.group and _hides(name, prefix, shorter.group.book):
+            if shorter and shorter.group is not program.group and _hides(name, prefix, shorter.group.index):
                 message = f"the rules for {quoted(prefix)} are not tried for this program: only one ruleset is"
                 related = [Related(shorter.span, "the shorter pattern")]
                 yield codes.HIDDEN_RULESET.at(program.span, message, related=related)
                 break
 
 
-def _hides(name: str, prefix: str, book: Book) -> bool:
+def _hides(name: str, prefix: str, index: RuleIndex) -> bool:
     """`su` is no kin of `sudo` once its examples show that it is a program in its own right."""
     if name[len(prefix)] in "/.:([":
-        return bool(book.rules)
-    programs = (example.program.value for rule in book.rules for example in rule.examples if example.program)
-    return bool(book.rules) and prefix not in programs
+        return bool(index.rules)
+    programs = (example.program.value for rule in index.rules for example in rule.examples if example.program)
+    return bool(index.rules) and prefix not in programs
 
 
 def _unset_names(database: Database) -> Iterator[Finding]:
@@ -199,7 +159,7 @@ def _unset_names(database: Database) -> Iterator[Finding]:
                     yield placed(finding, use.text).shift(start + at)
 
 
-def _unset(use: Use, reference: Reference, names: set[str], suggester: Suggester) -> Finding | None:
+def _unset(use: SourceTemplate, reference: Reference, names: set[str], suggester: Suggester) -> Finding | None:
     dotted = None if reference.braced else re.compile(r"[\w.-]+").match(use.text.value, reference.name_span.start)
     whole = max(
         (name for name in names if dotted and dotted[0].startswith(name) and len(name) > len(reference.name)),

@@ -7,38 +7,39 @@ from rulels.core.diagnostics import Finding, Severity
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Attribute, Element, Text
-from rulels.dialects.patterndb import codes, pitfalls
-from rulels.dialects.patterndb.catalog import ALIASES, PARSERS, TYPES
-from rulels.dialects.patterndb.nodes import Pattern, Template
-from rulels.dialects.patterndb.options import TYPED, Options
-from rulels.dialects.patterndb.radix import route
-from rulels.dialects.patterndb.structure import Walker
-from rulels.dialects.patterndb.syntax import parse_pattern, placed
-from rulels.dialects.patterndb.templates import parse_condition, parse_template
+from rulels.dialects.patterndb import codes
+from rulels.dialects.patterndb.checks import rules as pitfalls
+from rulels.dialects.patterndb.data.catalog import ALIASES, PARSERS, TYPES
+from rulels.dialects.patterndb.data.options import TYPED, Options
+from rulels.dialects.patterndb.model.radix import route
+from rulels.dialects.patterndb.model.structure import ElementReader
+from rulels.dialects.patterndb.syntax.nodes import Pattern, Template
+from rulels.dialects.patterndb.syntax.patterns import parse_pattern, placed
+from rulels.dialects.patterndb.syntax.templates import parse_condition, parse_template
 
 
-class Written:
+class SourcePattern:
     """A pattern where it is written. `types` has the type of each name that it captures.
 
     It is `cut` if a comment or CDATA has parted it from the rest of its element.
     """
 
-    __slots__ = ("cut", "loads", "pattern", "route", "text", "types")
+    __slots__ = ("cut", "loads", "parsed", "route", "text", "types")
 
     def __init__(self, text: Text, options: Options, *, cut: bool = False) -> None:
         self.text = text
         self.cut = cut
-        self.pattern: Pattern = parse_pattern(text.value)
-        self.route = route(self.pattern, options.release)
-        self.loads = bool(self.route) and not self.pattern.errors
+        self.parsed: Pattern = parse_pattern(text.value)
+        self.route = route(self.parsed, options.release)
+        self.loads = bool(self.route) and not self.parsed.errors
         self.types = {
             ALIASES.get(each.name, each.name): PARSERS[each.kind or "STRING"].type
-            for each in self.pattern.parsers
+            for each in self.parsed.parsers
             if each.name
         }
 
 
-class Use(NamedTuple):
+class SourceTemplate(NamedTuple):
     """A template or condition where it is written. One that is `shared` can read other messages of a context."""
 
     text: Text
@@ -85,14 +86,14 @@ class Example:
         }
 
 
-class _Part(Walker):
+class _Part(ElementReader):
     """What rules and rulesets share. A part is `broken` if an error keeps some pattern of it from loading."""
 
     def __init__(self, element: Element, options: Options) -> None:
         super().__init__(options)
         self.head = element.head
         self.length = element.data.length
-        self.patterns: list[Written] = []
+        self.patterns: list[SourcePattern] = []
         self.broken = False
         self.given = self.attributes(element, "rule" if isinstance(self, Rule) else "ruleset")
         self.id = self.given["id"].value if "id" in self.given else ""
@@ -101,10 +102,10 @@ class _Part(Walker):
         runs = self.texts(element, "pattern")
         self.broken |= runs is None
         for text in runs or ():
-            written = Written(text, self.options, cut=len(runs or ()) > 1)
-            self.patterns.append(written)
-            self.findings += [placed(each, text) for each in written.pattern.errors]
-            self.broken |= bool(written.pattern.errors)
+            pattern = SourcePattern(text, self.options, cut=len(runs or ()) > 1)
+            self.patterns.append(pattern)
+            self.findings += [placed(each, text) for each in pattern.parsed.errors]
+            self.broken |= bool(pattern.parsed.errors)
 
 
 class Rule(_Part):
@@ -121,10 +122,10 @@ class Rule(_Part):
         self.examples: list[Example] = []
         self.actions: list[Span] = []
         self.action_values: list[Value] = []
-        self.uses: list[Use] = []
+        self.uses: list[SourceTemplate] = []
         self._context_id(self.given)
         children = self.children(element, "rule")
-        self.broken = self.values_unsure = self.gaps > 0
+        self.broken = self.values_unsure = self.skipped > 0
         for role, child in children:
             self._read(role, child)
         self.tag_names = sorted({tag.value for tag in self.tags})
@@ -155,7 +156,7 @@ class Rule(_Part):
             self.description = " ".join(runs[0].value.split())
 
     def _use(self, text: Text, template: Template, *, shared: bool) -> Template | None:
-        self.uses.append(Use(text, template, shared))
+        self.uses.append(SourceTemplate(text, template, shared))
         self.findings += [placed(each, text) for each in template.findings]
         return None if any(each.severity is Severity.ERROR for each in template.findings) else template
 
@@ -185,10 +186,10 @@ class Rule(_Part):
         return TYPES.get(given["type"].value, "") if "type" in given and self.options.release >= TYPED else ""
 
     def _example(self, element: Element) -> Example:
-        example, gaps = Example(element.span), self.gaps
+        example, skipped = Example(element.span), self.skipped
         self.attributes(element, "example")
         children = self.children(element, "example")
-        spoilt = self.gaps > gaps
+        damaged = self.skipped > skipped
         for role, child in children:
             given = self.attributes(child, role)
             if role == "test_values":
@@ -196,10 +197,10 @@ class Rule(_Part):
                     self._expectation(each, example)
                 continue
             runs = self.texts(child, role)
-            spoilt |= runs is None
+            damaged |= runs is None
             example.message = runs[-1] if runs else example.message
             example.program = given["program"].text if "program" in given else example.program
-        if spoilt:
+        if damaged:
             example.message = None
         elif example.message is None or example.program is None:
             self.findings.append(pitfalls.idle_example(example, [child for _, child in children] or [element]))
@@ -220,9 +221,9 @@ class Rule(_Part):
         condition = self.attributes(element, "action").get("condition")
         if condition and not element.data.tag.damaged:
             self._use(condition.text, parse_condition(condition.value, self.options), shared=True)
-        gaps = self.gaps
+        skipped = self.skipped
         children = self.children(element, "action")
-        if not children and self.gaps == gaps:
+        if not children and self.skipped == skipped:
             message = "an action needs a `<message>` or a `<create-context>`; without one syslog-ng aborts"
             self.findings.append(codes.EMPTY_ACTION.at(element.name_span, message))
         for role, child in children:
@@ -267,7 +268,7 @@ class Ruleset(_Part):
         self.name = self.given["name"].value if "name" in self.given else ""
         self.rules: list[tuple[int, Rule]] = []
         children = self.children(element, "ruleset")
-        lost = self.gaps > 0
+        lost = self.skipped > 0
         for role, child in children:
             self.attributes(child, role)
             if role == "pattern":

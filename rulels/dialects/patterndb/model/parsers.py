@@ -1,14 +1,11 @@
-"""What each `@PARSER@` takes.
-
-syslog-ng matches bytes. Here they are "octets": a string with one character for each byte of UTF-8, which for ASCII
-is the text itself.
-"""
+"""What each `@PARSER@` takes. Texts are octets."""
 
 import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 
-from rulels.dialects.patterndb.options import NESTED_QUOTES, PLUS_SIGNS, Release
+from rulels.dialects.patterndb.data.options import NESTED_QUOTES, PLUS_SIGNS, Release
+from rulels.dialects.patterndb.syntax.octets import to_octets
 
 # Where the next part starts, and the start and end of the value. A parser that runs over the end of the text, as some
 # do in syslog-ng, gives one more than its length: the match then counts as partial.
@@ -23,21 +20,6 @@ _HEX_DIGITS = "0123456789abcdefABCDEF"
 
 class RegexTooSlowError(Exception):
     """A `@PCRE@` ran out of time, so what syslog-ng does with the message is not known."""
-
-
-def to_bytes(text: str) -> bytes:
-    try:
-        return text.encode("utf-8", "surrogateescape")
-    except UnicodeEncodeError:
-        return text.encode("utf-8", "surrogatepass")
-
-
-def to_octets(text: str) -> str:
-    return text if text.isascii() else to_bytes(text).decode("latin-1")
-
-
-def from_octets(octets: str) -> str:
-    return octets if octets.isascii() else octets.encode("latin-1").decode("utf-8", "replace")
 
 
 @lru_cache(maxsize=4096)

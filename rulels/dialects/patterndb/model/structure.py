@@ -10,8 +10,8 @@ from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Attribute, Element, NonElementNode, Text
 from rulels.core.xml.nodes import ElementData
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.catalog import ELEMENTS
-from rulels.dialects.patterndb.options import TYPED, Options
+from rulels.dialects.patterndb.data.catalog import ELEMENTS
+from rulels.dialects.patterndb.data.options import TYPED, Options
 
 _NEEDED = {
     name: [key for key, attribute in info.attributes.items() if attribute.needed_by] for name, info in ELEMENTS.items()
@@ -31,7 +31,7 @@ _EXPECTED = {
 }
 
 
-class Walker:
+class ElementReader:
     """Collects `findings`, and in `newest` the form that needs the highest version of the format."""
 
     def __init__(self, options: Options) -> None:
@@ -39,17 +39,17 @@ class Walker:
         self.findings: list[Finding] = []
         self.newest: tuple[int, str, Span] = (0, "", Span(0, 0))
         # Counts what was passed over, so that the caller can tell when something that it expects may have been there.
-        self.gaps = 0
+        self.skipped = 0
 
     def children(self, parent: Element, role: str) -> list[tuple[str, Element]]:
-        """The elements inside, without wrappers, each with its name or the one that it is a slip for."""
+        """The elements inside, without wrappers, each with its name or the one that it is a misspelling of."""
         found: list[tuple[str, Element]] = []
         self._collect(parent, role, found, set())
         return found
 
     def _collect(self, parent: Element, role: str, found: list[tuple[str, Element]], refused: set[str]) -> None:
         allowed = ELEMENTS[role].children
-        self.gaps += parent.damaged
+        self.skipped += parent.damaged
         for at, child in parent.data.children:
             if isinstance(child, ElementData):
                 element = Element(parent.start + at, child)
@@ -65,7 +65,7 @@ class Walker:
                 self._stray_text(child.shift(parent.start + at), parent)
 
     def _stray_text(self, text: Text, parent: Element) -> None:
-        self.gaps += 1
+        self.skipped += 1
         if not parent.damaged:
             inner = ELEMENTS[parent.name].wraps if parent.name in ELEMENTS else ""
             advice = f"put it in `<{inner}>`" if inner else ""
@@ -78,13 +78,13 @@ class Walker:
         name, allowed = element.name, ELEMENTS[role].children
         meant = None if name in ELEMENTS or name.startswith("test_tag") else nearest(name, allowed)
         if meant and not element.data.children:
-            self.gaps += 1
+            self.skipped += 1
         elif meant and ELEMENTS[meant].text == bool(element.elements()):
-            # Singular and plural are equally near to most slips; what it holds tells them apart.
+            # Singular and plural are equally near to most misspellings; what it holds tells them apart.
             meant = nearest(name, [each for each in allowed if each != meant]) or meant
-        self.gaps += meant is None
-        spoilt = element.data.tag.damaged or not element.data.closed or parent.data.is_repaired
-        if not spoilt and (meant or name not in refused):
+        self.skipped += meant is None
+        damaged = element.data.tag.damaged or not element.data.closed or parent.data.is_repaired
+        if not damaged and (meant or name not in refused):
             self.findings.append(_misplaced(element, role, meant))
         refused.add(name)
         return meant or ""

@@ -7,26 +7,27 @@ from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result
 from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
 from rulels.core.xml import Text
-from rulels.dialects.patterndb.cursor import Cursor
-from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.evaluate import part_steps, parting_rows
-from rulels.dialects.patterndb.events import fields_of, is_bare
-from rulels.dialects.patterndb.explain import stop_of
-from rulels.dialects.patterndb.message import Message
-from rulels.dialects.patterndb.model import Written
-from rulels.dialects.patterndb.nodes import Template
-from rulels.dialects.patterndb.options import Options, read_options
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, to_octets
-from rulels.dialects.patterndb.radix import Tree
-from rulels.dialects.patterndb.templates import parse_template
+from rulels.dialects.patterndb.data.options import Options, read_options
+from rulels.dialects.patterndb.evaluate.evaluator import mismatch_rows, part_steps
+from rulels.dialects.patterndb.evaluate.events import fields_of, is_bare
+from rulels.dialects.patterndb.evaluate.explain import find_mismatch
+from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.ide.cursor import Cursor
+from rulels.dialects.patterndb.model.database import Database
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.model.radix import Tree
+from rulels.dialects.patterndb.model.rules import SourcePattern
+from rulels.dialects.patterndb.syntax.nodes import Template
+from rulels.dialects.patterndb.syntax.octets import to_octets
+from rulels.dialects.patterndb.syntax.templates import parse_template
 
 
 def lone_pattern(source: Source, host: Host) -> tuple[list[Diagnostic], Evaluator]:
     """`source` is a pattern as syslog-ng sees it, without XML escapes."""
     options = read_options(host.options("patterndb"))
-    written = Written(Text(source.text, 0, len(source.text)), options)
-    return [Diagnostic(source, each) for each in written.pattern.errors], _PatternEvaluator(
-        source, written, options, "MESSAGE"
+    pattern = SourcePattern(Text(source.text, 0, len(source.text)), options)
+    return [Diagnostic(source, each) for each in pattern.parsed.errors], _PatternEvaluator(
+        source, pattern, options, "MESSAGE"
     )
 
 
@@ -36,10 +37,10 @@ def select(source: Source, database: Database, span: Span, env: Mapping[str, str
     cursor = Cursor(database, (span.start + span.end) // 2)
     text = cursor.context.text
     if text and cursor.language == "pattern":
-        written = Written(text, database.options)
-        if written.pattern.errors:
-            raise EventError(f"this pattern does not load: {written.pattern.errors[0].message}")
-        return _PatternEvaluator(source, written, database.options, "MESSAGE" if cursor.rule else "PROGRAM")
+        pattern = SourcePattern(text, database.options)
+        if pattern.parsed.errors:
+            raise EventError(f"this pattern does not load: {pattern.parsed.errors[0].message}")
+        return _PatternEvaluator(source, pattern, database.options, "MESSAGE" if cursor.rule else "PROGRAM")
     if text and cursor.language == "template":
         start, end = (
             (text.index_at(span.start), text.index_at(span.end)) if span.end > span.start else (0, len(text.value))
@@ -53,14 +54,14 @@ def select(source: Source, database: Database, span: Span, env: Mapping[str, str
 
 
 class _PatternEvaluator(Evaluator):
-    def __init__(self, source: Source, written: Written, options: Options, subject: str) -> None:
-        self.where = Location(source, written.text.span)
-        self.written = written
+    def __init__(self, source: Source, pattern: SourcePattern, options: Options, subject: str) -> None:
+        self.where = Location(source, pattern.text.span)
+        self.pattern = pattern
         self.options = options
         self.subject = subject
-        self.tree: Tree[Written] = Tree()
-        if written.loads:
-            self.tree.insert(written.route, written)
+        self.tree: Tree[SourcePattern] = Tree()
+        if pattern.loads:
+            self.tree.insert(pattern.route, pattern)
 
     def run(self, event: Event, *, trace: bool = False) -> Result:
         # A pattern alone has no program to look up, so a line without a header is all its subject.
@@ -69,15 +70,15 @@ class _PatternEvaluator(Evaluator):
         text = message.get(self.subject)
         octets = to_octets(text)
         try:
-            found, stop = self.tree.find(octets), stop_of(self.written, octets)
-            steps = list(part_steps(self.written, octets, self.where.source, 0)) if trace else []
+            found, stop = self.tree.find(octets), find_mismatch(self.pattern, octets)
+            steps = list(part_steps(self.pattern, octets, self.where.source, 0)) if trace else []
         except RegexTooSlowError as failure:
             raise EventError(str(failure)) from None
         if found:
             message.capture(found[1], self.subject, octets)
         if trace:
             steps.append(Step(StepKind.CONDITION, self.where, bool(found), "boolean", stop.reason if stop else ""))
-        rows = parting_rows(self.written, text, stop) if stop else list(message.values.items())
+        rows = mismatch_rows(self.pattern, text, stop) if stop else list(message.values.items())
         data = {"value": bool(found), "type": "boolean", "values": message.values}
         return Result(bool(found), data, steps=steps, extra=rows)
 

@@ -13,10 +13,20 @@ from rulels.core.parsing.pieces import too_deep
 from rulels.core.text import Span
 from rulels.core.wording import counted, did_you_mean, nearest, quoted
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.catalog import FACILITIES, FILTERS, FUNCTIONS, SEVERITIES, TYPES
-from rulels.dialects.patterndb.nodes import Call, Comparison, Condition, Operand, Parts, Reference, Template, Term, Test
-from rulels.dialects.patterndb.options import Options
-from rulels.dialects.patterndb.syntax import match, regex_fault
+from rulels.dialects.patterndb.data.catalog import FACILITIES, FILTERS, FUNCTIONS, SEVERITIES, TYPES
+from rulels.dialects.patterndb.data.options import Options
+from rulels.dialects.patterndb.syntax.nodes import (
+    Call,
+    Comparison,
+    Condition,
+    Operand,
+    Parts,
+    Reference,
+    Template,
+    Term,
+    Test,
+)
+from rulels.dialects.patterndb.syntax.patterns import match, regex_fault
 
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "a": "\a", "v": "\v"}
 _BYTE = r"-\w+|\+?(?:0[xX]0*[0-9a-fA-F]{1,2}|0+[0-3]?[0-7]{0,2}|25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9][0-9]?)"

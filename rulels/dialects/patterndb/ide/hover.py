@@ -3,13 +3,14 @@
 from rulels.core.assist import Hover
 from rulels.core.text import Span
 from rulels.core.xml import Text
-from rulels.dialects.patterndb.catalog import ALIASES, ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
-from rulels.dialects.patterndb.cursor import Cursor
-from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.model import Written
-from rulels.dialects.patterndb.nodes import Parser
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, from_octets, to_octets
-from rulels.dialects.patterndb.radix import follow
+from rulels.dialects.patterndb.data.catalog import ALIASES, ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
+from rulels.dialects.patterndb.ide.cursor import Cursor
+from rulels.dialects.patterndb.model.database import Database
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.model.radix import follow
+from rulels.dialects.patterndb.model.rules import SourcePattern
+from rulels.dialects.patterndb.syntax.nodes import Parser
+from rulels.dialects.patterndb.syntax.octets import from_octets, to_octets
 
 _EXAMPLES_SHOWN = 5
 
@@ -50,11 +51,11 @@ def parser_form(kind: str) -> str:
 
 
 def _parser(cursor: Cursor, text: Text) -> Hover | None:
-    written = Written(text, cursor.database.options)
-    for index, part in enumerate(written.pattern.parts):
+    pattern = SourcePattern(text, cursor.database.options)
+    for index, part in enumerate(pattern.parsed.parts):
         if isinstance(part, Parser) and part.kind and part.span.start <= cursor.index < part.span.end:
             info = PARSERS[part.type if part.type in PARSERS else part.kind]
-            facts = [("stored as", part.name or "nothing: it has no name"), *_captures(cursor, written, index)]
+            facts = [("stored as", part.name or "nothing: it has no name"), *_captures(cursor, pattern, index)]
             return Hover(text.span_of(*part.span), f"{parser_form(part.kind)}: {info.type}", info.doc, facts)
     return _unclosed_parser(cursor, text)
 
@@ -68,12 +69,12 @@ def _unclosed_parser(cursor: Cursor, text: Text) -> Hover | None:
     return Hover(text.span_of(start - 1, len(text.value)), f"{parser_form(kind)}: {info.type}", info.doc)
 
 
-def _captures(cursor: Cursor, written: Written, index: int) -> list[tuple[str, str]]:
+def _captures(cursor: Cursor, pattern: SourcePattern, index: int) -> list[tuple[str, str]]:
     rows = []
     for number, example in enumerate(cursor.rule.examples[:_EXAMPLES_SHOWN] if cursor.rule else (), 1):
         octets = to_octets(example.event["MESSAGE"])
         try:
-            taken = follow(written.route, octets).taken
+            taken = follow(pattern.route, octets).taken
         except RegexTooSlowError:
             break
         if index < len(taken):

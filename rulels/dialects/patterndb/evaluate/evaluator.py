@@ -7,17 +7,18 @@ from rulels.core.diagnostics import Finding
 from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Site, Step, StepKind, skipped_notes
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.patterndb.catalog import ALIASES, PARSERS
-from rulels.dialects.patterndb.database import Database, Entry, Program
-from rulels.dialects.patterndb.events import fields_of, is_bare
-from rulels.dialects.patterndb.explain import Stop, nearest_misses, rivals, why_lost
-from rulels.dialects.patterndb.message import Message
-from rulels.dialects.patterndb.model import Rule, Written
-from rulels.dialects.patterndb.nodes import Parser
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, from_octets, to_octets
-from rulels.dialects.patterndb.radix import follow
+from rulels.dialects.patterndb.data.catalog import ALIASES, PARSERS
+from rulels.dialects.patterndb.evaluate.events import fields_of, is_bare
+from rulels.dialects.patterndb.evaluate.explain import Mismatch, competitors, nearest_misses, why_lost
+from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.model.database import Database, Entry, Program
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.model.radix import follow
+from rulels.dialects.patterndb.model.rules import Rule, SourcePattern
+from rulels.dialects.patterndb.syntax.nodes import Parser
+from rulels.dialects.patterndb.syntax.octets import from_octets, to_octets
 
-_MOST_RIVALS = 10
+_MOST_COMPETITORS = 10
 # Of a message or pattern, the characters shown before and after the place where they part.
 _BEFORE, _AFTER = 60, 30
 _FIRST_WORD = "the line has no syslog header, so its first word is the program; write `program: message`"
@@ -28,24 +29,24 @@ class _Run(NamedTuple):
     program: Program
     octets: str
     entry: Entry | None
-    misses: Sequence[tuple[Entry, Stop]]
+    misses: Sequence[tuple[Entry, Mismatch]]
 
 
-def part_steps(written: Written, octets: str, source: Source, start: int) -> Iterator[Step]:
+def part_steps(pattern: SourcePattern, octets: str, source: Source, start: int) -> Iterator[Step]:
     """What each literal and parser takes, as far as the pattern matches. Its span counts from `start`."""
-    for part, (_, first, last) in zip(written.pattern.parts, follow(written.route, octets).taken, strict=False):
-        where = Location(source, written.text.span_of(*part.span).shift(start))
+    for part, (_, first, last) in zip(pattern.parsed.parts, follow(pattern.route, octets).taken, strict=False):
+        where = Location(source, pattern.text.span_of(*part.span).shift(start))
         if isinstance(part, Parser):
             yield Step(StepKind.PATTERN, where, from_octets(octets[first:last]), PARSERS[part.kind].type, part.name)
         else:
             yield Step(StepKind.PATTERN, where, from_octets(octets[first:last]), "literal")
 
 
-def parting_rows(written: Written, text: str, stop: Stop) -> list[tuple[str, str]]:
+def mismatch_rows(pattern: SourcePattern, text: str, stop: Mismatch) -> list[tuple[str, str]]:
     """The message and the pattern, each with a caret where they part ways."""
     return [
         *_pointed("message", text, stop.at, ""),
-        *_pointed("pattern", written.text.value, stop.span.start, stop.expected),
+        *_pointed("pattern", pattern.text.value, stop.span.start, stop.expected),
     ]
 
 
@@ -83,7 +84,7 @@ class DatabaseEvaluator(Evaluator):
         message = Message(fields_of(event), self.database.options.release, self.env)
         try:
             program, octets, entry = self.database.classify(message)
-            misses = () if entry else nearest_misses(program.group.book, octets)
+            misses = () if entry else nearest_misses(program.group.index, octets)
             # A plain tuple, as most results are never described.
             run = (message, program, octets, entry, misses)
             steps = list(self._steps(_Run(*run))) if trace else ()
@@ -118,8 +119,8 @@ class DatabaseEvaluator(Evaluator):
         }
         return Result(True, data, steps=steps, notes=notes, reached=(self._sites[rule],), targets=(rule.id,), extra=run)
 
-    def _miss(self, entry: Entry, stop: Stop) -> dict[str, Any]:
-        text = entry.written.text
+    def _miss(self, entry: Entry, stop: Mismatch) -> dict[str, Any]:
+        text = entry.pattern.text
         line, column = self.source.position(self.database.starts[entry.rule] + text.offset(stop.span.start))
         return {
             "rule": entry.rule.id,
@@ -133,23 +134,25 @@ class DatabaseEvaluator(Evaluator):
 
     def _steps(self, run: _Run) -> Iterator[Step]:
         message, program, octets, entry, misses = run
-        if program.written:
+        if program.pattern:
             # A plain name has no parts to tell apart.
-            if program.written.pattern.parsers:
+            if program.pattern.parsed.parsers:
                 name = to_octets(message.fields.get("PROGRAM", ""))
-                yield from part_steps(program.written, name, self.source, program.start)
+                yield from part_steps(program.pattern, name, self.source, program.start)
             yield Step(StepKind.CONDITION, Location(self.source, program.span), True, "boolean", "the program matches")
         if entry is None:
             for missed, stop in misses:
                 yield from self._pattern_steps(missed, octets, stop.reason)
             return
-        for rival, _ in rivals(program.group.book, octets, entry)[:_MOST_RIVALS]:
-            note = f"matches too, but {why_lost(rival.written, entry.written, octets)}"
-            yield Step(StepKind.CONDITION, self._at(rival.rule, rival.written.text.span), False, "boolean", note)
-        for missed, stop in nearest_misses(program.group.book, octets):
+        for competitor, _ in competitors(program.group.index, octets, entry)[:_MOST_COMPETITORS]:
+            note = f"matches too, but {why_lost(competitor.pattern, entry.pattern, octets)}"
+            yield Step(
+                StepKind.CONDITION, self._at(competitor.rule, competitor.pattern.text.span), False, "boolean", note
+            )
+        for missed, stop in nearest_misses(program.group.index, octets):
             if stop.at:
                 yield Step(
-                    StepKind.CONDITION, self._at(missed.rule, missed.written.text.span), False, "boolean", stop.reason
+                    StepKind.CONDITION, self._at(missed.rule, missed.pattern.text.span), False, "boolean", stop.reason
                 )
         yield from self._pattern_steps(entry, octets, "")
         for value, text in zip((each for each in entry.rule.values if each.loads), message.assigned, strict=True):
@@ -164,8 +167,8 @@ class DatabaseEvaluator(Evaluator):
         yield Step(StepKind.ACTION, self._at(entry.rule, entry.rule.head), entry.rule.id, "rule")
 
     def _pattern_steps(self, entry: Entry, octets: str, failure: str) -> Iterator[Step]:
-        yield from part_steps(entry.written, octets, self.source, self.database.starts[entry.rule])
-        yield Step(StepKind.CONDITION, self._at(entry.rule, entry.written.text.span), not failure, "boolean", failure)
+        yield from part_steps(entry.pattern, octets, self.source, self.database.starts[entry.rule])
+        yield Step(StepKind.CONDITION, self._at(entry.rule, entry.pattern.text.span), not failure, "boolean", failure)
 
     def describe(self, result: Result) -> list[Outcome]:
         if result.extra is None:
@@ -177,32 +180,32 @@ class DatabaseEvaluator(Evaluator):
         rows = [("class", result.data["class"]), *run.message.values.items()]
         if rule.tag_names:
             rows.append(("tags", ", ".join(rule.tag_names)))
-        if ignored := run.octets[follow(run.entry.written.route, run.octets).at :]:
+        if ignored := run.octets[follow(run.entry.pattern.route, run.octets).at :]:
             rows.append(("left over", from_octets(ignored)))
         return [Outcome(f"matches the rule {quoted(rule.id)}", self._at(rule, rule.head), rows)]
 
     def _unmatched(self, run: _Run) -> Iterator[Outcome]:
         name, text = run.message.fields.get("PROGRAM", ""), from_octets(run.octets)
-        if run.program.group.book.rules:
+        if run.program.group.index.rules:
             yield Outcome("no rule matches", None, [] if run.misses else [("program", name), ("message", text)])
         else:
             whose = f"the program {quoted(name)}" if name else "a message without a program"
             yield Outcome(f"no rule matches: there are no rules for {whose}", None, [("message", text)])
         for entry, stop in run.misses:
-            where = self._at(entry.rule, entry.written.text.span_of(*stop.span))
-            yield Outcome(f"nearest: the rule {quoted(entry.rule.id)}", where, parting_rows(entry.written, text, stop))
+            where = self._at(entry.rule, entry.pattern.text.span_of(*stop.span))
+            yield Outcome(f"nearest: the rule {quoted(entry.rule.id)}", where, mismatch_rows(entry.pattern, text, stop))
         yield from self._under_other_program(run)
 
     def _under_other_program(self, run: _Run) -> Iterator[Outcome]:
         for program in self.database.named:
             try:
-                found = program.group is not run.program.group and program.group.book.tree.find(run.octets)
+                found = program.group is not run.program.group and program.group.index.tree.find(run.octets)
             except RegexTooSlowError:
                 return
-            if found and program.written and isinstance(found[0].written.route[0], str):
+            if found and program.pattern and isinstance(found[0].pattern.route[0], str):
                 rule = found[0].rule
                 title = (
-                    f"the rule {quoted(rule.id)} would match if the program were {quoted(program.written.text.value)}"
+                    f"the rule {quoted(rule.id)} would match if the program were {quoted(program.pattern.text.value)}"
                 )
                 yield Outcome(title, self._at(rule, rule.head))
                 return

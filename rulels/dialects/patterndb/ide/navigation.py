@@ -7,10 +7,10 @@ from rulels.core.assist import Kind, Occurrence, Symbol, Token, TokenType
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.core.xml import assist
-from rulels.dialects.patterndb.catalog import ALIASES, is_built_in
-from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.model import Rule, Ruleset, Use, Written
-from rulels.dialects.patterndb.nodes import Literal
+from rulels.dialects.patterndb.data.catalog import ALIASES, is_built_in
+from rulels.dialects.patterndb.model.database import Database
+from rulels.dialects.patterndb.model.rules import Rule, Ruleset, SourcePattern, SourceTemplate
+from rulels.dialects.patterndb.syntax.nodes import Literal
 
 _NAME, _BARE_NAME = "name", "name used without braces"
 
@@ -20,7 +20,7 @@ def occurrences(source: Source, database: Database) -> Iterator[Occurrence]:
     found: list[tuple[str, str, Span, bool]] = []
     bare: set[str] = set()
     for start, ruleset, _ in database.rulesets:
-        of_program = {name for written in ruleset.patterns for name in written.types}
+        of_program = {name for pattern in ruleset.patterns for name in pattern.types}
         found += [(f"{start}:{name}", name, span.shift(start), True) for name, span in _captures(ruleset.patterns)]
         for at, rule in ruleset.rules:
             own = "context" if rule.correlated else start + at
@@ -35,11 +35,11 @@ def occurrences(source: Source, database: Database) -> Iterator[Occurrence]:
         yield Occurrence(_BARE_NAME if key in bare else _NAME, key, Location(source, span), defines, fixed)
 
 
-def _captures(patterns: list[Written]) -> Iterator[tuple[str, Span]]:
-    for written in patterns:
-        for parser in written.pattern.parsers:
+def _captures(patterns: list[SourcePattern]) -> Iterator[tuple[str, Span]]:
+    for pattern in patterns:
+        for parser in pattern.parsed.parsers:
             if parser.name:
-                yield ALIASES.get(parser.name, parser.name), written.text.span_of(*parser.name_span)
+                yield ALIASES.get(parser.name, parser.name), pattern.text.span_of(*parser.name_span)
 
 
 def _names(rule: Rule) -> Iterator[tuple[str, Span, bool, bool]]:
@@ -62,6 +62,11 @@ def refuse_name(kind: str, name: str) -> str | None:
     return None
 
 
+def statement_at(database: Database, offset: int) -> Span | None:
+    element = assist.element_after(database.document, offset)
+    return element.span if element else None
+
+
 def symbols(database: Database) -> Iterator[Symbol]:
     for start, ruleset, _ in database.rulesets:
         rules = [_symbol(rule, start + at, "id", Kind.EVENT, []) for at, rule in ruleset.rules]
@@ -81,15 +86,15 @@ def tokens(database: Database) -> Iterator[Token]:
     yield from assist.tokens(database.document)
     for start, ruleset, _ in database.rulesets:
         for at, part in [(0, ruleset), *ruleset.rules]:
-            own = [token for written in part.patterns for token in _pattern_tokens(written)]
+            own = [token for pattern in part.patterns for token in _pattern_tokens(pattern)]
             if isinstance(part, Rule):
                 own += [token for use in part.uses for token in _template_tokens(use)]
             yield from (Token(span.shift(start + at), type) for span, type in own if span.end > span.start)
 
 
-def _pattern_tokens(written: Written) -> Iterator[Token]:
-    span_of = written.text.span_of
-    for part in written.pattern.parts:
+def _pattern_tokens(pattern: SourcePattern) -> Iterator[Token]:
+    span_of = pattern.text.span_of
+    for part in pattern.parsed.parts:
         if isinstance(part, Literal):
             yield Token(span_of(*part.span), TokenType.STRING)
             continue
@@ -99,6 +104,6 @@ def _pattern_tokens(written: Written) -> Iterator[Token]:
         yield Token(span_of(*part.argument_span), TokenType.REGEXP if part.kind == "PCRE" else TokenType.PARAMETER)
 
 
-def _template_tokens(use: Use) -> Iterator[Token]:
+def _template_tokens(use: SourceTemplate) -> Iterator[Token]:
     yield from (Token(use.text.span_of(*each.span), TokenType.VARIABLE) for each in use.template.references)
     yield from (Token(use.text.span_of(*each.name_span), TokenType.FUNCTION) for each in use.template.calls)

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.patterndb.catalog import PARSERS
-from rulels.dialects.patterndb.database import Book, Entry
-from rulels.dialects.patterndb.model import Written
-from rulels.dialects.patterndb.nodes import Literal, Parser
-from rulels.dialects.patterndb.parsers import from_octets, to_octets
-from rulels.dialects.patterndb.radix import NEAREST, follow
+from rulels.dialects.patterndb.data.catalog import PARSERS
+from rulels.dialects.patterndb.model.database import Entry, RuleIndex
+from rulels.dialects.patterndb.model.radix import NEAREST, follow
+from rulels.dialects.patterndb.model.rules import SourcePattern
+from rulels.dialects.patterndb.syntax.nodes import Literal, Parser
+from rulels.dialects.patterndb.syntax.octets import from_octets, to_octets
 
 _SHOWN = 30
 
 
-class Stop(NamedTuple):
+class Mismatch(NamedTuple):
     """Where a pattern fails: after `at` characters of the message, at `span` of the pattern's decoded text."""
 
     at: int
@@ -30,22 +30,22 @@ class Stop(NamedTuple):
         )
 
 
-def stop_of(written: Written, octets: str) -> Stop | None:
+def find_mismatch(pattern: SourcePattern, octets: str) -> Mismatch | None:
     """None if the pattern matches, or has nothing to match."""
-    taken, at, count, _ = follow(written.route, octets)
-    if len(taken) == len(written.route):
+    taken, at, count, _ = follow(pattern.route, octets)
+    if len(taken) == len(pattern.route):
         return None
-    part, text = written.pattern.parts[len(taken)], from_octets(octets)
+    part, text = pattern.parsed.parts[len(taken)], from_octets(octets)
     if text is not octets:
         at = _characters(octets, at)
     if isinstance(part, Parser):
-        return Stop(at, part.span, _wanted(part), text[at:])
+        return Mismatch(at, part.span, _wanted(part), text[at:])
     if not part.text.isascii():
         count = _characters(to_octets(part.text), count)
     start = part.span.start + count + part.text.count("@", 0, count)
     # Words are quoted whole: "expected `port`, found `prt`" reads better than `ort` and `rt`.
     back = count - len(part.text[:count].rstrip(ascii_letters))
-    return Stop(at, Span(start, part.span.end), quoted(part.text[count - back :], _SHOWN), text[at - back :])
+    return Mismatch(at, Span(start, part.span.end), quoted(part.text[count - back :], _SHOWN), text[at - back :])
 
 
 def _characters(octets: str, count: int) -> int:
@@ -71,34 +71,34 @@ def _wanted(parser: Parser) -> str:
     return PARSERS[parser.kind].wanted
 
 
-def nearest_misses(book: Book, octets: str) -> list[tuple[Entry, Stop]]:
+def nearest_misses(index: RuleIndex, octets: str) -> list[tuple[Entry, Mismatch]]:
     """The patterns that get furthest into a message without matching it, one for each rule."""
-    misses: list[tuple[Entry, Stop]] = []
+    misses: list[tuple[Entry, Mismatch]] = []
     seen: set[object] = set()
-    for reach, node, _ in sorted(book.tree.explore(octets), key=lambda each: -each[0]):
+    for reach, node, _ in sorted(index.tree.explore(octets), key=lambda each: -each[0]):
         # Those that fail at the first character are only worth naming when there is nothing better.
         if reach == 0 and misses:
             break
         for entry in node.below:
             if entry.rule not in seen:
                 seen.add(entry.rule)
-                if stop := stop_of(entry.written, octets):
+                if stop := find_mismatch(entry.pattern, octets):
                     misses.append((entry, stop))
                 if len(misses) == NEAREST:
                     return misses
     return misses
 
 
-def rivals(book: Book, octets: str, winner: Entry) -> list[tuple[Entry, bool]]:
+def competitors(index: RuleIndex, octets: str, winner: Entry) -> list[tuple[Entry, bool]]:
     """The other patterns that match, each with whether it takes the whole message."""
     return [
         (node.entry, reach == len(octets))
-        for reach, node, arrived in book.tree.explore(octets)
+        for reach, node, arrived in index.tree.explore(octets)
         if arrived and node.entry is not None and node.entry != winner
     ]
 
 
-def why_lost(loser: Written, winner: Written, octets: str) -> str:
+def why_lost(loser: SourcePattern, winner: SourcePattern, octets: str) -> str:
     """Why a pattern that matches is not the one chosen."""
     if follow(loser.route, octets).at != len(octets) == follow(winner.route, octets).at:
         return "it takes only the start of the message, and a pattern that takes all of it wins"
@@ -109,10 +109,10 @@ def why_lost(loser: Written, winner: Written, octets: str) -> str:
         elif isinstance(theirs, str) or isinstance(ours, str):
             break
         elif ours.key != theirs.key:
-            first = winner.pattern.parts[index].span.of(winner.text.value)
+            first = winner.parsed.parts[index].span.of(winner.text.value)
             return f"{quoted(first)} comes earlier in the file at this point, and so is tried first"
     else:
         return "a longer pattern that starts the same way is tried first"
-    if index + 1 == len(loser.route) and isinstance(loser.pattern.parts[index], Literal):
+    if index + 1 == len(loser.route) and isinstance(loser.parsed.parts[index], Literal):
         return "a longer pattern that starts the same way is tried first"
     return "literal text is tried before a parser"

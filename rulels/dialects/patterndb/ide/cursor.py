@@ -4,13 +4,13 @@ from typing import Literal
 
 from rulels.core.xml import Element
 from rulels.core.xml.assist import context_at
-from rulels.dialects.patterndb.catalog import ELEMENTS
-from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.message import Message
-from rulels.dialects.patterndb.model import Rule, Ruleset, read_rule, read_ruleset
-from rulels.dialects.patterndb.nodes import Template
-from rulels.dialects.patterndb.parsers import RegexTooSlowError
-from rulels.dialects.patterndb.templates import parse_condition, parse_template
+from rulels.dialects.patterndb.data.catalog import ELEMENTS
+from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.model.database import Database
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.model.rules import Rule, Ruleset, read_rule, read_ruleset
+from rulels.dialects.patterndb.syntax.nodes import Template
+from rulels.dialects.patterndb.syntax.templates import parse_condition, parse_template
 
 Language = Literal["pattern", "template", "condition", "name", ""]
 _EXAMPLES_SHOWN = 3
@@ -59,7 +59,7 @@ class Cursor:
     def names(self) -> dict[str, str]:
         """The names that the program pattern and the rule set, with their types where they are known."""
         patterns = [each for part in (self.ruleset, self.rule) if part for each in part.patterns]
-        names = {name: type for written in patterns for name, type in written.types.items()}
+        names = {name: type for pattern in patterns for name, type in pattern.types.items()}
         for value in self.rule.values if self.rule else ():
             names[value.name.value] = value.type or Message({}, ()).type_of(
                 value.template.parts if value.template else ()

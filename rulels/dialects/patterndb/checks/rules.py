@@ -11,15 +11,16 @@ from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Element, Text
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.catalog import ALIASES, FIELDS, MACROS, PARSERS, is_built_in
-from rulels.dialects.patterndb.nodes import Literal, Parser, Reference
-from rulels.dialects.patterndb.options import NEWEST
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, address_parts, scanner, to_octets
-from rulels.dialects.patterndb.radix import follow
-from rulels.dialects.patterndb.syntax import placed
+from rulels.dialects.patterndb.data.catalog import ALIASES, FIELDS, MACROS, PARSERS, is_built_in
+from rulels.dialects.patterndb.data.options import NEWEST
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError, address_parts, scanner
+from rulels.dialects.patterndb.model.radix import follow
+from rulels.dialects.patterndb.syntax.nodes import Literal, Parser, Reference
+from rulels.dialects.patterndb.syntax.octets import to_octets
+from rulels.dialects.patterndb.syntax.patterns import placed
 
 if TYPE_CHECKING:
-    from rulels.dialects.patterndb.model import Example, Rule, Use, Written
+    from rulels.dialects.patterndb.model.rules import Example, Rule, SourcePattern, SourceTemplate
 
 _BLANKS = " \t\n"
 _REGEX = re.compile(
@@ -34,14 +35,16 @@ def of_rule(rule: "Rule") -> Iterator[Finding]:
         yield codes.RULE_WITHOUT_PATTERN.at(Span(1, 5), "this rule has no pattern, so it never matches")
     # A rule that lists one pattern with different indents is after a program that pads its messages.
     unindented = Counter(each.text.value.lstrip(" ") for each in rule.patterns)
-    for written in _sound(rule.patterns):
-        certain = list(_mistakes(written))
-        # An example that the pattern takes shows that what looks like a slip is meant.
-        likely = [] if any(each.code == "pattern-never-matches" for each in certain) else list(_slips(written))
-        if unindented[written.text.value.lstrip(" ")] > 1:
+    for pattern in _sound(rule.patterns):
+        certain = list(_mistakes(pattern))
+        # An example that the pattern takes shows that what looks like a mistake is meant.
+        likely = (
+            [] if any(each.code == "pattern-never-matches" for each in certain) else list(_likely_mistakes(pattern))
+        )
+        if unindented[pattern.text.value.lstrip(" ")] > 1:
             likely = [each for each in likely if each.code != "padded-text"]
-        found = certain if likely and _is_shown(written, rule.examples) else certain + likely
-        yield from (placed(each, written.text) for each in found)
+        found = certain if likely and _is_shown(pattern, rule.examples) else certain + likely
+        yield from (placed(each, pattern.text) for each in found)
     for tag in rule.tags:
         yield from (placed(each, tag) for each in _padding(tag.value, "tag"))
     yield from _repeated(rule.tags, "the rule has the tag {} already")
@@ -49,22 +52,22 @@ def of_rule(rule: "Rule") -> Iterator[Finding]:
     yield from _reserved(rule)
 
 
-def of_programs(patterns: list["Written"]) -> Iterator[Finding]:
-    for written in _sound(patterns):
-        found = list(_mistakes(written)) or list(_slips(written))
-        if not written.text.value:
+def of_programs(patterns: list["SourcePattern"]) -> Iterator[Finding]:
+    for pattern in _sound(patterns):
+        found = list(_mistakes(pattern)) or list(_likely_mistakes(pattern))
+        if not pattern.text.value:
             found = [found[0]._replace(help="for rules that serve any other program, leave the `<pattern>` out")]
-        yield from (placed(each, written.text) for each in found)
+        yield from (placed(each, pattern.text) for each in found)
 
 
-def _sound(patterns: list["Written"]) -> list["Written"]:
+def _sound(patterns: list["SourcePattern"]) -> list["SourcePattern"]:
     """The patterns without an error, leaving out the parts of one that is cut by a comment: that is reported."""
-    return [each for each in patterns if not each.pattern.errors and not each.cut]
+    return [each for each in patterns if not each.parsed.errors and not each.cut]
 
 
-def _is_shown(written: "Written", examples: list["Example"]) -> bool:
+def _is_shown(pattern: "SourcePattern", examples: list["Example"]) -> bool:
     try:
-        return any(follow(written.route, to_octets(each.message.value)).matched for each in examples if each.message)
+        return any(follow(pattern.route, to_octets(each.message.value)).matched for each in examples if each.message)
     except RegexTooSlowError:
         return False
 
@@ -73,16 +76,16 @@ def _never(span: Span, why: str, help: str = "") -> Finding:
     return codes.PATTERN_NEVER_MATCHES.at(span, f"this pattern never matches: {why}", help=help)
 
 
-def _mistakes(written: "Written") -> Iterator[Finding]:
-    parts = written.pattern.parts
+def _mistakes(pattern: "SourcePattern") -> Iterator[Finding]:
+    parts = pattern.parsed.parts
     if not parts:
         yield _never(Span(0, 0), "it is empty")
-    yield from _recaptured(written.pattern.parsers)
+    yield from _recaptured(pattern.parsed.parsers)
     replaced = False
     for index, part in enumerate(parts):
         if isinstance(part, Literal):
             continue
-        if index + 1 < len(parts) and (blocked := _blocks(part, parts[index + 1], len(written.text.value))):
+        if index + 1 < len(parts) and (blocked := _blocks(part, parts[index + 1], len(pattern.text.value))):
             yield blocked
             return
         if part.argument is not None:
@@ -146,8 +149,8 @@ def _argument(parser: Parser) -> Iterator[Finding]:
         yield codes.REGEX_IN_PATTERN.at(Span(*found.span()).shift(span.start), message, help="list them, or use PCRE")
 
 
-def _slips(written: "Written") -> Iterator[Finding]:
-    text, parts = written.text.value, written.pattern.parts
+def _likely_mistakes(pattern: "SourcePattern") -> Iterator[Finding]:
+    text, parts = pattern.text.value, pattern.parsed.parts
     yield from _padding(text, "pattern")
     for part in parts:
         if isinstance(part, Literal) and (found := _REGEX.search(text, *part.span)):
@@ -218,7 +221,7 @@ def _overwritten(rule: "Rule") -> Iterator[Finding]:
         yield from _repeated(names, "this replaces the value {} that the rule has just set")
 
 
-def unknown_references(rule: "Rule") -> list[tuple["Use", Reference]]:
+def unknown_references(rule: "Rule") -> list[tuple["SourceTemplate", Reference]]:
     """The names that the rule reads and does not set; whether the rest of the file does is not known here."""
     if rule.broken or rule.values_unsure:
         return []

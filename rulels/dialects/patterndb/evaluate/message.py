@@ -7,11 +7,11 @@ from typing import Any
 
 from rulels.core import limits
 from rulels.core.wording import quoted
-from rulels.dialects.patterndb.catalog import ALIASES, FACILITIES, FIELDS, FUNCTIONS, MACROS, SEVERITIES
-from rulels.dialects.patterndb.nodes import Call, Comparison, Condition, Operand, Parts, Reference, Test
-from rulels.dialects.patterndb.options import TYPED, Release
-from rulels.dialects.patterndb.parsers import from_octets, to_bytes, to_octets
-from rulels.dialects.patterndb.radix import Capture
+from rulels.dialects.patterndb.data.catalog import ALIASES, FACILITIES, FIELDS, FUNCTIONS, MACROS, SEVERITIES
+from rulels.dialects.patterndb.data.options import TYPED, Release
+from rulels.dialects.patterndb.model.radix import Capture
+from rulels.dialects.patterndb.syntax.nodes import Call, Comparison, Condition, Operand, Parts, Reference, Test
+from rulels.dialects.patterndb.syntax.octets import from_octets, to_bytes, to_octets
 
 _RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
     written: getattr(operator, word)
@@ -137,7 +137,7 @@ class Message:
         return self.types.get(name, "string")
 
     def _call(self, call: Call) -> str:
-        from rulels.dialects.patterndb.functions import apply
+        from rulels.dialects.patterndb.evaluate.functions import apply
 
         if call.name == "if" and call.condition is not None:
             return self.render(call.arguments[0 if self.holds(call.condition) else 1])
@@ -160,7 +160,7 @@ class Message:
         return self._compare(body) if isinstance(body, Comparison) else self._test(body)
 
     def _compare(self, comparison: Comparison) -> bool:
-        from rulels.dialects.patterndb.functions import leading_integer, number
+        from rulels.dialects.patterndb.evaluate.functions import leading_integer, number
 
         sides = comparison.left, comparison.right
         texts = [self.render(side.parts) for side in sides]

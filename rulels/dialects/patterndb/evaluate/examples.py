@@ -4,18 +4,20 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from rulels.core.diagnostics import Finding, Related, replace
-from rulels.core.text import Span
+from rulels.core import evaluation
+from rulels.core.diagnostics import Finding, Related, Severity, replace
+from rulels.core.text import Location, Source, Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.core.xml import Text, escape
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.catalog import ALIASES, is_built_in
-from rulels.dialects.patterndb.database import Database, Entry, Group, Note, Program, Verdict
-from rulels.dialects.patterndb.explain import rivals, stop_of, why_lost
-from rulels.dialects.patterndb.message import Message
-from rulels.dialects.patterndb.model import Example, Expectation, Rule
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, to_octets
-from rulels.dialects.patterndb.radix import follow
+from rulels.dialects.patterndb.data.catalog import ALIASES, is_built_in
+from rulels.dialects.patterndb.evaluate.explain import competitors, find_mismatch, why_lost
+from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.model.database import Database, Entry, ExampleResult, Group, Program, RuleFinding
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.model.radix import follow
+from rulels.dialects.patterndb.model.rules import Example, Expectation, Rule
+from rulels.dialects.patterndb.syntax.octets import to_octets
 
 _TYPED_FORMS = {
     "integer": r"\s*[-+]?(?:[0-9]+|0[xX][0-9a-fA-F]+)",
@@ -29,42 +31,42 @@ _MOST_TIMEOUTS = 2
 _MOST_CANDIDATES = 200
 
 
-class Runner:
+class ExampleRunner:
     def __init__(self, database: Database) -> None:
         self.database = database
         self._timeouts = 0
 
-    def __iter__(self) -> Iterator[tuple[Rule, Example, bool, list[Note]]]:
+    def __iter__(self) -> Iterator[tuple[Rule, Example, bool, list[RuleFinding]]]:
         """Each example that is run, whether an error elsewhere explains its failure, and what is wrong with it."""
         for _, ruleset, group in self.database.rulesets:
-            twins = {entry.rule for entry, _ in group.book.twins}
+            duplicates = {entry.rule for entry, _ in group.index.duplicates}
             for _, rule in ruleset.rules:
-                excused = ruleset.broken or rule.broken or rule in twins
+                excused = ruleset.broken or rule.broken or rule in duplicates
                 for example in rule.examples if rule.loads else ():
                     if example.message and example.program:
                         notes = self._verdict(rule, example, example.program.value, example.message, group)
                         yield rule, example, excused, notes
 
-    def _verdict(self, rule: Rule, example: Example, name: str, text: Text, group: Group) -> list[Note]:
+    def _verdict(self, rule: Rule, example: Example, name: str, text: Text, group: Group) -> list[RuleFinding]:
         if self._timeouts >= _MOST_TIMEOUTS:
             return [_too_slow(rule, text, "other examples have run out of time")]
         try:
             program, captures = self.database.program(name)
-            verdict = group.book.verdicts.get(example) if program.group is group else None
-            if verdict is None or verdict.of_program != captures:
+            result = group.index.example_results.get(example) if program.group is group else None
+            if result is None or result.of_program != captures:
                 run = _Run(self.database, rule, example, text, group)
                 notes = list(run.notes())
-                verdict = Verdict(rule, captures, notes, run.octets if run.alone else None)
+                result = ExampleResult(rule, captures, notes, run.octets if run.alone else None)
                 if program.group is group:
-                    group.book.verdicts[example] = verdict
-            return verdict.notes
+                    group.index.example_results[example] = result
+            return result.notes
         except RegexTooSlowError as failure:
             self._timeouts += 1
             return [_too_slow(rule, text, str(failure))]
 
 
-def _too_slow(rule: Rule, text: Text, why: str) -> Note:
-    return Note(rule, codes.EXAMPLE_TOO_SLOW.at(text.span, f"this example is not checked: {why}"))
+def _too_slow(rule: Rule, text: Text, why: str) -> RuleFinding:
+    return RuleFinding(rule, codes.EXAMPLE_TOO_SLOW.at(text.span, f"this example is not checked: {why}"))
 
 
 class _Run:
@@ -74,47 +76,51 @@ class _Run:
         self.rule, self.example, self.text, self.group = rule, example, text, group
         self.message = Message(example.event, database.options.release)
         self.program, self.octets, self.entry = database.classify(self.message)
-        self.rivals = rivals(self.program.group.book, self.octets, self.entry) if self.entry else []
-        self.alone = self.entry is not None and self.entry.rule is rule and not self.rivals
+        self.competitors = competitors(self.program.group.index, self.octets, self.entry) if self.entry else []
+        self.alone = self.entry is not None and self.entry.rule is rule and not self.competitors
 
-    def notes(self) -> Iterator[Note]:
+    def notes(self) -> Iterator[RuleFinding]:
         rule, entry = self.rule, self.entry
         if self.message.get(".classifier.rule_id") != rule.id and ".classifier.rule_id" not in self.message.unsure:
             yield self._not_taken()
             return
         for expectation in self.example.expectations:
             if finding := self._compare(expectation):
-                yield Note(rule, finding)
+                yield RuleFinding(rule, finding)
         if entry is not None:
             yield from self._badly_typed(entry)
             yield from self._conflicts(entry)
 
-    def _not_taken(self) -> Note:
+    def _not_taken(self) -> RuleFinding:
         rule, entry = self.rule, self.entry
         if self.program.group is not self.group:
-            return Note(rule, self._wrong_program(self.program))
-        stops = [(stop_of(each, self.octets), each) for each in rule.patterns if each.loads]
-        matching = [written for stop, written in stops if stop is None]
+            return RuleFinding(rule, self._wrong_program(self.program))
+        stops = [(find_mismatch(each, self.octets), each) for each in rule.patterns if each.loads]
+        matching = [pattern for stop, pattern in stops if stop is None]
         if entry is not None and entry.rule is rule:
-            return Note(rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule replaces its own `.classifier.rule_id`"))
+            return RuleFinding(
+                rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule replaces its own `.classifier.rule_id`")
+            )
         if entry is not None and matching:
             message = f"the rule {quoted(entry.rule.id)} takes this message instead"
-            advice = f"this rule's pattern matches too, but {why_lost(matching[0], entry.written, self.octets)}"
-            related = [Related(entry.written.text.span, "this pattern takes it")]
-            return Note(rule, codes.EXAMPLE_FAILS.at(self.text.span, message, help=advice, related=related), entry.rule)
-        failed = [(stop, written) for stop, written in stops if stop]
+            advice = f"this rule's pattern matches too, but {why_lost(matching[0], entry.pattern, self.octets)}"
+            related = [Related(entry.pattern.text.span, "this pattern takes it")]
+            return RuleFinding(
+                rule, codes.EXAMPLE_FAILS.at(self.text.span, message, help=advice, related=related), entry.rule
+            )
+        failed = [(stop, pattern) for stop, pattern in stops if stop]
         if not failed:
-            return Note(rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule has no pattern that loads"))
-        stop, written = max(failed, key=lambda each: each[0].at)
+            return RuleFinding(rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule has no pattern that loads"))
+        stop, pattern = max(failed, key=lambda each: each[0].at)
         at = min(stop.at, max(0, len(self.text.value) - 1))
         taker = f"; the rule {quoted(entry.rule.id)} takes it instead" if entry else ""
         finding = codes.EXAMPLE_FAILS.at(
             self.text.span_of(at, len(self.text.value)),
             f"the pattern does not match this example: {stop.reason}{taker}",
             help=self._advice(stop.at),
-            related=[Related(written.text.span_of(*stop.span), "matching stops here")],
+            related=[Related(pattern.text.span_of(*stop.span), "matching stops here")],
         )
-        return Note(rule, finding)
+        return RuleFinding(rule, finding)
 
     def _advice(self, reached: int) -> str:
         if reached == 0 and self.text.value[:1].isspace():
@@ -126,8 +132,8 @@ class _Run:
     def _wrong_program(self, program: Program) -> Finding:
         given = self.example.program or self.text
         ours = [each for _, ruleset in self.group.members for each in ruleset.patterns]
-        if program.written and (not ours or any(follow(each.route, to_octets(given.value)).matched for each in ours)):
-            why = f"the ruleset for {quoted(program.written.text.value)} gets its messages"
+        if program.pattern and (not ours or any(follow(each.route, to_octets(given.value)).matched for each in ours)):
+            why = f"the ruleset for {quoted(program.pattern.text.value)} gets its messages"
         else:
             why = f"this ruleset is for {quoted(ours[0].text.value)}" if ours else "this ruleset does not load"
         who = f"the program {quoted(given.value)}" if given.value else "a message without a program"
@@ -166,30 +172,50 @@ class _Run:
             span, f"nothing sets {quoted(name)} for this message{did_you_mean(meant)}", fix=fix
         )
 
-    def _badly_typed(self, entry: Entry) -> Iterator[Note]:
+    def _badly_typed(self, entry: Entry) -> Iterator[RuleFinding]:
         for name, type in {value.name.value: value.type for value in entry.rule.values}.items():
             if type in _TYPED_FORMS and name in self.message.values and name not in self.message.unsure:
                 text = self.message.values[name]
                 if not re.fullmatch(_TYPED_FORMS[type], text):
                     message = f"{quoted(name)} is {_shown(text)} for this message, which is not of its type `{type}`"
-                    yield Note(self.rule, codes.EXAMPLE_FAILS.at(self.text.span, message))
+                    yield RuleFinding(self.rule, codes.EXAMPLE_FAILS.at(self.text.span, message))
 
-    def _conflicts(self, entry: Entry) -> Iterator[Note]:
-        for rival, whole in self.rivals:
+    def _conflicts(self, entry: Entry) -> Iterator[RuleFinding]:
+        for competitor, whole in self.competitors:
             # A rule that takes the rest of any message is a fall-back, and is meant to lose.
-            if whole and rival.rule.id != self.rule.id and self.program.group is self.group and not _is_fallback(rival):
-                message = f"the rule {quoted(rival.rule.id)} matches this message too"
-                advice = f"it loses because {why_lost(rival.written, entry.written, self.octets)}"
-                related = [Related(rival.written.text.span, "this pattern matches too")]
+            if (
+                whole
+                and competitor.rule.id != self.rule.id
+                and self.program.group is self.group
+                and not _is_fallback(competitor)
+            ):
+                message = f"the rule {quoted(competitor.rule.id)} matches this message too"
+                advice = f"it loses because {why_lost(competitor.pattern, entry.pattern, self.octets)}"
+                related = [Related(competitor.pattern.text.span, "this pattern matches too")]
                 finding = codes.AMBIGUOUS_EXAMPLE.at(self.text.span, message, help=advice, related=related)
-                yield Note(self.rule, finding, rival.rule)
+                yield RuleFinding(self.rule, finding, competitor.rule)
                 return
 
 
 def _is_fallback(entry: Entry) -> bool:
-    last = entry.written.route[-1]
+    last = entry.pattern.route[-1]
     return not isinstance(last, str) and last.key[0] == "ANYSTRING"
 
 
 def _shown(text: str) -> str:
     return quoted(text) if text else "empty"
+
+
+def examples_as_tests(source: Source, database: Database) -> Iterator[evaluation.Example]:
+    for rule, example, _, notes in ExampleRunner(database):
+        failures = [
+            each.finding
+            for each in notes
+            if each.finding.severity is Severity.ERROR or each.finding.code == "example-too-slow"
+        ]
+        number = f", example {rule.examples.index(example) + 1}" if len(rule.examples) > 1 else ""
+        where = Location(
+            source, (example.message.span if example.message else example.span).shift(database.starts[rule])
+        )
+        failure = "\n".join(filter(None, (line for each in failures for line in (each.message, each.help))))
+        yield evaluation.Example(f"rule {rule.id}{number}", where, example.event, failure)

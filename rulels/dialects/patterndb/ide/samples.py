@@ -2,15 +2,11 @@
 
 from collections.abc import Iterator
 
-from rulels.core import evaluation
 from rulels.core.assist import Sample
-from rulels.core.diagnostics import Severity
 from rulels.core.regexes.examples import text_for
-from rulels.core.text import Location, Source
-from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.examples import Runner
-from rulels.dialects.patterndb.model import Rule, Ruleset, Written
-from rulels.dialects.patterndb.nodes import Literal, Parser
+from rulels.dialects.patterndb.model.database import Database
+from rulels.dialects.patterndb.model.rules import Rule, Ruleset, SourcePattern
+from rulels.dialects.patterndb.syntax.nodes import Literal, Parser
 
 _SAMPLES = {
     "NUMBER": "42",
@@ -44,8 +40,8 @@ def _event(ruleset: Ruleset, rule: Rule) -> dict[str, str]:
     return {"PROGRAM": _made_up(ruleset.patterns), "MESSAGE": message}
 
 
-def _made_up(patterns: list[Written]) -> str:
-    parts = patterns[0].pattern.parts if patterns else ()
+def _made_up(patterns: list[SourcePattern]) -> str:
+    parts = patterns[0].parsed.parts if patterns else ()
     return "".join(part.text if isinstance(part, Literal) else _fitting(part) for part in parts)
 
 
@@ -61,18 +57,3 @@ def _fitting(parser: Parser) -> str:
         case "PCRE":
             return text_for(argument)
     return _SAMPLES.get(parser.kind, "text")
-
-
-def examples(source: Source, database: Database) -> Iterator[evaluation.Example]:
-    for rule, example, _, notes in Runner(database):
-        failures = [
-            each.finding
-            for each in notes
-            if each.finding.severity is Severity.ERROR or each.finding.code == "example-too-slow"
-        ]
-        number = f", example {rule.examples.index(example) + 1}" if len(rule.examples) > 1 else ""
-        where = Location(
-            source, (example.message.span if example.message else example.span).shift(database.starts[rule])
-        )
-        failure = "\n".join(filter(None, (line for each in failures for line in (each.message, each.help))))
-        yield evaluation.Example(f"rule {rule.id}{number}", where, example.event, failure)

@@ -11,11 +11,11 @@ from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.core.xml import Text, escape
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.catalog import PARSERS
-from rulels.dialects.patterndb.nodes import Literal, Parser, Pattern
-from rulels.dialects.patterndb.parsers import from_octets, to_bytes
+from rulels.dialects.patterndb.data.catalog import PARSERS
+from rulels.dialects.patterndb.syntax.nodes import Literal, Parser, Pattern
+from rulels.dialects.patterndb.syntax.octets import from_octets, to_bytes
 
-GRAMMAR = Path(__file__).with_name("grammar.peg")
+GRAMMAR = Path(__file__).parent.with_name("grammar.peg")
 # What people who know grok or other tools write.
 _USUAL = {"INT": "NUMBER", "INTEGER": "NUMBER", "DIGITS": "NUMBER", "WORD": "STRING", "IP": "IPvANY", "REGEX": "PCRE"}
 _PLAIN_AT = "write `@@` for a plain `@`"

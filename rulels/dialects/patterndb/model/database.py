@@ -11,22 +11,23 @@ from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Element
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.message import Message
-from rulels.dialects.patterndb.model import Example, Rule, Ruleset, Written, read_ruleset
-from rulels.dialects.patterndb.options import TYPED, Options
-from rulels.dialects.patterndb.parsers import RegexTooSlowError, to_octets
-from rulels.dialects.patterndb.radix import Capture, Route, Tree
-from rulels.dialects.patterndb.structure import Walker
+from rulels.dialects.patterndb.data.options import TYPED, Options
+from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
+from rulels.dialects.patterndb.model.radix import Capture, Route, Tree
+from rulels.dialects.patterndb.model.rules import Example, Rule, Ruleset, SourcePattern, read_ruleset
+from rulels.dialects.patterndb.model.structure import ElementReader
+from rulels.dialects.patterndb.syntax.octets import to_octets
 
 _REMEMBERED_PROGRAMS = 10_000
 
 
 class Entry(NamedTuple):
     rule: Rule
-    written: Written
+    pattern: SourcePattern
 
 
-class Note(NamedTuple):
+class RuleFinding(NamedTuple):
     """A finding whose span counts from `rule`, and whose related places count from `other`."""
 
     rule: Rule
@@ -34,44 +35,44 @@ class Note(NamedTuple):
     other: Rule | None = None
 
 
-class Verdict(NamedTuple):
+class ExampleResult(NamedTuple):
     """How an example went, given what its program pattern took. `alone` is its text if only one pattern matches it."""
 
     rule: Rule
     of_program: list[Capture]
-    notes: list[Note]
+    notes: list[RuleFinding]
     alone: str | None
 
 
-class Book:
+class RuleIndex:
     """The rules that share one tree. It is kept across edits for as long as none of them changes."""
 
     def __init__(self, rules: tuple[Rule, ...]) -> None:
         self.rules = rules
         self.tree: Tree[Entry] = Tree()
-        self.twins: list[tuple[Entry, Entry]] = []
-        # Filled by the checks, which are the same for as long as the book is.
-        self.notes: list[Note] | None = None
-        self.verdicts: dict[Example, Verdict] = {}
+        self.duplicates: list[tuple[Entry, Entry]] = []
+        # Filled by the checks, which are the same for as long as the index is.
+        self.notes: list[RuleFinding] | None = None
+        self.example_results: dict[Example, ExampleResult] = {}
         for rule in rules:
-            for written in rule.patterns:
-                entry = Entry(rule, written)
-                if twin := self.tree.insert(written.route, entry if written.loads else None):
-                    self.twins.append((entry, twin))
+            for pattern in rule.patterns:
+                entry = Entry(rule, pattern)
+                if first := self.tree.insert(pattern.route, entry if pattern.loads else None):
+                    self.duplicates.append((entry, first))
 
-    def inherit(self, old: "Book") -> None:
-        """Take over the verdicts that an edit cannot have changed: no other pattern matched, and no new one does."""
-        # A pattern that lost to its twin was not in the old tree, and may be in this one.
-        before, now = set(old.rules) - {entry.rule for entry, _ in old.twins}, set(self.rules)
-        added = [written.route for rule in self.rules if rule not in before for written in rule.patterns]
+    def inherit(self, old: "RuleIndex") -> None:
+        """Take over the results that an edit cannot have changed: no other pattern matched, and no new one does."""
+        # A pattern that lost to its first was not in the old tree, and may be in this one.
+        before, now = set(old.rules) - {entry.rule for entry, _ in old.duplicates}, set(self.rules)
+        added = [pattern.route for rule in self.rules if rule not in before for pattern in rule.patterns]
         new: Tree[Route] = Tree()
         for steps in filter(None, added):
             new.insert(steps, steps)
         with suppress(RegexTooSlowError):
-            self.verdicts = {
-                example: verdict
-                for example, verdict in old.verdicts.items()
-                if verdict.alone is not None and verdict.rule in now and not new.find(verdict.alone)
+            self.example_results = {
+                example: result
+                for example, result in old.example_results.items()
+                if result.alone is not None and result.rule in now and not new.find(result.alone)
             }
 
 
@@ -80,7 +81,7 @@ class Group:
 
     def __init__(self) -> None:
         self.members: list[tuple[int, Ruleset]] = []
-        self.book = Book(())
+        self.index = RuleIndex(())
 
 
 class Program(NamedTuple):
@@ -88,11 +89,11 @@ class Program(NamedTuple):
 
     group: Group
     start: int = 0
-    written: Written | None = None
+    pattern: SourcePattern | None = None
 
     @property
     def span(self) -> Span:
-        return self.written.text.span.shift(self.start) if self.written else Span(0, 0)
+        return self.pattern.text.span.shift(self.start) if self.pattern else Span(0, 0)
 
 
 class Database:
@@ -108,39 +109,39 @@ class Database:
         self.programs.root.entry = Program(self.default)
         self.named: list[Program] = []
         self._looked_up: dict[str, tuple[Program, list[Capture]]] = {}
-        walker = Walker(options)
-        for _, root in walker.children(self.document.top, ""):
-            self._load(root, walker)
-        self.findings += walker.findings
-        self.books: dict[tuple[Rule, ...], Book] = {}
+        reader = ElementReader(options)
+        for _, root in reader.children(self.document.top, ""):
+            self._load(root, reader)
+        self.findings += reader.findings
+        self.indexes: dict[tuple[Rule, ...], RuleIndex] = {}
         for group in dict.fromkeys(group for _, _, group in self.rulesets):
             rules = tuple(rule for _, ruleset in group.members for _, rule in ruleset.rules if rule.loads)
-            group.book = self.books[rules] = previous._book_for(rules) if previous else Book(rules)
+            group.index = self.indexes[rules] = previous._index_for(rules) if previous else RuleIndex(rules)
 
-    def _book_for(self, rules: tuple[Rule, ...]) -> Book:
-        """The book for the rules of the next version of the file."""
-        if rules in self.books:
-            return self.books[rules]
-        book = Book(rules)
+    def _index_for(self, rules: tuple[Rule, ...]) -> RuleIndex:
+        """The index for the rules of the next version of the file."""
+        if rules in self.indexes:
+            return self.indexes[rules]
+        index = RuleIndex(rules)
         for rule in rules[:1] + rules[-1:]:
             if old := self._by_outer_rule.get(rule):
-                book.inherit(old)
+                index.inherit(old)
                 break
-        return book
+        return index
 
     @cached_property
-    def _by_outer_rule(self) -> dict[Rule, Book]:
-        return {rule: book for rules, book in self.books.items() for rule in rules[:1] + rules[-1:]}
+    def _by_outer_rule(self) -> dict[Rule, RuleIndex]:
+        return {rule: index for rules, index in self.indexes.items() for rule in rules[:1] + rules[-1:]}
 
-    def _load(self, root: Element, walker: Walker) -> None:
-        version = walker.attributes(root, "patterndb").get("version")
+    def _load(self, root: Element, reader: ElementReader) -> None:
+        version = reader.attributes(root, "patterndb").get("version")
         number = self._version(version) if version and not root.data.tag.damaged else None
         if number == 1:
             # The first format has other elements altogether.
             return
         known: dict[str, Program] = {}
         newest = (0, "", Span(0, 0))
-        for _, element in walker.children(root, "patterndb"):
+        for _, element in reader.children(root, "patterndb"):
             ruleset = read_ruleset(element, self.options)
             group = self._join(element.start, ruleset, known)
             group.members.append((element.start, ruleset))
@@ -172,14 +173,14 @@ class Database:
             return Group() if ruleset.broken else self.default
         first = known.get(ruleset.patterns[0].text.value)
         group = first.group if first else Group()
-        for written in ruleset.patterns:
-            program = Program(group, start, written)
-            earlier = known.setdefault(written.text.value, program)
+        for pattern in ruleset.patterns:
+            program = Program(group, start, pattern)
+            earlier = known.setdefault(pattern.text.value, program)
             if earlier.group is not group:
                 self.findings.append(
                     codes.CONFLICTING_PROGRAMS.at(
                         program.span,
-                        f"{quoted(written.text.value)} already belongs to a ruleset with another list of programs",
+                        f"{quoted(pattern.text.value)} already belongs to a ruleset with another list of programs",
                         help="give both rulesets the same list, or keep this program's rules in a ruleset of their own",
                         related=[Related(earlier.span, "it is first named here")],
                     )
@@ -187,13 +188,13 @@ class Database:
         return group
 
     def _name(self, program: Program) -> None:
-        written = program.written
-        if written is None or not written.loads:
+        pattern = program.pattern
+        if pattern is None or not pattern.loads:
             return
-        if twin := self.programs.insert(written.route, program):
+        if first := self.programs.insert(pattern.route, program):
             message = "another ruleset has the same program pattern, and syslog-ng keeps only one"
             self.findings.append(
-                codes.DUPLICATE_PATTERN.at(program.span, message, related=[Related(twin.span, "the other")])
+                codes.DUPLICATE_PATTERN.at(program.span, message, related=[Related(first.span, "the other")])
             )
         else:
             self.named.append(program)
@@ -202,7 +203,7 @@ class Database:
     def starts(self) -> dict[Rule, int]:
         return {rule: start + at for start, ruleset, _ in self.rulesets for at, rule in ruleset.rules}
 
-    def place(self, note: Note) -> Finding:
+    def place(self, note: RuleFinding) -> Finding:
         start = self.starts[note.rule]
         moved = self.starts[note.other or note.rule] - start
         related = tuple(each._replace(span=each.span.shift(moved)) for each in note.finding.related)
@@ -225,14 +226,14 @@ class Database:
             message.capture(captures, "PROGRAM", to_octets(name))
         text = message.get("MESSAGE") if captures else message.fields["MESSAGE"]
         octets = to_octets(text.partition("\0")[0] if "\0" in text else text)
-        found = program.group.book.tree.find(octets)
+        found = program.group.index.tree.find(octets)
         if found is None:
             message.fields[".classifier.class"] = "unknown"
             return program, octets, None
         entry, captures = found
         rule = entry.rule
         message.fields[".classifier.class"], message.fields[".classifier.rule_id"] = rule.kind, rule.id
-        message.types, message.tags, message.correlated = entry.written.types, rule.tag_names, rule.correlated
+        message.types, message.tags, message.correlated = entry.pattern.types, rule.tag_names, rule.correlated
         message.capture(captures, "MESSAGE", octets)
         for name, template, type in rule.assignments:
             if template is None:

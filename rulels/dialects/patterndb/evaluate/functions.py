@@ -9,7 +9,7 @@ from functools import partial
 from urllib.parse import quote, unquote
 
 from rulels.core import limits
-from rulels.dialects.patterndb.parsers import from_octets, to_bytes, to_octets
+from rulels.dialects.patterndb.syntax.octets import from_octets, to_bytes, to_octets
 
 _BLANKS = " \t\n\r\f\v"
 # A list item that needs no quotes. Lists with other items are not simulated.

@@ -7,11 +7,11 @@ from rulels.core.assist import Completion, Kind, Signature
 from rulels.core.text import Span
 from rulels.core.xml import Text, escape
 from rulels.core.xml.assist import end_tag_completions
-from rulels.dialects.patterndb.catalog import ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
-from rulels.dialects.patterndb.cursor import Cursor
-from rulels.dialects.patterndb.database import Database
-from rulels.dialects.patterndb.hover import parser_form
-from rulels.dialects.patterndb.syntax import match
+from rulels.dialects.patterndb.data.catalog import ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
+from rulels.dialects.patterndb.ide.cursor import Cursor
+from rulels.dialects.patterndb.ide.hover import parser_form
+from rulels.dialects.patterndb.model.database import Database
+from rulels.dialects.patterndb.syntax.patterns import match
 
 
 def complete(database: Database, offset: int) -> Iterator[Completion]:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
-from rulels.dialects.patterndb.catalog import ALIASES
-from rulels.dialects.patterndb.nodes import Literal, Pattern
-from rulels.dialects.patterndb.options import Release
-from rulels.dialects.patterndb.parsers import Scanner, Taken, scanner, to_octets
+from rulels.dialects.patterndb.data.catalog import ALIASES
+from rulels.dialects.patterndb.data.options import Release
+from rulels.dialects.patterndb.model.parsers import Scanner, Taken, scanner
+from rulels.dialects.patterndb.syntax.nodes import Literal, Pattern
+from rulels.dialects.patterndb.syntax.octets import to_octets
 
 T = TypeVar("T")
 # The patterns that a node remembers of those that pass through it, to name as the nearest.
@@ -169,7 +170,7 @@ class Tree(Generic[T]):
                 if taken := branch.scan(text, at):
                     waiting.append((taken[0], child))
             if spelt := node.literals.get("\n" if text.startswith("\r\n", at) else text[at]):
-                end, count = spell(spelt.label, text, at)
+                end, count = match_literal(spelt.label, text, at)
                 if count == len(spelt.label):
                     waiting.append((end, spelt))
                 else:
@@ -198,7 +199,7 @@ def _run_tail(steps: Route, text: str, at: int, captures: list[Capture]) -> int:
         elif text.startswith(step, at):
             at += len(step)
         else:
-            at, count = spell(step, text, at)
+            at, count = match_literal(step, text, at)
             if count < len(step):
                 return -1
     return at
@@ -208,11 +209,11 @@ def _across_returns(node: Node[T], text: str, at: int) -> tuple[Node[T] | None, 
     child = node.literals.get("\n" if text.startswith("\r\n", at) else text[at])
     if child is None:
         return None, -1
-    end, count = spell(child.label, text, at)
+    end, count = match_literal(child.label, text, at)
     return (child, end) if count == len(child.label) else (None, -1)
 
 
-def spell(label: str, text: str, at: int) -> tuple[int, int]:
+def match_literal(label: str, text: str, at: int) -> tuple[int, int]:
     """Match a literal as far as it goes: the place reached in the text, and in the literal. LF also takes CRLF."""
     if text.startswith(label, at):
         return at + len(label), len(label)
@@ -240,7 +241,7 @@ def follow(steps: Route, text: str, at: int = 0) -> Walk:
     taken: list[Taken] = []
     for step in steps:
         if isinstance(step, str):
-            end, count = spell(step, text, at)
+            end, count = match_literal(step, text, at)
             if count < len(step):
                 return Walk(taken, min(end, len(text)), count, False)
             taken.append((end, at, end))

@@ -1,0 +1,1 @@
+"""What loads but misleads, and examples that fail."""

@@ -1,0 +1,1 @@
+"""The catalog of elements, parsers, functions and names, and the options in `rulels.toml`."""

@@ -1,0 +1,1 @@
+"""The database as syslog-ng loads it."""

@@ -1,0 +1,1 @@
+"""The small languages inside a database: patterns, templates and filter expressions."""
