@@ -17,6 +17,7 @@ from rulels.cli.options import F
 from rulels.cli.terminal import UsageError, complain
 from rulels.cli.workers import parallel_map
 from rulels.core.evaluation import Evaluator, Event, EventError
+from rulels.core.wording import listed
 from rulels.workspace.files import unreadable
 from rulels.workspace.logs import FORMATS, Entries, Log, LogError
 
@@ -98,6 +99,8 @@ class Logs:
                 self._run(job, self._batches(advance), 0 if self.is_live else size // _BYTES_WORTH_A_WORKER)
         except KeyboardInterrupt:
             self.was_interrupted = True
+        if not self.has_read_any and not self.status:
+            complain(f"there are no events in {listed(map(shown_name, self.names))}", "note")
         if self._bad_events > _MOST_COMPLAINTS:
             complain(f"{self._bad_events - _MOST_COMPLAINTS:,} more events could not be used")
 

@@ -261,6 +261,12 @@ def test_what_an_export_leaves_open_is_said(read):
     assert "day/month/year" in notes and "newest event comes first" in notes
 
 
+def test_a_heading_and_a_separator_at_the_end_of_each_row_change_nothing():
+    text = "Logons,,\n\nLevel,Date and Time,Source,Event ID,Task Category,\nx,,Audit,4625,,text,\n"
+    [(line, event)] = entries_of(open_log(text, rules=TakesFields))
+    assert (line, event["EventID"], event["Description"]) == (4, 4625, "text")
+
+
 def test_a_table_of_fields_gives_events(read):
     (first, bad), _ = read("path;event\n/a;create\n/b;create;more\n", rules=TakesFields)
     assert first == {"path": "/a", "event": "create"} and "3 cells" in str(bad)

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from rulels.core import limits
 from rulels.workspace.logs.streams import LogError
@@ -10,38 +11,50 @@ from rulels.workspace.logs.windows import VIEWER_COLUMNS
 
 # PowerShell's line with the type of the rows, Excel's with the separator, and blank lines.
 _PREAMBLE = re.compile(r"(?:(?:#TYPE .*|sep=.|[\s,;]*)\r?\n)*+")
+_WINDOWS_TITLES = re.compile(r'^(?:.*[,;\t])? ?"?(?:Id|Event ?ID)"?[,;\t]', re.MULTILINE)
+_LONGEST_HEADING = 2000
 _TITLE = r'"?[^\W\d][\w .@-]*+"?'
 _TITLES = re.compile(rf"(?:{_TITLE}[,;\t] *)++(?:{_TITLE})?[,;\t ]*+(?:[\r\n]|\Z)")
 
 
 def has_titles(head: str) -> bool:
-    return bool(_TITLES.match(_without_preamble(head)))
+    return bool(_TITLES.match(head, _start_of_titles(head)))
 
 
-def _without_preamble(head: str) -> str:
-    return _PREAMBLE.sub("", head, count=1)
+def _start_of_titles(head: str) -> int:
+    """Someone may have written a heading above those of Windows."""
+    if windows_titles := _WINDOWS_TITLES.search(head, 0, _LONGEST_HEADING):
+        return windows_titles.start()
+    preamble = _PREAMBLE.match(head)
+    return preamble.end() if preamble else 0
 
 
 def rows(texts: Iterable[str], head: str) -> Iterator[tuple[int, dict[str, str] | str]]:
     """Each row by its titles, with the number of its first line; for a row that does not fit them, the reason."""
-    titles_line = _without_preamble(head).partition("\n")[0]
-    reader = csv.reader(_lines(texts), delimiter=max(",;\t", key=titles_line.count), skipinitialspace=True)
+    start = _start_of_titles(head)
+    skipped, titles_line = head.count("\n", 0, start), head[start:].partition("\n")[0]
+    lines = islice(_lines(texts), skipped, None)
+    reader = csv.reader(lines, delimiter=max(",;\t", key=titles_line.count), skipinitialspace=True)
     titles: Sequence[str] = ()
-    number = 1
+    number = skipped + 1
     old_limit = csv.field_size_limit(limits.EVENT_BYTES)
     try:
         for cells in reader:
-            if not any(map(str.strip, cells)):
-                pass
-            elif titles:
-                yield number, _row(titles, cells)
-            elif not cells[0].startswith(("#TYPE ", "sep=")):
-                titles = [title.strip() for title in cells]
-            number = reader.line_num + 1
+            if not titles:
+                titles = _without_empty_end([title.strip() for title in cells])
+            elif any(map(str.strip, cells)):
+                yield number, _row(titles, _without_empty_end(cells))
+            number = skipped + reader.line_num + 1
     except csv.Error as failure:
         raise LogError(f"the row on line {number:,} is not valid CSV: {failure}") from None
     finally:
         csv.field_size_limit(old_limit)
+
+
+def _without_empty_end(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def _lines(texts: Iterable[str]) -> Iterator[str]:
@@ -55,8 +68,8 @@ def _lines(texts: Iterable[str]) -> Iterator[str]:
 
 
 def _row(titles: Sequence[str], cells: Sequence[str]) -> dict[str, str] | str:
-    if len([title for title in titles if title]) == 5 and len(cells) == 6 and cells[3].isdigit():
-        return dict(zip((titles[0], *VIEWER_COLUMNS), cells, strict=True))
-    if any(cells[len(titles) :]):
+    if len(titles) == 5 and (titles[3] == "Event ID" or (len(cells) == 6 and cells[3].isdigit())):
+        titles = (titles[0], *VIEWER_COLUMNS)
+    if len(cells) > len(titles):
         return f"the row has {len(cells)} cells, but there are only {len(titles)} titles"
     return {title: cell for title, cell in zip(titles, cells, strict=False) if title and cell}
