@@ -23,7 +23,7 @@ _NAMES = {
     "Date and Time": "TimeGenerated",
 }
 _STRING_LISTS = ("Properties", "ReplacementStrings")
-_MARKS = ("ProviderName", "TimeCreated", "ReplacementStrings", "EntryType", "InstanceId", "Date and Time")
+_MARKS = ("ProviderName", "TimeCreated", "ReplacementStrings", "EntryType", "InstanceId", "Event ID")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MILLISECONDS = re.compile(r"/Date\((-?[0-9]{1,15})(?:[-+][0-9]{4})?\)/")
 _LOCAL_TIME = re.compile(
