@@ -10,11 +10,10 @@ from rulels.core.dialect import Analysis, Dialect
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
+from rulels.kit.analysis import Evaluation, Ide, ModelDialect
 
 if TYPE_CHECKING:
-    from datetime import datetime
-
-    from rulels.core.evaluation import Evaluator
+    from rulels.dialects.rsyslog.model.configuration import Model
 
 DROP_IN = "rsyslog.d"
 # How any statement may start. A text without one is not worth loading the grammar for.
@@ -26,7 +25,7 @@ _HAS_ACTION = r"(?im)^[^#\n]*(?:\baction\s*\(|\.[\w*!=]+[ \t]+(?:-?[/?]|[@:|]))"
 _INCLUDES_DROP_INS = r'(?im)^(?:\$IncludeConfig[ \t]+|include\s*\(\s*file\s*=\s*")\S*rsyslog\.d/\*'
 
 
-class Rsyslog(Dialect):
+class Rsyslog(ModelDialect["Model"]):
     id = "rsyslog"
     title = "rsyslog configuration"
     default_name = "rsyslog.conf"
@@ -84,20 +83,25 @@ class Rsyslog(Dialect):
 
         return read_options(table)
 
-    def event_fields(self) -> Mapping[str, str]:
-        from rulels.dialects.rsyslog.evaluate.fields import EVENT_FIELDS
+    def load(self, source: Source, host: Host) -> "Model":
+        from rulels.dialects.rsyslog.model.loader import load
 
-        return EVENT_FIELDS
+        return load(source, host, is_main=self.is_main(source.path, source.text))
 
-    def analyse(self, source: Source, host: Host) -> Analysis:
-        from rulels.dialects.rsyslog.analysis import RsyslogAnalysis
+    def check(self, model: "Model") -> Iterable[Diagnostic]:
+        from rulels.dialects.rsyslog.checks import find_pitfalls
 
-        return RsyslogAnalysis(source, host)
+        return [*model.diagnostics, *find_pitfalls(model)]
 
-    def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.rsyslog.evaluate.selection import expression
+    def evaluation(self) -> "Evaluation[Model]":
+        from rulels.dialects.rsyslog.evaluate import EVALUATION
 
-        return expression(source, host, now)
+        return EVALUATION
+
+    def ide(self) -> "Ide[Model]":
+        from rulels.dialects.rsyslog.ide import IDE
+
+        return IDE
 
 
 DIALECT = Rsyslog()

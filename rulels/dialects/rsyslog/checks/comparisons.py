@@ -66,7 +66,7 @@ def _result(call: FunctionCall, operator: str, value: String) -> Finding | None:
         wrong, case = ("[A-Z]", "capitals") if function == "tolower" else ("[a-z]", "small letters")
         if re.search(wrong, text):
             folded = re.sub(wrong, lambda found: found[0].swapcase(), text)
-            fix = None if value.offsets else replace(value.inner(), folded)
+            fix = None if value.source_map else replace(value.inner(), folded)
             return _never(value.span, f"`{function}()` leaves no {case}", fix=fix)
     if function in _YES_OR_NO and operator in ("==", "!=") and text.strip("0") not in ("", "1"):
         return _never(value.span, f"`{function}()` gives 1 or 0", "use the call itself as the condition")

@@ -34,19 +34,19 @@ def check_filter(node: PropertyFilter) -> Iterator[Doubt]:
 
 
 def _lost_backslash(value: String, marks: str) -> Finding | None:
-    offsets = value.offsets
+    places = [value.inner(at, at + 1) for at in range(len(value.value))] if value.source_map else []
     lost = [
-        (at, character)
-        for at, character in enumerate(value.value if offsets else "")
-        if offsets[at + 1] - offsets[at] == 2 and (character.isalnum() or character in marks)
+        (place, character)
+        for place, character in zip(places, value.value, strict=False)
+        if place.end - place.start == 2 and (character.isalnum() or character in marks)
     ]
     if not lost:
         return None
-    at, character = lost[0]
+    span, character = lost[0]
     written = "\\" + character
     message = f"a filter's value loses its backslashes, so {quoted(written)} is read as {quoted(character)}"
     if not marks:
         advice = "write `\\\\` for a backslash; a tab arrives as `#011`, and a line break as `#012`"
-        return codes.LOST_BACKSLASH.at(value.inner(at, at + 1), message, help=advice)
-    fix = Fix("Double the backslashes", tuple(Edit(Span(offsets[each], offsets[each]), "\\") for each, _ in lost))
-    return codes.LOST_BACKSLASH.at(value.inner(at, at + 1), message, help="double the backslash", fix=fix)
+        return codes.LOST_BACKSLASH.at(span, message, help=advice)
+    fix = Fix("Double the backslashes", tuple(Edit(Span(place.start, place.start), "\\") for place, _ in lost))
+    return codes.LOST_BACKSLASH.at(span, message, help="double the backslash", fix=fix)

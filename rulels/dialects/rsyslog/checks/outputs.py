@@ -9,6 +9,7 @@ from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.actions import is_udp
 from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.checks.templates import ends_line
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
@@ -70,9 +71,11 @@ def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[Remar
 
 def _check_endings(model: Model, lines: dict[str, Statement], paths: dict[str, Statement]) -> Iterator[Remark]:
     # A newer release supplies the line break; only a user who names such a version is known to have one.
-    for name, action in lines.items() if model.options.version is None or model.options.old else ():
+    release = model.options.release
+    adds_line_break = release.is_named and release.has(changes.OMFILE_ADDS_LF)
+    for name, action in () if adds_line_break else lines.items():
         if (template := model.templates.get(name)) and template.summary(ends_line) is False:
-            message = f"{quoted(name)} does not end with `\\n`, so rsyslog 8.2302 and older write all on one line"
+            message = f"{quoted(name)} does not end with `\\n`, so rsyslog before {changes.OMFILE_ADDS_LF.since} writes all on one line"
             finding = codes.MISSING_LINE_BREAK.at(_name(template), message, help="end the template with `\\n`")
             yield Remark(template, finding, cause=(action, "it is written to a file here"))
     for name, action in paths.items():

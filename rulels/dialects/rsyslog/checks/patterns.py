@@ -6,8 +6,9 @@ from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import counted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.model.validation.common import check_regex
+from rulels.dialects.rsyslog.model.validation.common import check_regex, needs_no_escape
 from rulels.dialects.rsyslog.syntax.nodes import String
+from rulels.kit.regex_findings import regex_finding
 
 _CODES = {
     "perl-escape": codes.PERL_REGEX,
@@ -34,15 +35,13 @@ def check_pattern(text: String, *, extended: bool = True, group: tuple[int, Span
     if text.quote == "`":
         return None
     report = check_posix(text.value, extended=extended)
-    if report.fault:
+    if report.error:
         # Where the daemon compiles it while loading, this is an error already and the statement is not looked at.
-        fault = check_regex(text, extended=extended) if report.fault.kind != "limit" else None
-        return fault and fault._replace(severity=Severity.WARNING, help="rsyslog loads this, but it never matches")
-    for doubt in report.doubts:
-        if doubt.kind in _CODES:
-            span, better = text.inner(*doubt.span), doubt.replacement
-            fix = replace(span, better) if better is not None and not set(better) & set("\\$\"'%") else None
-            return _CODES[doubt.kind].at(span, doubt.message, fix=fix)
+        error = check_regex(text, extended=extended) if report.error.kind != "limit" else None
+        return error and error._replace(severity=Severity.WARNING, help="rsyslog loads this, but it never matches")
+    for warning in report.warnings:
+        if warning.kind in _CODES:
+            return regex_finding(warning, _CODES[warning.kind], text.inner, needs_no_escape)
     if not extended and (at := _plain_bar(text.value)) >= 0:
         message = "`|` and parentheses are ordinary characters in a basic regular expression"
         return codes.EXTENDED_IN_BASIC_REGEX.at(text.inner(at, at + 1), message)

@@ -6,6 +6,7 @@ from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.syntax.nodes import SelectorTerm
 from rulels.dialects.rsyslog.syntax.selectors import masks
 
@@ -66,7 +67,8 @@ def _check_term(terms: Sequence[SelectorTerm], at: int) -> Finding | None:
     upto = terms[: at + 1]
     differs = term.negated and _bits(upto) != _bits(upto, old=False) and _bits(before) == _bits(before, old=False)
     if differs and _bits(terms) != _bits(terms, old=False):
-        message = "nothing is selected here for `!` to take from: rsyslog 8.2302 selects none, newer ones all the rest"
+        since = changes.NEGATION_ALONE_SELECTS.since
+        message = f"nothing is selected here for `!` to take from: rsyslog selects none, and since {since} all the rest"
         everything = f"{_facilities(term)}.*;"
         advice = f"{quoted(everything + _written(term))} means the same to both"
         fix = replace(Span(term.span.start, term.span.start), everything)

@@ -1,12 +1,13 @@
 """One parsed file. The daemon joins continued lines before it reads them, and so does this."""
 
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from rulels.core.diagnostics import Edit, Finding, replace
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import Piece, Pieces, parse
+from rulels.core.parsing.source_map import SourceMap, rewrite
 from rulels.core.text import Source, Span
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
@@ -38,9 +39,9 @@ class File:
         self.options = options
         self.within: tuple[Statement, Span] | None = None
         self.is_yaml = source.path.suffix in (".yaml", ".yml") or _YAML.match(source.text) is not None
-        # Where in `text` each continuation was taken out, and how much had been taken out by its end.
-        self._joints: list[int] = []
-        self._removed = [0]
+        # Where the source has a backslash that continues a line.
+        self._continuations: list[int] = []
+        self._map: SourceMap | None = None
         self.text = "" if self.is_yaml else self._join(source.text)
         reusable = previous.pieces if previous and previous.options == options else None
         self.pieces: Pieces[Node] = parse(syntax.RsyslogReader(options), self.text, reusable)
@@ -50,20 +51,19 @@ class File:
     def _join(self, text: str) -> str:
         if "\n" not in text:
             text = text.replace("\r", "\n")
-        for found in _CONTINUATION.finditer(text):
-            self._joints.append(found.start() - self._removed[-1])
-            self._removed.append(self._removed[-1] + len(found[0]))
-        return _CONTINUATION.sub("", text) if self._joints else text
+        removed = [(*found.span(), "") for found in _CONTINUATION.finditer(text)]
+        if removed:
+            self._continuations = [start for start, _, _ in removed]
+            text, self._map = rewrite(text, 0, removed)
+        return text
 
     def original(self, offset: int) -> int:
         """The offset in the source of the character at an offset in `text`."""
-        return offset + self._removed[bisect_right(self._joints, offset)]
+        return self._map.offset(offset) if self._map else offset
 
     def joined(self, offset: int) -> int:
         """The offset in `text` for one in the source."""
-        joints, removed = self._joints, self._removed
-        passed = bisect_right(range(len(joints)), offset, key=lambda at: joints[at] + removed[at])
-        return min(len(self.text), max(offset - removed[passed], joints[passed - 1]) if passed else offset)
+        return self._map.index(offset) if self._map else min(len(self.text), offset)
 
     @cached_property
     def _starts(self) -> dict[Piece[Node], int]:
@@ -71,26 +71,14 @@ class File:
 
     def span(self, piece: Piece[Node], span: Span) -> Span:
         """The place in the source of a span that is relative to a piece."""
-        return self._unjoined(span.shift(self._starts[piece]))
-
-    def _unjoined(self, span: Span) -> Span:
-        if not self._joints:
-            return span
-        end = span.end + self._removed[bisect_left(self._joints, span.end)]
-        return Span(min(self.original(span.start), end), end)
+        span = span.shift(self._starts[piece])
+        return self._map.span(*span) if self._map else span
 
     def place(self, piece: Piece[Node], finding: Finding) -> Finding:
         return self._placed(finding.shift(self._starts[piece]))
 
     def _placed(self, finding: Finding) -> Finding:
-        if not self._joints:
-            return finding
-        fix = finding.fix
-        fix = fix and fix._replace(edits=tuple(Edit(self._unjoined(span), text) for span, text in fix.edits))
-        related = tuple(
-            each if each.source else each._replace(span=self._unjoined(each.span)) for each in finding.related
-        )
-        return finding._replace(span=self._unjoined(finding.span), fix=fix, related=related)
+        return self._map.finding(finding) if self._map else finding
 
     def at(self, offset: int) -> tuple[Piece[Node], int] | None:
         """The piece at a cursor in the source, and the cursor relative to it. A node's end still belongs to it."""
@@ -142,14 +130,14 @@ class File:
 
     def _syntax_findings(self) -> Iterator[Finding]:
         """Those of the pieces, less what is only the rest of a line that a broken statement left behind."""
-        pieces, lost = self.pieces, -2
+        pieces, last_broken = self.pieces, -2
         for index in pieces.flagged:
             piece, start = pieces.items[index], pieces.starts[index]
-            remnant = index == lost + 1 and "\n" not in self.text[start : start + piece.value.span.start]
+            remnant = index == last_broken + 1 and "\n" not in self.text[start : start + piece.value.span.start]
             if not remnant or any(each.code == "too-many-errors" for each in piece.findings):
                 yield from (each.shift(start) for each in piece.findings)
             if piece.failed and (remnant or not all(each.fix and each.fix.safe for each in piece.findings)):
-                lost = index
+                last_broken = index
 
     def _line_findings(self) -> Iterator[Finding]:
         text = self.source.text
@@ -175,7 +163,8 @@ class File:
     def _half_continued(self) -> Iterator[Finding]:
         """After a continued line the daemon inserts a mark of its own, which only reads well between statements."""
         end = -1
-        for joint in self._joints:
+        for at in self._continuations:
+            joint = self.joined(at)
             if joint <= end:
                 continue
             end = self.text.find("\n", joint)
@@ -185,7 +174,6 @@ class File:
             piece, start = self.pieces.items[index], self.pieces.starts[index]
             inside = piece.value.span.start <= end - start < piece.value.span.end and not piece.failed
             if inside and not any(each.touches(end - start) for each in _quiet_spans(self, piece)):
-                at = self._unjoined(Span(joint, joint)).start
                 message = "a statement that has a `\\` at the end of one line needs one on each line but its last"
                 fix = replace(Span(at, at + 1), "", title="Remove the `\\`")
                 yield codes.MIXED_CONTINUATION.at(Span(at, at + 1), message, help="no `\\` is needed here", fix=fix)

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Callable
 
-from rulels.core import limits
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Edit, Fix, replace
+from rulels.core.parsing.children import children_by_name, children_called, chosen, named_children, regex_match
 from rulels.core.parsing.precedence import group
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax import strings
-from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty
 from rulels.dialects.rsyslog.syntax.nodes import (
     Array,
     Chain,
@@ -39,21 +39,36 @@ _REGEX_OPERATORS = ("=~", "!~", "regex", "ereregex", "matches", "match", "like")
 
 
 def expression(tree: Tree, context: Context) -> Expression:
-    choice = tree.children[0]
-    operands, operators = _run(choice, context) if choice.children else _plain_run(choice, context)
+    choice, earlier_findings = chosen(tree), len(context.findings)
+    plain = choice.expr.name == "plain_expression"
+    operands, operators = _plain_run(choice, context) if plain else _run(choice, context)
     if len(operators) < 2:
-        return _chain(operands, operators) if operators else operands[0]
-    levels = _LEVELS_2008 if context.options.abnf else LEVELS
-    return group(operands, operators, lambda operator: levels[operator.text], _chain)
+        value = _chain(operands, operators) if operators else operands[0]
+    else:
+        levels = _LEVELS_2008 if context.options.abnf else LEVELS
+        value = group(operands, operators, lambda operator: levels[operator.text], _chain)
+    if len(context.findings) > earlier_findings and _is_unclear_junction(value):
+        context.withdraw_safe_fixes(earlier_findings, codes.WRONG_OPERATOR.name)
+    return value
+
+
+def _is_unclear_junction(value: Expression) -> bool:
+    """Whoever writes `a || b && c` expects the `&&` to bind tighter, and `"a" || $b` joins text in SQL."""
+    if not isinstance(value, Chain) or value.operators[0].text not in ("and", "or"):
+        return False
+    words = [operator.text for operator in value.operators]
+    and_follows_or = "or" in words and "and" in words[words.index("or") :]
+    return and_follows_or or any(isinstance(operand, String) for operand in value.operands)
 
 
 def _run(tree: Tree, context: Context) -> tuple[list[Expression], list[Word]]:
-    first, rest = tree.children
-    operands, operators = [term(first, context)], []
-    for link in rest.children:
-        *_, operator, operand = link.children[0].children
-        operators.append(_operator(operator, operands[-1], context))
-        operands.append(term(operand, context))
+    operands: list[Expression] = []
+    operators: list[Word] = []
+    for child in named_children(tree):
+        if child.expr.name == "term":
+            operands.append(term(child, context))
+        elif child.expr.name != "_":
+            operators.append(_operator(child, operands[-1], context))
     return operands, operators
 
 
@@ -78,23 +93,17 @@ def _chain(operands: list[Expression], operators: list[Word]) -> Expression:
 
 
 def term(tree: Tree, context: Context, wanted: str = "a value") -> Expression:
-    choice = tree.children[0]
-    if choice.expr.name == "plain_term":
-        return _plain_term(choice.match[1], choice.end - context.start)
-    if choice.children:
-        operand = choice.children[1].children[0]
+    operand = named_children(tree)[-1]
+    if operand.expr.name != "nothing":
         return _OPERANDS[operand.expr.name](operand, context)
-    if choice.end > choice.start:
-        return _odd_operand(context.word(choice.match, "word"), context)
     context.expected(wanted, tree.start)
     return Missing(context.span(tree.start, tree.end))
 
 
 def arguments(tree: Tree, context: Context) -> tuple[Expression, ...]:
-    if tree.start == tree.end:
+    if is_empty(tree):
         return ()
-    first, rest = tree.children
-    return (expression(first, context), *[expression(each.children[2], context) for each in rest.children])
+    return tuple([expression(argument, context) for argument in children_called(tree, "expression")])
 
 
 def close(tree: Tree, context: Context) -> bool:
@@ -112,75 +121,70 @@ def insert(text: str, at: int, context: Context, *, safe: bool = False) -> Fix:
 
 def array(tree: Tree, context: Context, read_item: Callable[[Tree, Context], object]) -> Array:
     """For parameters too, whose items are read differently."""
-    _, first, rest, closer = tree.children
+    *children, closer = [child for child in named_children(tree) if child.expr.name not in ("_", "__")]
     items = []
-    for link in (None, *rest.children):
-        *before, item = link.children[0].children if link else (first,)
-        if len(before) == 1:
+    for item in children:
+        ends_with_comma = item is not children[0] and item.start == item.end == closer.start and not is_empty(closer)
+        if item.expr.name.startswith("error_no_"):
             context.expected("`,` between the strings", item.start, fix=insert(",", item.start, context, safe=True))
-        if item.start == item.end and before and closer.end > closer.start and item.end == closer.start:
+        elif ends_with_comma:
             comma = context.span(item.start - 1, item.start)
-            context.slip(SYNTAX_ERROR.at(comma, "an array cannot end with a comma", fix=replace(comma, "", safe=True)))
+            fix: Fix | None = replace(comma, "", safe=True)
+            context.error(SYNTAX_ERROR.at(comma, "an array cannot end with a comma", fix=fix))
         elif isinstance(value := read_item(item, context), String):
             items.append(value)
         elif isinstance(value, Number | Variable | Array | FunctionCall | Group | Prefix):
             fix = replace(value.span, f'"{value.value}"') if isinstance(value, Number) else None
-            context.fault(SYNTAX_ERROR.at(value.span, "an array can hold only strings in quotes", fix=fix))
-    if closer.start == closer.end:
+            context.fatal_error(SYNTAX_ERROR.at(value.span, "an array can hold only strings in quotes", fix=fix))
+    if is_empty(closer):
         context.expected("`]`", closer.start, fix=insert("]", closer.start, context))
     return Array(context.span(tree.start, tree.end), tuple(items))
 
 
 def _variable(tree: Tree, context: Context) -> Expression:
-    return Variable(context.span(tree.start, tree.end), tree.match[0])
+    return Variable(context.span(tree.start, tree.end), tree.text)
 
 
 def _number(tree: Tree, context: Context) -> Expression:
-    text = tree.match[0]
+    text = tree.text
     base = 10 if text[0] != "0" else 16 if text[1:2] in ("x", "X") else 8
     digits = text.lstrip("0xX")[:30] or "0"
     return Number(context.span(tree.start, tree.end), min(int(digits, base), _LARGEST))
 
 
-def _descend(context: Context) -> None:
-    context.depth += 1
-    if context.depth > limits.NESTING:
-        # The parser's driver turns this into its one message about nesting.
-        raise RecursionError
-
-
 def _function(tree: Tree, context: Context) -> Expression:
-    name, inner, closer = tree.children
-    _descend(context)
-    given = arguments(inner, context)
+    child = children_by_name(tree)
+    context.descend()
+    given = arguments(child["arguments"], context)
     context.depth -= 1
-    return FunctionCall(
-        context.span(tree.start, tree.end), context.word(name.match, "name"), given, close(closer, context)
-    )
+    name = context.word(regex_match(child["function_name"]), "name")
+    return FunctionCall(context.span(tree.start, tree.end), name, given, close(child["close"], context))
 
 
 def _group(tree: Tree, context: Context) -> Expression:
-    _descend(context)
-    inner = expression(tree.children[1], context)
+    child = children_by_name(tree)
+    context.descend()
+    inner = expression(child["expression"], context)
     context.depth -= 1
-    close(tree.children[2], context)
+    close(child["close"], context)
     return Group(context.span(tree.start, tree.end), inner)
 
 
 def _prefixed(tree: Tree, context: Context) -> Expression:
-    marks, rest = tree.children
-    written = [context.word(each.children[1].match) for each in marks.children]
+    operand = children_by_name(tree)["term"]
+    written = [context.word(regex_match(prefix)) for prefix in children_called(tree, "prefix")]
     for span, text in written:
         if text == "!":
-            fix = Fix(
-                "Change to `not`", (Edit(span, _spaced("not", span, context)),), safe=rest.text.lstrip()[:1] == "("
-            )
-            context.slip(codes.WRONG_OPERATOR.at(span, "rsyslog writes `not`, not `!`", fix=fix))
+            edit = Edit(span, _spaced("not", span, context))
+            fix = Fix("Change to `not`", (edit,), safe=operand.text.lstrip().startswith("("))
+            context.error(codes.WRONG_OPERATOR.at(span, "rsyslog writes `not`, not `!`", fix=fix))
     operators = tuple(Word(span, "-" if text == "-" else "not") for span, text in written)
-    return Prefix(context.span(tree.start, tree.end), operators, term(rest, context))
+    return Prefix(context.span(tree.start, tree.end), operators, term(operand, context))
 
 
 _OPERANDS: dict[str, Callable[[Tree, Context], Expression]] = {
+    "plain_term": lambda tree, context: _plain_term(regex_match(tree)[1], tree.end - context.start),
+    "error_operand": lambda tree, context: _bare_word(context.word(regex_match(tree), "word"), context),
     "variable": _variable,
     "string": strings.literal,
     "number": _number,
@@ -188,42 +192,47 @@ _OPERANDS: dict[str, Callable[[Tree, Context], Expression]] = {
     "group": _group,
     "array": lambda tree, context: array(tree, context, lambda item, _: term(item, context, "a string")),
     "prefixed": _prefixed,
-    "open_string": lambda tree, context: strings.unclosed(context.span(tree.start, tree.end), tree.text, context),
+    "error_open_string": lambda tree, context: strings.unclosed(context.span(tree.start, tree.end), tree.text, context),
 }
 
 
-def _odd_operand(word: Word, context: Context) -> Expression:
+def _bare_word(word: Word, context: Context) -> Expression:
     span, text = word
     name = text.strip("%${}")
     if text[0] in "%$" or (text[0] in "!." and not text[1].isdigit()) or name.lower() in catalog.properties():
         meant = "$" + (text.strip("%") if text[0] == "%" and name[:1] not in "!." else name)
         message = f"in an expression this is written {quoted(meant)}"
-        context.slip(codes.BARE_WORD.at(span, message, fix=replace(span, meant, safe=text[0] in "%$")))
+        # `${HOSTNAME}` and `%PORT%` may be placeholders that something else fills in.
+        safe = text[0] == "%" and (name.lower() in catalog.properties() or name.startswith(("!", ".")))
+        context.error(codes.BARE_WORD.at(span, message, fix=replace(span, meant, safe=safe)))
     elif text[0] in "+.0123456789" and text.count(".") < 2:
         advice = "numbers are whole: decimal, octal after `0`, or hexadecimal after `0x`, with no unit or `+`"
-        context.slip(codes.INVALID_NUMBER.at(span, f"{quoted(text)} is not a number", help=advice))
+        context.error(codes.INVALID_NUMBER.at(span, f"{quoted(text)} is not a number", help=advice))
     elif context.text.startswith(('"', "'"), context.start + span.end):
         fix = insert(context.text[context.start + span.end], context.start + span.start, context)
-        context.fault(codes.UNCLOSED_STRING.at(span, "this string has no opening quote", fix=fix))
+        context.fatal_error(codes.UNCLOSED_STRING.at(span, "this string has no opening quote", fix=fix))
     else:
         message = f"{quoted(text)} is not a value: text needs quotes, and a variable starts with `$`"
-        context.fault(codes.BARE_WORD.at(span, message, fix=replace(span, f'"{text}"')))
+        context.fatal_error(codes.BARE_WORD.at(span, message, fix=replace(span, f'"{text}"')))
     return Missing(span, text)
 
 
 def _operator(tree: Tree, left: Expression, context: Context) -> Word:
-    span, text = context.word(tree.match, tree.match.lastgroup or 0)
+    found = regex_match(tree)
+    span, text = context.word(found, found.lastgroup or 0)
     text = text.lower()
     if text in LEVELS or text == "<>":
         return Word(span, "!=" if text == "<>" else text)
     if text == "=" and isinstance(left, Variable) and left.name.endswith("!") and left.span.end == span.start:
         span = Span(span.start - 1, span.end)
         message = "`!` is read as part of the name before it: put a space before `!=`"
-        context.slip(codes.WRONG_OPERATOR.at(span, message, fix=replace(span, " !=", safe=len(left.name) > 2)))
+        context.error(codes.WRONG_OPERATOR.at(span, message, fix=replace(span, " !=", safe=len(left.name) > 2)))
         return Word(span, "!=")
     if text in _MEANT:
-        fix = Fix(f"Change to `{_MEANT[text]}`", (Edit(span, _spaced(_MEANT[text], span, context)),), safe=True)
-        context.slip(codes.WRONG_OPERATOR.at(span, f"rsyslog writes `{_MEANT[text]}` here, not `{text}`", fix=fix))
+        # In a value, `=` may be a second assignment, and `||` may join texts or give a default.
+        safe = context.in_condition or text not in ("=", "||")
+        fix = Fix(f"Change to `{_MEANT[text]}`", (Edit(span, _spaced(_MEANT[text], span, context)),), safe)
+        context.error(codes.WRONG_OPERATOR.at(span, f"rsyslog writes `{_MEANT[text]}` here, not `{text}`", fix=fix))
         return Word(span, _MEANT[text])
     if text:
         _unknown_operator(span, text, context)
@@ -241,7 +250,9 @@ def _unknown_operator(span: Span, text: str, context: Context) -> None:
     else:
         meant = _LIKELY.get(text) or nearest(text, LEVELS)
     message = f"{quoted(text)} is not an operator{did_you_mean(meant)}"
-    context.fault(codes.WRONG_OPERATOR.at(span, message, help=advice, fix=replace(span, meant) if meant else None))
+    context.fatal_error(
+        codes.WRONG_OPERATOR.at(span, message, help=advice, fix=replace(span, meant) if meant else None)
+    )
 
 
 def _spaced(operator: str, span: Span, context: Context) -> str:

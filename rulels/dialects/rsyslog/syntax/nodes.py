@@ -10,6 +10,7 @@ Text is `str`. A byte above 127 that an escape produced is a lone surrogate: enc
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from rulels.core.parsing.source_map import SourceMap
 from rulels.core.text import Span
 
 
@@ -25,13 +26,17 @@ class String(NamedTuple):
     """A literal. `span` includes the quotes, and `value` has its escapes decoded.
 
     With a backtick as `quote`, `value` is the command (`echo $HOME`), which the daemon expands as it loads.
-    `offsets[i]` is where `value[i]` was written, with one more for the end; it is empty if there were no escapes.
+    Only one with escapes has a `source_map`.
     """
 
     span: Span
     value: str
     quote: str = '"'
-    offsets: Sequence[int] = ()
+    source_map: SourceMap | None = None
+
+    @property
+    def offsets(self) -> bool:
+        return self.source_map is not None
 
     def inner(self, start: int = 0, end: int | None = None) -> Span:
         """Where `value[start:end]` was written."""
@@ -39,8 +44,8 @@ class String(NamedTuple):
             end = len(self.value)
         if start > end:
             start = end
-        if self.offsets:
-            return Span(self.offsets[start], self.offsets[end])
+        if self.source_map:
+            return self.source_map.span(start, end)
         first = self.span.start + len(self.quote)
         return Span(first + start, first + end)
 

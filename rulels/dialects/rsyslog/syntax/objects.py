@@ -2,44 +2,46 @@
 
 import re
 
-from rulels.core import limits
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import replace
+from rulels.core.parsing.children import children_by_name, named_children, regex_match
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax import strings
-from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty
 from rulels.dialects.rsyslog.syntax.expressions import array, insert
 from rulels.dialects.rsyslog.syntax.nodes import Array, Object, Parameter, Part, String, Word
 from rulels.dialects.rsyslog.syntax.replacer import parse_template
 
+# No variable, placeholder, comment or `;` can be meant in such a word.
+_SURELY_ALL_THE_VALUE = r"[\w./:+-]+"
 _PLAIN_PARAMETER = re.compile(r'([\w.]++)=("[^"]*+")')
 
 
 def build_plain_object(tree: Tree, context: Context) -> Object:
     parameters = [_plain(found, context) for found in _PLAIN_PARAMETER.finditer(context.text, tree.start, tree.end)]
-    return _object(tree, tree.match["kind"], parameters, context, closed=True)
+    return _object(tree, regex_match(tree)["kind"], parameters, context, closed=True)
 
 
 def build_object(tree: Tree, context: Context) -> Object:
-    head, items, closer = tree.children
-    kind = (head.match["kind"] or head.match["bare"]).lower()
-    if head.match["bare"]:
+    head, *items, closer = named_children(tree)
+    name = regex_match(head)
+    kind = (name["kind"] or name["bare"]).lower()
+    if name["bare"]:
         context.expected("`(`", head.end, fix=insert("(", head.end, context))
     parameters = []
-    for item in items.children:
-        choice = item.children[0]
-        if choice.expr.name == "odd_separator":
-            _odd_separator(context.word(choice.match, "word"), context)
+    for item in items:
+        if item.expr.name == "error_separator":
+            _stray_text(context.word(regex_match(item), "word"), context)
         else:
-            parameters.append(_parameter(choice, context))
-    closed = closer.end > closer.start
+            parameters.append(_parameter(item, context))
+    closed = not is_empty(closer)
     if not closed:
         opener = context.span(head.start, head.end)
         message = f"{quoted(kind + '(')} has no closing `)`"
         fix = insert(")", tree.end, context)._replace(title="Insert `)` after its parameters")
-        context.fault(SYNTAX_ERROR.at(opener, message, fix=fix))
+        context.fatal_error(SYNTAX_ERROR.at(opener, message, fix=fix))
     return _object(tree, kind, parameters, context, closed=closed)
 
 
@@ -66,37 +68,35 @@ def _plain(found: re.Match[str], context: Context) -> Parameter:
 
 
 def _parameter(tree: Tree, context: Context) -> Parameter:
-    _, written, equals, rest = tree.children
-    name = context.word(written.match)
+    child = children_by_name(tree)
+    written, rest = child["parameter_name"], child["value"]
+    name = context.word(regex_match(written))
     if not re.fullmatch(r"[A-Za-z][\w.]*", name.text):
         message = f"{quoted(name.text)} cannot be a parameter's name, which has only letters, digits, `_` and `.`"
-        context.slip(SYNTAX_ERROR.at(name.span, message))
-    if equals.start == equals.end:
-        fix = insert("=", equals.start, context, safe=True) if rest.text.lstrip().startswith('"') else None
+        context.error(SYNTAX_ERROR.at(name.span, message))
+    if "parameter_sign" not in child:
+        fix = insert("=", written.end, context, safe=True) if rest.text.lstrip().startswith('"') else None
         message = f"{quoted(name.text)} needs `=` and a value in quotes"
-        context.fault(SYNTAX_ERROR.at(name.span, message, fix=fix))
-    elif (sign := context.word(equals.children[0].children[1].match)).text != "=":
+        context.fatal_error(SYNTAX_ERROR.at(name.span, message, fix=fix))
+    elif (sign := context.word(regex_match(child["parameter_sign"]))).text != "=":
         message = f"a parameter is written with `=`, not `{sign.text}`"
-        context.slip(codes.WRONG_OPERATOR.at(sign.span, message, fix=replace(sign.span, "=", safe=True)))
+        context.error(codes.WRONG_OPERATOR.at(sign.span, message, fix=replace(sign.span, "=", safe=True)))
     value = _value(rest, context)
     return Parameter(context.span(written.start, tree.end), name, name.text.lower(), value)
 
 
 def _value(tree: Tree, context: Context) -> String | Array | None:
-    choice = tree.children[0]
-    if not choice.children:
-        if choice.start == choice.end:
-            context.expected("a value in double quotes", tree.start)
-            return None
-        return _unquoted(context.word(choice.match, "word"), context)
-    value = choice.children[1].children[0]
+    value = named_children(tree)[-1]
+    if value.expr.name == "nothing":
+        context.expected("a value in double quotes", tree.start)
+        return None
+    if value.expr.name == "error_value":
+        return _unquoted(context.word(regex_match(value), "word"), context)
     if value.expr.name == "value_string":
         return strings.literal(value, context, parameter=True)
-    if value.expr.name == "open_value":
+    if value.expr.name == "error_open_value":
         return strings.unclosed(context.span(value.start, value.end), value.text, context)
-    context.depth += 1
-    if context.depth > limits.NESTING:
-        raise RecursionError
+    context.descend()
     items = array(value, context, _value)
     context.depth -= 1
     return items
@@ -106,18 +106,18 @@ def _unquoted(word: Word, context: Context) -> String:
     span, text = word
     body = text.removesuffix('"')
     if body == text:
-        message, safe = "a parameter's value needs double quotes, even if it is a number", text[0] != "$"
+        message = "a parameter's value needs double quotes, even if it is a number"
     else:
-        message, safe = "this value has no opening quote", False
-    fix = replace(span, f'"{body}"', safe=safe and not {'"', "\\"} & set(body))
-    context.slip(codes.UNQUOTED_VALUE.at(span, message, fix=fix))
+        message = "this value has no opening quote"
+    fix = replace(span, f'"{body}"', safe=re.fullmatch(_SURELY_ALL_THE_VALUE, text) is not None)
+    context.error(codes.UNQUOTED_VALUE.at(span, message, fix=fix))
     return String(span, body, "")
 
 
-def _odd_separator(word: Word, context: Context) -> None:
+def _stray_text(word: Word, context: Context) -> None:
     span, text = word
     if text in (",", ";"):
         message = f"parameters are separated by spaces, not by `{text}`"
-        context.slip(SYNTAX_ERROR.at(span, message, fix=replace(span, "", safe=True)))
+        context.error(SYNTAX_ERROR.at(span, message, fix=replace(span, "", safe=True)))
     else:
-        context.fault(SYNTAX_ERROR.at(span, f'expected `name="value"` or `)`, found {quoted(text)}'))
+        context.fatal_error(SYNTAX_ERROR.at(span, f'expected `name="value"` or `)`, found {quoted(text)}'))

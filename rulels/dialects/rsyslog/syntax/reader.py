@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from rulels.core.diagnostics import Finding, replace
+from rulels.core.parsing.children import named_children, regex_match
 from rulels.core.parsing.pieces import Builder, Reader, too_deep
 from rulels.core.text import Span
 from rulels.dialects.rsyslog import codes
@@ -39,14 +40,15 @@ _BUILDERS: dict[str, Callable[[Tree, Context], Node]] = {
     "selector": legacy.build_selector,
     "property_filter": legacy.build_filter,
     "legacy_action": legacy.build_action,
-    "odd_selector": legacy.build_selector,
-    "odd_filter": legacy.build_filter,
-    "odd_if": script.build_if,
-    "odd_assignment": script.build_assignment,
-    "odd_else": script.build_odd_else,
-    "odd_mark": script.build_odd_mark,
-    "odd_parameters": script.build_odd_line,
-    "odd_line": script.build_odd_line,
+    "error_selector": legacy.build_selector,
+    "error_filter": legacy.build_filter,
+    "error_if": script.build_if,
+    "error_assignment": script.build_assignment,
+    "error_else": script.build_error_else,
+    "error_comment_end": legacy.build_comment_end,
+    "error_mark": script.build_error_mark,
+    "error_parameters": script.build_error_line,
+    "error_line": script.build_error_line,
     "end": lambda tree, context: Unparsed(context.span(tree.start, tree.end)),
 }
 _COMMENT = r"(?s)/\*(?:.*?\*/|.*)|(?:#|//)[^\r\n]*"
@@ -61,15 +63,13 @@ class RsyslogReader(Reader[Node]):
         self.options = options
 
     def build(self, node: Tree, builder: Builder) -> Node:
-        gap, choice = node.children
-        tree = choice.children[0]
+        gap, tree = named_children(node)
         context = Context(builder.text, builder.start, builder.findings, self.options)
         if tree.children:
             _check_blanks(tree, context)
-        elif gap.match["open"] is not None:
-            start = gap.match.start("open")
+        elif (start := regex_match(gap).start("open")) >= 0:
             message = "this comment is never closed, so rsyslog ignores the rest of the file"
-            context.slip(codes.UNCLOSED_COMMENT.at(context.span(start - 2, start), message, help="close it with `*/`"))
+            context.error(codes.UNCLOSED_COMMENT.at(context.span(start - 2, start), message, help="close it with `*/`"))
         value = _BUILDERS[tree.expr.name](tree, context)
         builder.unbounded_lookahead = context.unbounded_lookahead
         return value
@@ -100,16 +100,22 @@ def _check_blanks(tree: Tree, context: Context) -> None:
     text = tree.text
     if "#" not in text and "//" not in text and text.isascii():
         return
-    for rule, found in _blanks(tree, f"{_COMMENT}|{script.ODD_SPACE}"):
+    for rule, found in _blanks(tree, f"{_COMMENT}|{script.UNUSUAL_SPACE}"):
         span, written = word = context.word(found)
         if written.startswith("//") or (written[0] == "#" and rule == "_"):
             mark = "#" if written[0] == "#" else "//"
             note = written.removeprefix(mark).strip()
-            fix = replace(span, f"/* {note} */", safe="*/" not in note, title="Use `/* */`")
+            fix = replace(span, f"/* {note} */", safe=_is_surely_a_comment(written, rule), title="Use `/* */`")
             message = f"`{mark}` does not start a comment inside {'an expression' if rule == '_' else 'an object'}"
-            context.slip(codes.WRONG_COMMENT.at(span, message, help="write `/* ... */`", fix=fix))
+            context.error(codes.WRONG_COMMENT.at(span, message, help="write `/* ... */`", fix=fix))
         elif not written[0].isascii():
             script.refuse_space(word, context)
+
+
+def _is_surely_a_comment(written: str, rule: str) -> bool:
+    """`#012` and `//host/share` are values that lack their quotes, and `a // b` may be meant as a division."""
+    opener = "# " if rule == "_" else "// "
+    return written.startswith(opener) and "*/" not in written
 
 
 def comments(text: str, start: int, end: int) -> list[Span]:
@@ -121,7 +127,7 @@ def comments(text: str, start: int, end: int) -> list[Span]:
     except RecursionError:
         return []
     spans = [Span(*found.span()) for _, found in _blanks(tree, _COMMENT)]
-    statement = tree.children[1].children[0]
+    _, statement = named_children(tree)
     if statement.expr.name in ("directive", "legacy_template", "legacy_action"):
         after_text = statement.start + statement.text.rfind('"') + 1
         if note := re.compile(r"(?<=[ \t])#[^\r\n]*").search(text, after_text, statement.end):
@@ -129,10 +135,8 @@ def comments(text: str, start: int, end: int) -> list[Span]:
     return [span.shift(-start) for span in spans if span.end <= end]
 
 
-def parse_expression(text: str, options: Options) -> tuple[Expression, list[Finding]]:
-    """An expression that stands alone, with all that is wrong in it whatever the configuration."""
-    from rulels.dialects.rsyslog.model.validation.expressions import check_expression
-
+def read_expression(text: str, options: Options) -> tuple[Expression, list[Finding]]:
+    """An expression that stands alone, with its syntax errors."""
     context = Context(text, 0, [], options)
     try:
         tree = match("expression", text)
@@ -142,4 +146,10 @@ def parse_expression(text: str, options: Options) -> tuple[Expression, list[Find
         return Missing(Span(0, len(text))), [too_deep(Span(0, 1))]
     if (end := match("_", text, tree.end).end) < len(text):
         context.expected("an operator", end)
-    return value, context.findings or list(check_expression(value, options))
+    return value, context.findings
+
+
+def parse_expression(text: str, options: Options) -> tuple[Expression, list[Finding]]:
+    from rulels.dialects.rsyslog.model.validation.expressions import parse_expression
+
+    return parse_expression(text, options)

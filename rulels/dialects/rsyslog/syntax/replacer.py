@@ -3,6 +3,8 @@
 import re
 
 from rulels.core.diagnostics import Finding, replace
+from rulels.core.parsing.children import named_children, regex_match
+from rulels.core.parsing.source_map import assemble
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import codes
@@ -30,9 +32,9 @@ def _parse(text: String, rule: str) -> tuple[tuple[Part, ...], list[Finding], in
     tree = match(rule, text.value)
     parts: list[Part] = []
     findings: list[Finding] = []
-    for each in tree.children:
-        found = each.children[0].match
-        if found.lastgroup:
+    for child in named_children(tree):
+        found = regex_match(child)
+        if child.expr.name == "reference":
             parts.append(_reference(found, text, findings))
         elif rule == "template_text" or "\\" not in found[0]:
             parts.append(Text(text.inner(*found.span()), found[0]))
@@ -78,13 +80,10 @@ def _extraction(found: re.Match[str], text: String, findings: list[Finding]) -> 
     if first.startswith("F"):
         return _field(found, text, findings)
     for group in ("first", "last"):
-        if (found[group] or "").split(",")[0].lower() in catalog.names("replacer_options"):
+        if (found[group] or "").split(",")[0].lower() in catalog.words("replacer_options"):
             where = text.inner(*found.span(group))
-            fix = (
-                replace(Span(where.start, where.start), "::" if group == "first" else ":")
-                if not last or group == "last"
-                else None
-            )
+            colons = "::" if group == "first" else ":"
+            fix = None if last and group == "first" else replace(Span(where.start, where.start), colons)
             message = f"{quoted(found[group])} is ignored here, where a position belongs"
             advice = f"options follow the third colon: {quoted('%' + found['name'] + ':::' + found[group] + '%')}"
             findings.append(codes.MISPLACED_OPTION.at(where, message, help=advice, fix=fix))
@@ -94,7 +93,10 @@ def _extraction(found: re.Match[str], text: String, findings: list[Finding]) -> 
 
 def _pattern(found: re.Match[str], text: String, findings: list[Finding]) -> Pattern:
     start, end = found.span("regex")
-    regex = String(text.inner(start, end), found["regex"], "", text.offsets[start : end + 1])
+    regex = String(text.inner(start, end), found["regex"], "")
+    if text.source_map:
+        characters = [(text.value[at], text.inner(at, at + 1)) for at in range(start, end)]
+        regex = regex._replace(source_map=assemble(characters, regex.span.end).map)
     mode = re.fullmatch(_REGEX_MODE, found["mode"])
     if mode is None:
         advice = (

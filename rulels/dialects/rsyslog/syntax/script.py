@@ -4,10 +4,11 @@ import re
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Fix, replace
+from rulels.core.parsing.children import children_by_name, chosen, regex_match
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.syntax.context import Context, Tree
+from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty
 from rulels.dialects.rsyslog.syntax.expressions import arguments, close, expression, insert, term
 from rulels.dialects.rsyslog.syntax.nodes import (
     Assignment,
@@ -24,9 +25,9 @@ from rulels.dialects.rsyslog.syntax.nodes import (
     Word,
 )
 
-ODD_SPACE = r"[\xa0\u2000-\u200d\u202f\u3000\ufeff]+"
+UNUSUAL_SPACE = r"[\xa0\u2000-\u200d\u202f\u3000\ufeff]+"
 # How a line that is no statement starts, and what to say about it.
-_ODD_LINES = (
+_ERROR_LINES = (
     (
         r"[!+]\S+\s*$",
         codes.BSD_BLOCK,
@@ -43,34 +44,41 @@ _ODD_LINES = (
 
 
 def build_keyword(tree: Tree, context: Context) -> Keyword:
-    return Keyword(context.span(tree.start, tree.end), tree.match[0].lower())
+    return Keyword(context.span(tree.start, tree.end), tree.text.lower())
 
 
 def build_if(tree: Tree, context: Context) -> If:
-    word, condition, then = tree.children
-    if tree.expr.name == "odd_if":
-        _misspelt(word, "if", context)
-    node = If(context.span(tree.start, tree.end), expression(condition, context))
-    _ending(then, "then", context)
+    child = children_by_name(tree)
+    if "error_if_word" in child:
+        _misspelt(child["error_if_word"], "if", context)
+    context.in_condition = True
+    node = If(context.span(tree.start, tree.end), expression(child["expression"], context))
+    _ending(child["then"], "then", context)
     return node
 
 
 def _misspelt(word: Tree, meant: str, context: Context) -> str:
     span = context.span(word.start, word.end)
-    context.slip(SYNTAX_ERROR.at(span, f"expected `{meant}`, found {quoted(word.text)}", fix=replace(span, meant)))
+    context.error(SYNTAX_ERROR.at(span, f"expected `{meant}`, found {quoted(word.text)}", fix=replace(span, meant)))
     return meant
 
 
 def _ending(tree: Tree, word: str, context: Context) -> None:
-    junk = tree.children[0]
-    if junk.expr.name != "junk":
+    rest = chosen(tree)
+    if rest.expr.name != "error_rest":
         return
-    stray, ending = (each.text.strip() for each in junk.children)
+    child = children_by_name(rest)
+    stray, ending = child["error_stray_text"].text.strip(), child["error_ending"].text.strip()
+    if stray.startswith("/*") and "*/" not in stray:
+        opener = tree.start + rest.text.index("/*")
+        message = "this comment is never closed, so the statement has no end"
+        context.fatal_error(SYNTAX_ERROR.at(context.span(opener, opener + 2), message, help="close it with `*/`"))
+        return
     fix: Fix | None = None
     if not stray and not ending:
         fix = insert(word if word == ";" else f" {word}", tree.start, context, safe=_surely_ends(tree.start, context))
     elif (stray.isalpha() and not ending) or not stray:
-        start = tree.start + len(junk.text) - len(junk.text.lstrip())
+        start = tree.start + len(rest.text) - len(rest.text.lstrip())
         fix = replace(context.span(start, start + len(stray or ending)), word)
     context.expected(f"an operator or `{word}`" if fix is None else f"`{word}`", tree.start, fix=fix)
 
@@ -83,62 +91,65 @@ def _target(tree: Tree, context: Context) -> Variable | None:
     if bare := re.fullmatch(r"[ \t]*([A-Za-z]\w*)", tree.text):
         span = context.span(tree.start + bare.start(1), tree.end)
         message = "a variable's name starts with `$.`, `$!` or `$/`"
-        context.slip(codes.BARE_WORD.at(span, message, fix=replace(span, "$." + bare[1])))
+        context.error(codes.BARE_WORD.at(span, message, fix=replace(span, "$." + bare[1])))
         return None
     target = term(tree, context, "a variable")
     if not isinstance(target, Variable | Missing):
-        context.fault(SYNTAX_ERROR.at(target.span, "expected a variable, such as `$.name`"))
+        context.fatal_error(SYNTAX_ERROR.at(target.span, "expected a variable, such as `$.name`"))
     return target if isinstance(target, Variable) else None
 
 
 def build_assignment(tree: Tree, context: Context) -> Assignment:
-    word, target, rest, semicolon = tree.children
-    keyword = word.text.lower() if tree.expr.name == "assignment" else _misspelt(word, "set", context)
+    child = children_by_name(tree)
+    keyword = (
+        child["set_word"].text.lower() if "set_word" in child else _misspelt(child["error_set_word"], "set", context)
+    )
+    target = child["term"]
     variable = _target(target, context)
     value: Expression | None = None
     if keyword == "unset":
-        if rest.children:
-            context.expected("`;`", rest.start)
-    elif rest.children:
-        equals, written = rest.children[0].children
-        _equals(equals, context)
-        value = expression(written, context)
+        if "equals" in child:
+            context.expected("`;`", target.end)
+    elif "equals" in child:
+        _equals(child["equals"], context)
+        value = expression(child["expression"], context)
     else:
-        context.expected("`=`", rest.start)
-        value = Missing(context.span(rest.start, rest.start))
-    _ending(semicolon, ";", context)
+        context.expected("`=`", target.end)
+        value = Missing(context.span(target.end, target.end))
+    _ending(child["semicolon"], ";", context)
     return Assignment(context.span(tree.start, tree.end), keyword, variable, value)
 
 
 def _equals(tree: Tree, context: Context) -> None:
-    if tree.start == tree.end:
+    written = children_by_name(tree).get("assignment_sign")
+    if is_empty(tree):
         context.expected("`=`", tree.start, fix=insert(" =", tree.start, context))
-    elif not tree.children[0].children:
+    elif written is None:
         return
-    elif (sign := context.word(tree.children[0].children[1].match)).text in ("==", ":="):
+    elif (sign := context.word(regex_match(written))).text in ("==", ":="):
         message = f"a variable is set with `=`, not `{sign.text}`"
-        context.slip(codes.WRONG_OPERATOR.at(sign.span, message, fix=replace(sign.span, "=", safe=True)))
+        context.error(codes.WRONG_OPERATOR.at(sign.span, message, fix=replace(sign.span, "=", safe=True)))
     elif sign.text != "=":
         advice = f"name the variable on both sides: `set $.n = $.n {sign.text[0]} 1;`"
-        context.slip(codes.WRONG_OPERATOR.at(sign.span, f"rsyslog has no `{sign.text}`", help=advice))
+        context.error(codes.WRONG_OPERATOR.at(sign.span, f"rsyslog has no `{sign.text}`", help=advice))
 
 
 def build_foreach(tree: Tree, context: Context) -> Foreach:
-    _, opener, target, word_in, collection, closer, do = tree.children
+    child = children_by_name(tree)
     form = "write `foreach ($.item in $!list) do`"
-    if not opener.children:
-        context.expected("`(`", opener.start, help=form)
-    variable = _target(target, context)
-    if not word_in.children:
-        context.expected("`in`", word_in.start, help=form)
-    node = Foreach(context.span(tree.start, tree.end), variable, expression(collection, context))
-    close(closer, context)
-    _ending(do, "do", context)
+    if is_empty(child["loop_open"]):
+        context.expected("`(`", child["loop_open"].start, help=form)
+    variable = _target(child["term"], context)
+    if is_empty(child["in_word"]):
+        context.expected("`in`", child["in_word"].start, help=form)
+    node = Foreach(context.span(tree.start, tree.end), variable, expression(child["expression"], context))
+    close(child["close"], context)
+    _ending(child["do"], "do", context)
     return node
 
 
 def build_call(tree: Tree, context: Context) -> Call:
-    found, span = tree.match, context.span(tree.start, tree.end)
+    found, span = regex_match(tree), context.span(tree.start, tree.end)
     if not found["name"]:
         context.expected("a ruleset's name", tree.end, help="to call by a computed name, use `call_indirect`")
         return Call(span, Word(Span(span.end, span.end), ""))
@@ -146,60 +157,68 @@ def build_call(tree: Tree, context: Context) -> Call:
     if found["comment"] or found["quote"] or found["tail"]:
         message = "`call` takes just the ruleset's name, with no quotes, parentheses, comment or `;`"
         where = context.word(found, "tail").span if found["tail"] == ";" else span
-        context.slip(SYNTAX_ERROR.at(where, message, fix=replace(span, f"call {name.text}", safe=not found["comment"])))
+        # After `call "my rules"` or `call "to_" & $.x`, more is meant than this name.
+        safe = not found["comment"] and bool(re.compile(r"[ \t\r]*(?:[\n}#]|\Z)").match(context.text, tree.end))
+        context.error(SYNTAX_ERROR.at(where, message, fix=replace(span, f"call {name.text}", safe=safe)))
     elif len(name.text) < 2 or not name.text[0].isalpha():
         message = "`call` needs a name that starts with a letter and has at least two characters"
-        context.slip(SYNTAX_ERROR.at(name.span, message, help=f'write `call_indirect "{name.text}";`'))
+        context.error(SYNTAX_ERROR.at(name.span, message, help=f'write `call_indirect "{name.text}";`'))
     return Call(span, name)
 
 
 def build_call_indirect(tree: Tree, context: Context) -> CallIndirect:
-    node = CallIndirect(context.span(tree.start, tree.end), expression(tree.children[1], context))
-    _ending(tree.children[2], ";", context)
+    child = children_by_name(tree)
+    node = CallIndirect(context.span(tree.start, tree.end), expression(child["expression"], context))
+    _ending(child["semicolon"], ";", context)
     return node
 
 
 def build_reload(tree: Tree, context: Context) -> Reload:
-    node = Reload(context.span(tree.start, tree.end), arguments(tree.children[1], context))
-    close(tree.children[2], context)
+    child = children_by_name(tree)
+    node = Reload(context.span(tree.start, tree.end), arguments(child["arguments"], context))
+    close(child["close"], context)
     return node
 
 
-def build_odd_else(tree: Tree, context: Context) -> Keyword:
+def build_error_else(tree: Tree, context: Context) -> Keyword:
     span = context.span(tree.start, tree.end + 2)
     message = f"rsyslog writes `else if`, not {quoted(tree.text + 'if')}"
-    context.slip(SYNTAX_ERROR.at(span, message, fix=replace(span, "else if", safe=True)))
+    context.error(SYNTAX_ERROR.at(span, message, fix=replace(span, "else if", safe=True)))
     return Keyword(context.span(tree.start, tree.end), "else")
 
 
 def refuse_space(space: Word, context: Context) -> None:
     message = f"this is the invisible character U+{ord(space.text[0]):04X}, not a plain space"
-    context.slip(
-        codes.INVISIBLE_CHARACTER.at(space.span, message, fix=replace(space.span, " ", safe=True, title="Use a space"))
+    start, end = space.span.shift(context.start)
+    # One without a width may stand inside a word as well as between two.
+    joins_words = (
+        "\xa0" not in space.text and context.text[start - 1 : start].isalnum() and context.text[end : end + 1].isalnum()
     )
+    fix = replace(space.span, " ", safe=not joins_words, title="Use a space")
+    context.error(codes.INVISIBLE_CHARACTER.at(space.span, message, fix=fix))
 
 
-def build_odd_mark(tree: Tree, context: Context) -> Keyword | Unparsed:
+def build_error_mark(tree: Tree, context: Context) -> Keyword | Unparsed:
     """A stray mark, without which the statements around it make sense."""
-    span, text = mark = context.word(tree.match)
+    span, text = mark = context.word(regex_match(tree))
     if text == "&&":
-        context.slip(codes.WRONG_OPERATOR.at(span, "actions are joined by one `&`", fix=replace(span, "&", safe=True)))
+        context.error(codes.WRONG_OPERATOR.at(span, "actions are joined by one `&`", fix=replace(span, "&", safe=True)))
         return Keyword(span, "&")
     if text.isascii():
         reason = {";": "only `set`, `reset`, `unset` and `call_indirect` end with one", ")": "nothing is open"}
         message = f"`{text}` does not belong here" + (f": {reason[text]}" if text in reason else "")
-        context.slip(SYNTAX_ERROR.at(span, message, fix=replace(span, "", safe=text != ")")))
+        context.error(SYNTAX_ERROR.at(span, message, fix=replace(span, "", safe=text != ")")))
     else:
         refuse_space(mark, context)
     return Unparsed(Span(span.start, span.start))
 
 
-def build_odd_line(tree: Tree, context: Context) -> Unparsed:
+def build_error_line(tree: Tree, context: Context) -> Unparsed:
     text = tree.text.rstrip() or tree.text
     span = context.span(tree.start, tree.start + len(text))
-    for pattern, code, message, advice in _ODD_LINES:
+    for pattern, code, message, advice in _ERROR_LINES:
         if found := re.match(pattern, text):
-            context.fault(code.at(Span(span.start, span.start + len(found[0].rstrip())), message, help=advice))
+            context.fatal_error(code.at(Span(span.start, span.start + len(found[0].rstrip())), message, help=advice))
             break
     else:
         context.expected("a statement", tree.start)

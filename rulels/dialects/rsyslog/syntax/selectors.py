@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from rulels.core.diagnostics import Finding, replace
+from rulels.core.parsing.children import regex_match
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
@@ -22,7 +23,7 @@ def parse_selector(text: String) -> tuple[tuple[SelectorTerm, ...], list[Finding
     at = 0
     # The daemon reads no further than the first blank.
     while at < len(text.value) and not text.value[at].isspace():
-        found = match("selector_term", text.value, at).match
+        found = regex_match(match("selector_term", text.value, at))
         term = _term(found, text)
         terms.append(term)
         findings += _check(term, found, text, after_comma=text.value[at - 1 : at] == ",")[:1]

@@ -1,6 +1,6 @@
 """Checks that expressions, templates, filters and objects share."""
 
-from rulels.core.diagnostics import Finding, Severity, replace
+from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.rsyslog import codes
@@ -8,13 +8,18 @@ from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.syntax.nodes import String, Word
 from rulels.dialects.rsyslog.syntax.spelling import suggest
+from rulels.kit.regex_findings import regex_finding
+from rulels.kit.versions import Dated
 
 _OTHER_NAMES = {"message": "msg", "host": "hostname", "tag": "syslogtag", "program": "programname", "pid": "procid"}
 
 
-def too_new(span: Span, what: str, options: Options) -> Finding:
-    advice = "upgrade rsyslog, or change `version` under `[rsyslog]` in rulels.toml"
-    return codes.NOT_IN_VERSION.at(span, f"{what} is not in {options.release}", help=advice)
+def check_version(entry: Dated, span: Span, what: str, options: Options) -> Finding | None:
+    """The error for something that the target release lacks."""
+    if not (entry.since or entry.until) or options.release.has(entry):
+        return None
+    advice = "the release to check for is `version` under `[rsyslog]` in rulels.toml"
+    return codes.NOT_IN_VERSION.at(span, options.release.explain_absence(what, entry), help=advice)
 
 
 def check_property(name: Word, options: Options, sigil: str = "") -> Finding | None:
@@ -22,7 +27,9 @@ def check_property(name: Word, options: Options, sigil: str = "") -> Finding | N
     key = name.text.lower()
     known = catalog.properties().get(key)
     if known:
-        return too_new(name.span, quoted(sigil + name.text), options) if known.new and options.old else None
+        return (
+            check_version(known, name.span, quoted(sigil + name.text), options) if known.since or known.until else None
+        )
     if key.removeprefix("$").startswith(("!", ".", "/")):
         return None
     other = key[1:] if key.startswith("$") else "$" + key
@@ -44,11 +51,10 @@ def check_property(name: Word, options: Options, sigil: str = "") -> Finding | N
 def check_regex(text: String, *, extended: bool = True, ignore_case: bool = False) -> Finding | None:
     from rulels.core.regexes import check_posix
 
-    fault = check_posix(text.value, extended=extended, ignore_case=ignore_case).fault
-    if fault is None:
-        return None
-    span = text.inner(*fault.span)
-    plain = fault.replacement is not None and not {"\\", "$", '"', "'"} & set(fault.replacement)
-    fix = replace(span, fault.replacement or "") if plain else None
-    severity = Severity.WARNING if fault.kind == "limit" else None
-    return codes.INVALID_REGEX.at(span, fault.message, fix=fix, severity=severity)
+    error = check_posix(text.value, extended=extended, ignore_case=ignore_case).error
+    return error and regex_finding(error, codes.INVALID_REGEX, text.inner, needs_no_escape)
+
+
+def needs_no_escape(replacement: str) -> str | None:
+    """A fix inside a pattern is offered only if it reads the same in every kind of string."""
+    return None if set(replacement) & set("\\$\"'%") else replacement

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from rulels.core.diagnostics import Finding, replace
+from rulels.core.text import Span
 from rulels.core.wording import counted, quoted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.model.validation.common import check_property, check_regex, too_new
+from rulels.dialects.rsyslog.model.validation.common import check_property, check_regex, check_version
 from rulels.dialects.rsyslog.syntax.expressions import COMPARISONS
 from rulels.dialects.rsyslog.syntax.nodes import (
     Array,
@@ -31,8 +32,10 @@ from rulels.dialects.rsyslog.syntax.nodes import (
     ungrouped,
     walk,
 )
+from rulels.dialects.rsyslog.syntax.reader import read_expression
 from rulels.dialects.rsyslog.syntax.selectors import EVERY_SEVERITY, masks, parse_selector
 from rulels.dialects.rsyslog.syntax.spelling import unknown
+from rulels.kit.versions import Dated
 
 # The daemon rewrites a comparison of these, spelt just so, with a constant into a selector.
 _HIGHEST = {"$syslogseverity": 7, "$syslogfacility": 24}
@@ -53,11 +56,18 @@ def check_statement(node: Node, options: Options) -> Iterator[Finding]:
             if not isinstance(argument, String) or argument.quote == "`":
                 yield codes.WRONG_ARGUMENT.at(argument.span, "`reload_lookup_table` takes only strings in quotes")
         return
-    if options.abnf and isinstance(node, Assignment | Foreach):
-        yield too_new(node.span, f"`{node.keyword if isinstance(node, Assignment) else 'foreach'}`", options)
+    if isinstance(node, Assignment | Foreach) and options.abnf:
+        keyword = node.keyword if isinstance(node, Assignment) else "foreach"
+        yield from _absence(changes.RAINERSCRIPT, node.span, f"`{keyword}`", options)
         return
     for root in expressions(node):
         yield from check_expression(root, options)
+
+
+def parse_expression(text: str, options: Options) -> tuple[Expression, list[Finding]]:
+    """An expression that stands alone, with all that is wrong in it whatever the configuration."""
+    value, findings = read_expression(text, options)
+    return value, findings or list(check_expression(value, options))
 
 
 def check_expression(root: Expression, options: Options) -> Iterator[Finding]:
@@ -68,15 +78,21 @@ def check_expression(root: Expression, options: Options) -> Iterator[Finding]:
             if not each.is_json and (finding := check_property(Word(each.span, each.name[1:]), options, "$")):
                 yield finding
         elif type(each) is Chain:
-            if options.old:
-                yield from (too_new(op.span, "`endswith`", options) for op in each.operators if op.text == "endswith")
+            for operator in each.operators if options.release.is_named else ():
+                if dates := catalog.words("operators").get(operator.text):
+                    yield from _absence(dates, operator.span, f"`{operator.text}`", options)
             if each.operators[0].text in COMPARISONS and each.span.start >= calls_end:
                 yield from _comparison(each)
         elif type(each) is FunctionCall:
             calls_end = max(calls_end, each.span.end)
             yield from _call(each, options)
         elif type(each) is Array and options.abnf:
-            yield too_new(each.span, "an array", options)
+            yield from _absence(changes.RAINERSCRIPT, each.span, "an array", options)
+
+
+def _absence(entry: Dated, span: Span, what: str, options: Options) -> Iterator[Finding]:
+    if finding := check_version(entry, span, what, options):
+        yield finding
 
 
 def _call(call: FunctionCall, options: Options) -> Iterator[Finding]:
@@ -85,8 +101,8 @@ def _call(call: FunctionCall, options: Options) -> Iterator[Finding]:
     if function is None:
         if name not in options.functions:
             yield unknown(codes.UNKNOWN_FUNCTION, call.name, "there is no function {}", catalog.functions())
-    elif function.new and options.old:
-        yield too_new(call.name.span, f"`{name}()`", options)
+    elif finding := check_version(function, call.name.span, f"`{name}()`", options):
+        yield finding
     elif not function.least <= len(call.arguments) <= function.most:
         wanted = counted(function.most, "argument")
         wanted = wanted if function.least == function.most else f"{function.least} to {wanted}"
@@ -144,7 +160,7 @@ def check_else(branch: Statement, following: Statement, options: Options) -> Fin
     test, always = ungrouped(condition), False
     if isinstance(test, FunctionCall) and test.name.text == "prifilt" and len(test.arguments) == 1:
         terms = parse_selector(text)[0] if isinstance(text := test.arguments[0], String) else ()
-        always = set(masks(terms, old=options.old)) == {EVERY_SEVERITY}
+        always = set(masks(terms, old=not options.release.has(changes.NEGATION_ALONE_SELECTS))) == {EVERY_SEVERITY}
     elif isinstance(test, Chain) and len(test.operators) == 1 and isinstance(left := test.operands[0], Variable):
         bound = test.operators[0].text, _constant(test.operands[1])
         always = left.name == "$syslogseverity" and bound in (("<=", 7), (">=", 0))

@@ -10,7 +10,7 @@ from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.names import first_word
-from rulels.dialects.rsyslog.model.validation.common import check_property, too_new
+from rulels.dialects.rsyslog.model.validation.common import check_property, check_version
 from rulels.dialects.rsyslog.model.validation.modules import check_load
 from rulels.dialects.rsyslog.model.validation.values import check_range, check_value
 from rulels.dialects.rsyslog.syntax.nodes import Directive, PropertyFilter, Word
@@ -24,15 +24,16 @@ _OTHER_OPERATIONS = {"equals": "isequal", "==": "isequal", "=": "isequal", "matc
 def check_filter(node: PropertyFilter, options: Options) -> Iterator[Finding]:
     if finding := check_property(node.name, options):
         yield finding
-    known = catalog.names("filter_operations")
+    known = catalog.words("filter_operations")
     span, operation = node.operation
-    if known.get(operation.lower()) and options.old:
-        yield too_new(span, f"the operation {quoted(operation)}", options)
+    if operation.lower() in known:
+        if finding := check_version(known[operation.lower()], span, f"the operation {quoted(operation)}", options):
+            yield finding
     elif operation in _OTHER_OPERATIONS:
         meant = _OTHER_OPERATIONS[operation]
         message = f"a property filter writes `{meant}`, not `{operation}`"
         yield codes.UNKNOWN_OPERATION.at(span, message, fix=replace(span, meant))
-    elif operation.lower() not in known:
+    else:
         advice = "to ignore case, write the test with `if`" if operation.endswith("_i") else ""
         yield unknown(
             codes.UNKNOWN_OPERATION, node.operation, "{} is not an operation of a property filter", known, help=advice
@@ -47,8 +48,8 @@ def check_directive(node: Directive, options: Options) -> Iterator[Finding]:
     elif setting is None:
         if node.key not in options.directives and node.key != "includeconfig":
             yield _unknown_directive(node)
-    elif setting.new and options.old:
-        yield too_new(node.name.span, name, options)
+    elif finding := check_version(setting, node.name.span, name, options):
+        yield finding
     elif setting.type == "gone":
         yield codes.DEPRECATED.at(node.name.span, f"{name} is no longer supported, and does nothing")
     elif node.key == "allowedsender":

@@ -7,7 +7,7 @@ from rulels.core.wording import listed
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
-from rulels.dialects.rsyslog.model.validation.common import too_new
+from rulels.dialects.rsyslog.model.validation.common import check_version
 from rulels.dialects.rsyslog.syntax.nodes import Object, Word
 from rulels.dialects.rsyslog.syntax.spelling import unknown
 
@@ -23,8 +23,8 @@ def check_load(name: Word, options: Options) -> Iterator[Finding]:
         finding = unknown(codes.UNKNOWN_MODULE, name, "rsyslog has no module {}", catalog.modules(), help=_DECLARE)
         # A path names a file on the daemon's machine, which may well be there.
         yield finding._replace(severity=Severity.WARNING, fix=None) if "/" in name.text else finding
-    elif module.new and options.old:
-        yield too_new(name.span, f"the module `{key}`", options)
+    elif absence := check_version(module, name.span, f"the module `{key}`", options):
+        yield absence
     elif "/" not in name.text and name.text != "MySQL":
         right = f"builtin:{key}" if module.builtin else key
         if name.text.removesuffix(".so") != right:

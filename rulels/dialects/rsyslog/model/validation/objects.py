@@ -6,16 +6,17 @@ from functools import cache
 from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.data.catalog import Setting
 from rulels.dialects.rsyslog.data.options import Options
-from rulels.dialects.rsyslog.model.validation.common import too_new
+from rulels.dialects.rsyslog.model.validation.common import check_version
 from rulels.dialects.rsyslog.model.validation.modules import check_load, check_type
 from rulels.dialects.rsyslog.model.validation.rules import check_rules
 from rulels.dialects.rsyslog.model.validation.templates import check_entry, check_template
 from rulels.dialects.rsyslog.model.validation.values import check_value
 from rulels.dialects.rsyslog.syntax.nodes import Array, Object, Parameter, Word
 from rulels.dialects.rsyslog.syntax.spelling import suggest, unknown
+from rulels.kit.versions import Release
 
 _PROVIDERS = {"cry.provider": "cry", "queue.cry.provider": "queue.cry", "sig.provider": "sig"}
 
@@ -25,8 +26,9 @@ def check_object(node: Object, options: Options) -> Iterator[Finding]:
     if kind not in catalog.object_kinds():
         yield unknown(codes.UNKNOWN_OBJECT, Word(node.keyword, kind), "there is no object {}", catalog.object_kinds())
         return
-    if options.abnf or (options.old and kind == "ratelimit"):
-        yield too_new(node.keyword, f"`{kind}()`", options)
+    dates = changes.RAINERSCRIPT if options.abnf else catalog.words("object_kinds")[kind]
+    if finding := check_version(dates, node.keyword, f"`{kind}()`", options):
+        yield finding
         return
     module, known = "", True
     if kind in catalog.MODULE_KEY:
@@ -56,7 +58,7 @@ def lacks_a_parameter(node: Object, options: Options) -> bool:
 
 
 def _check_whole(node: Object, module: str, options: Options) -> Iterator[Finding]:
-    missing = [name for name in _required(node.kind, module, options.old) if name not in node.by_key]
+    missing = [name for name in _required(node.kind, module, options.release) if name not in node.by_key]
     if missing:
         message = f"{module or f'`{node.kind}()`'} needs {listed(map(quoted, missing), 'and')}"
         yield codes.MISSING_PARAMETER.at(node.keyword, message)
@@ -69,9 +71,9 @@ def _check_whole(node: Object, module: str, options: Options) -> Iterator[Findin
 
 
 @cache
-def _required(kind: str, module: str, old: bool) -> list[str]:
+def _required(kind: str, module: str, release: Release) -> list[str]:
     table = catalog.parameters(kind, module)
-    return [name for name, each in table.items() if (each.required_8_2302 and not each.new if old else each.required)]
+    return [name for name, setting in table.items() if setting.is_required_in(release)]
 
 
 def _settings(node: Object, module: str) -> Mapping[str, Setting]:
@@ -110,8 +112,8 @@ def _stands_for_module_key(node: Object, parameter: Parameter) -> bool:
 
 def _check_parameter(parameter: Parameter, setting: Setting, options: Options) -> Finding | None:
     name, value = parameter.name, parameter.value
-    if setting.new and options.old:
-        return too_new(name.span, f"the parameter {quoted(name.text)}", options)
+    if not options.release.has(setting):
+        return check_version(setting, name.span, f"the parameter {quoted(name.text)}", options)
     if setting.type == "gone":
         return codes.UNKNOWN_PARAMETER.at(
             name.span,
@@ -119,7 +121,7 @@ def _check_parameter(parameter: Parameter, setting: Setting, options: Options) -
             fix=replace(parameter.span, ""),
         )
     if isinstance(value, Array):
-        if (setting.type_8_2302 if options.old else setting.type) != "array":
+        if setting.type_in(options.release) != "array":
             return codes.INVALID_VALUE.at(value.span, f"{quoted(name.text)} takes one string, not an array")
     elif value and value.quote != "`" and (setting.choices or setting.type != "string"):
         finding = check_value(name.text, setting, value.word(), options)

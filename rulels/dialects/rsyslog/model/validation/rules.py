@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from rulels.core.diagnostics import Finding
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.names import SWITCHED_TEMPLATES
 from rulels.dialects.rsyslog.model.validation.common import check_regex
@@ -98,8 +98,7 @@ def check_rules(node: Object, module: str, options: Options) -> Iterator[Finding
 def _check_needs(node: Object, module: str, options: Options) -> Iterator[Finding]:
     given = node.by_key
     groups = _ONE_OF.get(module or node.kind, [])
-    # 8.2302 lets a forwarding action without a target pass.
-    if module and node.kind == "action" and not (module == "omfwd" and options.old):
+    if module and node.kind == "action" and (module != "omfwd" or options.release.has(changes.OMFWD_NEEDS_TARGET)):
         groups = [*groups, catalog.modules()[module].needs_one_of]
     for group in groups:
         present = [key for key in group if key in given]

@@ -9,7 +9,7 @@ from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.options import Options
-from rulels.dialects.rsyslog.model.validation.common import check_property, check_regex, too_new
+from rulels.dialects.rsyslog.model.validation.common import check_property, check_regex, check_version
 from rulels.dialects.rsyslog.syntax.nodes import LegacyTemplate, Object, Part, Reference, Word
 from rulels.dialects.rsyslog.syntax.spelling import unknown
 
@@ -42,13 +42,13 @@ def check_parts(parts: Iterable[Part], options: Options) -> Iterator[Finding]:
 
 
 def _check_options(given: Iterable[Word], options: Options) -> Iterator[Finding]:
-    known = catalog.names("replacer_options")
+    known = catalog.words("replacer_options")
     encoding = ""
     for option in given:
         if option.text not in known:
             yield unknown(codes.UNKNOWN_OPTION, option, "{} is not an option of the property replacer", known)
-        elif known[option.text] and options.old:
-            yield too_new(option.span, f"the option {quoted(option.text)}", options)
+        elif finding := check_version(known[option.text], option.span, f"the option {quoted(option.text)}", options):
+            yield finding
         elif option.text in catalog.EXCLUSIVE_REPLACER_OPTIONS:
             if encoding:
                 yield codes.CONFLICTING_PARAMETERS.at(

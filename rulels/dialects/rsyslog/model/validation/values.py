@@ -8,7 +8,7 @@ from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.data.catalog import Setting
 from rulels.dialects.rsyslog.data.options import Options
-from rulels.dialects.rsyslog.model.validation.common import too_new
+from rulels.dialects.rsyslog.model.validation.common import check_version
 from rulels.dialects.rsyslog.syntax.nodes import Word
 from rulels.dialects.rsyslog.syntax.spelling import suggest
 
@@ -29,7 +29,7 @@ _SWITCHES = {"on": "on", "yes": "on", "true": "on", "1": "on", "off": "off", "no
 
 def check_value(name: str, setting: Setting, value: Word, options: Options) -> Finding | None:
     """`name` is as the user wrote it, and starts with `$` for a directive."""
-    kind = setting.type_8_2302 if options.old else setting.type
+    kind = setting.type_in(options.release)
     if kind in _TYPES:
         words, *forms = _TYPES[kind]
         if not re.fullmatch(forms[name[0] == "$"], value.text, re.ASCII):
@@ -38,10 +38,11 @@ def check_value(name: str, setting: Setting, value: Word, options: Options) -> F
             fix = replace(value.span, meant, safe=kind != "size") if meant else None
             return codes.INVALID_VALUE.at(value.span, message, fix=fix)
     if kind == "queue_type":
-        types = catalog.names("queue_types")
-        if types.get(value.text.lower()) and options.old:
-            return too_new(value.span, f"the queue type {quoted(value.text)}", options)
-        setting = setting._replace(choices=tuple(types), any_case=True, closed=True)
+        types = catalog.words("queue_types")
+        setting = setting._replace(choices=tuple(types), choice_dates=types, any_case=True, closed=True)
+    dates = setting.choice_dates.get(value.text) or setting.choice_dates.get(value.text.lower())
+    if dates and (finding := check_version(dates, value.span, f"the value {quoted(value.text)}", options)):
+        return finding
     return _check_choice(name, setting, value) if setting.choices else None
 
 
