@@ -3,7 +3,7 @@
 import posixpath
 from collections.abc import Iterator
 from contextlib import contextmanager
-from os.path import normpath, realpath
+from os.path import normpath
 from pathlib import Path
 
 from rulels.core import limits
@@ -95,7 +95,7 @@ class Includes:
         self.not_read: list[tuple[Location, str]] = []
         self._unseen_names: set[str] = set()
         self.links: list[tuple[Location, Source]] = []
-        self._open = [realpath(main.path)]
+        self._open = [host.realpath(main.path)]
 
     @property
     def incomplete(self) -> bool:
@@ -121,7 +121,7 @@ class Includes:
             return
         self.sources.setdefault(source.path, source)
         self.links.append((where, source))
-        self._open.append(realpath(path))
+        self._open.append(self.host.realpath(path))
         try:
             yield source
         finally:
@@ -132,12 +132,15 @@ class Includes:
         try:
             source = self.host.read(path)
         except UnreadableError as failure:
-            if not (failure.missing and optional):
+            if failure.template:
+                # It is checked by itself, but what it will define cannot be known here.
+                self.not_read.append((where, f"cannot include {shown}: {failure}"))
+            elif not (failure.missing and optional):
                 code = MISSING_INCLUDE if failure.missing else UNREADABLE_INCLUDE
                 severity = Severity.WARNING if failure.denied else None
                 self._skip(where, code.at(span, f"cannot include {shown}: {failure}", severity=severity))
             return None
-        if realpath(path) in self._open:
+        if self.host.realpath(path) in self._open:
             self._report(where, INCLUDE_CYCLE.at(span, f"{shown} includes itself"))
         elif len(self._open) > limits.INCLUDE_DEPTH:
             self._over_limit(where, f"includes are nested more than {limits.INCLUDE_DEPTH} deep")
@@ -148,7 +151,7 @@ class Includes:
         return None
 
     def _over_limit(self, where: Location, message: str) -> None:
-        if not any(each.finding.code == "include-limit" for each in self.findings):
+        if not any(diagnostic.finding.code == "include-limit" for diagnostic in self.findings):
             self._skip(where, INCLUDE_LIMIT.at(where.span, f"{message}, the most we follow"))
 
     def _skip(self, where: Location, finding: Finding) -> None:
@@ -161,9 +164,9 @@ class Includes:
     def include_site_errors(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
         """One error on each include line that leads, directly or not, to a file with errors."""
         own: dict[Source, list[Diagnostic]] = {}
-        for each in diagnostics if self.links else ():
-            if each.finding.severity is Severity.ERROR:
-                own.setdefault(each.source, []).append(each)
+        for diagnostic in diagnostics if self.links else ():
+            if diagnostic.finding.severity is Severity.ERROR:
+                own.setdefault(diagnostic.source, []).append(diagnostic)
         below = {source: dict.fromkeys(found) for source, found in own.items()}
         by_line: dict[Location, dict[Diagnostic, None]] = {}
         # A file's own includes come after it in `links`, so going backwards settles the inner ones first.
@@ -178,5 +181,5 @@ def _site_error(span: Span, found: list[Diagnostic]) -> Finding:
     first = found[0]
     place = f"{first.source.path.name}:{first.location.line}"
     message = f"{counted(len(found), 'error')} in what this includes; {place}: {first.finding.message}"
-    related = [Related(each.finding.span, each.finding.message, each.source) for each in found[:10]]
+    related = [Related(error.finding.span, error.finding.message, error.source) for error in found[:10]]
     return ERROR_IN_INCLUDE.at(span, message, related=related)

@@ -1,12 +1,11 @@
 """rsyslog configuration: RainerScript, `$` directives, selectors and property filters."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rulels.core.diagnostics import Diagnostic
-from rulels.core.dialect import Analysis, Dialect
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
@@ -45,7 +44,7 @@ class Rsyslog(ModelDialect["Model"]):
         from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
 
         evidence = weigh(text)
-        return evidence[Evidence.FOREIGN] < evidence.total() or not evidence
+        return set(evidence) != {Evidence.FOREIGN}
 
     def resembles(self, text: str) -> bool:
         if not re.search(_STATEMENT, text):
@@ -53,7 +52,8 @@ class Rsyslog(ModelDialect["Model"]):
         from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
 
         evidence = weigh(text)
-        return bool(evidence) and evidence[Evidence.FOREIGN] * 2 <= evidence.total()
+        ours = evidence[Evidence.RSYSLOG] + evidence[Evidence.SYSLOG]
+        return ours >= max(1, evidence[Evidence.FOREIGN])
 
     def declines(self, path: Path, text: str) -> str:
         named_so = path.name.startswith("syslog.conf") or path.parent.name == "syslog.d"
@@ -76,7 +76,9 @@ class Rsyslog(ModelDialect["Model"]):
         if path.name == self.default_name and path.parent.name != DROP_IN:
             return ()
         homes = [folder.parent for folder in path.parents if folder.name == DROP_IN] or path.parents[:2]
-        return [home / self.default_name for home in homes]
+        # Several main files may share one folder of drop-ins.
+        names = (self.default_name, "rsyslog*.conf") if DROP_IN in path.parts[:-1] else (self.default_name,)
+        return [home / name for name in names for home in homes]
 
     def read_options(self, table: Table) -> object:
         from rulels.dialects.rsyslog.data.options import read_options
@@ -89,9 +91,9 @@ class Rsyslog(ModelDialect["Model"]):
         return load(source, host, is_main=self.is_main(source.path, source.text))
 
     def check(self, model: "Model") -> Iterable[Diagnostic]:
-        from rulels.dialects.rsyslog.checks import find_pitfalls
+        from rulels.dialects.rsyslog.checks import find_warnings
 
-        return [*model.diagnostics, *find_pitfalls(model)]
+        return [*model.diagnostics, *find_warnings(model)]
 
     def evaluation(self) -> "Evaluation[Model]":
         from rulels.dialects.rsyslog.evaluate import EVALUATION

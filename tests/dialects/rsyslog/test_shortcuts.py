@@ -1,12 +1,10 @@
 """The `plain_*` rules and the recall of lines that recur only save time, so a text must read the same without them."""
 
-import re
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rulels.core.parsing.grammar import load_grammar
+from rulels.core.parsing import shortcuts
 from rulels.core.parsing.pieces import parse
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.syntax.reader import RsyslogReader
@@ -47,10 +45,7 @@ def read(text):
 def assert_same_without_shortcuts(text):
     quick = read(text)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(RsyslogReader, "is_self_contained", lambda self, value: False)
-        for name, rule in load_grammar(RsyslogReader.grammar).items():
-            if name.startswith("plain_"):
-                patch.setattr(rule, "_compiled", re.compile("(?!)"))
+        patch.setattr(shortcuts, "ENABLED", False)
         assert quick == read(text)
 
 

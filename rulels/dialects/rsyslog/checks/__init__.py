@@ -9,29 +9,29 @@ from itertools import chain
 
 from rulels.core.diagnostics import Diagnostic
 from rulels.dialects.rsyslog.checks import calls, collisions, directives, flow, layout, outputs, unused, variables
-from rulels.dialects.rsyslog.checks.circumstances import circumstances
-from rulels.dialects.rsyslog.checks.remarks import Remark, Unless, placed
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding, Suppressor, placed
 from rulels.dialects.rsyslog.checks.summary import Summary, summarise_all
+from rulels.dialects.rsyslog.checks.suppressors import active_suppressors
 from rulels.dialects.rsyslog.model.configuration import Model
 
 
-def find_pitfalls(model: Model) -> list[Diagnostic]:
+def find_warnings(model: Model) -> list[Diagnostic]:
     whole = summarise_all(model)
-    excuses = circumstances(model, whole)
-    remarks = whole.remarks
+    suppressors = active_suppressors(model, whole)
+    findings = whole.findings
     # One error can hide a definition or move a statement out of its block, which would mislead all of these.
-    if Unless.BROKEN not in excuses:
-        remarks = [*remarks, *_across_statements(model, whole)]
+    if Suppressor.BROKEN not in suppressors:
+        findings = [*findings, *_across_statements(model, whole)]
     found = [
-        placed(model, each)
-        for each in remarks
-        if excuses.isdisjoint(each.unless) and not (each.statement.error or model.failure(each.statement))
+        placed(model, found)
+        for found in findings
+        if suppressors.isdisjoint(found.unless) and not (found.statement.error or model.failure(found.statement))
     ]
     found += chain.from_iterable(map(layout.continued_comments, model.files.values()))
     return list(dict.fromkeys(found))
 
 
-def _across_statements(model: Model, whole: Summary) -> Iterator[Remark]:
+def _across_statements(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
     endings = calls.Endings(model)
     yield from layout.check_indentation(model, whole.unbraced)
     for ruleset in model.rulesets.values():

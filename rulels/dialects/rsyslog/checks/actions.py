@@ -7,10 +7,10 @@ from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.checks.findings import NodeFinding, Suppressor
 from rulels.dialects.rsyslog.checks.logic import EVERY_PRIORITY
 from rulels.dialects.rsyslog.checks.operators import property_in
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
-from rulels.dialects.rsyslog.checks.remarks import Doubt, Unless
 from rulels.dialects.rsyslog.checks.selectors import priorities
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.names import first_word
@@ -45,7 +45,7 @@ _NEED_A_FILE = ("queue.maxdiskspace", "queue.saveonshutdown", "queue.maxfilesize
 _TLS_MODES = ("streamdrivermode", "streamdriver.mode")
 
 
-def check_legacy_action(node: LegacyAction) -> Iterator[Doubt]:
+def check_legacy_action(node: LegacyAction) -> Iterator[NodeFinding]:
     if node.form == "discard":
         span = Span(node.span.start, node.span.start + 1)
         yield codes.DEPRECATED_ACTION.at(
@@ -55,7 +55,7 @@ def check_legacy_action(node: LegacyAction) -> Iterator[Doubt]:
         )
     elif node.form == "users":
         # The remains of a broken statement are often read as such words.
-        yield _users(node), Unless.BROKEN
+        yield _users(node), Suppressor.BROKEN
     elif node.form == "file":
         yield from _file_name(String(node.target.span, node.target.text, ""), "write `?Name` here")
 
@@ -154,7 +154,7 @@ def _forwarding(node: Object) -> Iterator[Finding]:
 
 
 def _queue(node: Object) -> Iterator[Finding]:
-    given = [each for key, each in node.by_key.items() if key.startswith("queue.") and key != "queue.type"]
+    given = [parameter for key, parameter in node.by_key.items() if key.startswith("queue.") and key != "queue.type"]
     if not given:
         return
     if node.kind == "action" and "queue.type" not in node.by_key:
@@ -162,6 +162,8 @@ def _queue(node: Object) -> Iterator[Finding]:
         fix = replace(Span(given[0].span.start, given[0].span.start), 'queue.type="LinkedList" ')
         yield codes.IGNORED_SETTING.at(given[0].name.span, message, fix=fix)
     elif "queue.filename" not in node.by_key:
-        for parameter in [each for each in given if each.key in _NEED_A_FILE and node.text(each.key) != "off"][:1]:
+        for parameter in [
+            parameter for parameter in given if parameter.key in _NEED_A_FILE and node.text(parameter.key) != "off"
+        ][:1]:
             message = f"{quoted(parameter.name.text)} has no effect: without `queue.filename`, nothing goes to disk"
             yield codes.IGNORED_SETTING.at(parameter.name.span, message)

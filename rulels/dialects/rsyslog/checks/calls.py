@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.flow import is_stop, read_top, runs
-from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Call, CallIndirect, Object
@@ -28,8 +28,8 @@ def _sure_call(head: Statement) -> Statement | None:
     """The first `call` in a ruleset, if every message gets to it."""
     for at, statement in enumerate(head.body):
         if type(statement.node) is Call:
-            before = (each.node for top in head.body[:at] for each in top.walk())
-            return None if any(is_stop(each) or type(each) in (Call, CallIndirect) for each in before) else statement
+            before = (inner.node for top in head.body[:at] for inner in top.walk())
+            return None if any(is_stop(node) or type(node) in (Call, CallIndirect) for node in before) else statement
     return None
 
 
@@ -43,7 +43,9 @@ class Endings:
     """The rulesets that are written as blocks, by their key."""
 
     def __init__(self, model: Model) -> None:
-        self.heads = {key: each.statement for key, each in model.rulesets.items() if each.statement and is_block(each)}
+        self.heads = {
+            key: ruleset.statement for key, ruleset in model.rulesets.items() if ruleset.statement and is_block(ruleset)
+        }
 
     def always_stops(self, name: str) -> bool:
         head = self.heads.get(name.lower())
@@ -52,7 +54,7 @@ class Endings:
 
 def check_calls(
     model: Model, calls: Sequence[tuple[Statement, Statement | None]], endings: Endings
-) -> Iterator[Remark]:
+) -> Iterator[ConditionalFinding]:
     yield from _endless(endings.heads)
     idle = {key: stop for key, head in endings.heads.items() if (stop := head.summary(_idle_stop))}
     body = model.default_ruleset.body
@@ -62,10 +64,10 @@ def check_calls(
         if not (following and is_stop(following.node)) and call.names and (stop := idle.pop(call.names[0].key, None)):
             message = "this ruleset has a queue and works on a copy, so its `stop` does not stop the caller's message"
             finding = codes.STOP_IN_QUEUED_RULESET.at(stop.node.span, message, help="put `stop` after the `call`")
-            yield Remark(stop, finding, cause=(call, "the message goes on after this"))
+            yield ConditionalFinding(stop, finding, cause=(call, "the message goes on after this"))
 
 
-def _endless(heads: dict[str, Statement]) -> Iterator[Remark]:
+def _endless(heads: dict[str, Statement]) -> Iterator[ConditionalFinding]:
     calls = {key: call for key, head in heads.items() if (call := head.summary(_sure_call)) and call.names}
     for key in list(calls):
         path = {}
@@ -75,4 +77,4 @@ def _endless(heads: dict[str, Statement]) -> Iterator[Remark]:
         if key in path:
             message = f"every message that gets here comes back to {quoted(key)}, without end"
             advice = "put the `call` under a condition, or call another ruleset"
-            yield Remark(last, codes.ENDLESS_CALL.at(last.node.span, message, help=advice))
+            yield ConditionalFinding(last, codes.ENDLESS_CALL.at(last.node.span, message, help=advice))

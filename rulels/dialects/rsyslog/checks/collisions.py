@@ -7,9 +7,9 @@ from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.actions import is_udp
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.flow import read_top
 from rulels.dialects.rsyslog.checks.logic import ANY
-from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.checks.summary import Summary
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.names import first_word
@@ -52,7 +52,7 @@ class _Listener(NamedTuple):
     ruleset: str
 
 
-def check_collisions(model: Model, whole: Summary) -> Iterator[Remark]:
+def check_collisions(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
     first: dict[Hashable, Statement] = {}
     for statement in (*whole.templates, *whole.sequence, *model.inputs):
         for kind, name, span in statement.summary(_claims):
@@ -63,15 +63,15 @@ def check_collisions(model: Model, whole: Summary) -> Iterator[Remark]:
             ):
                 code = codes.DUPLICATE_NAME if kind in ("template", "action") else codes.SHARED_FILE
                 finding = code.at(span, _MESSAGES[kind].format(quoted(name)))
-                yield Remark(statement, finding, cause=(earlier, "the first one"))
-    listeners = [each for statement in dict.fromkeys(model.inputs) for each in _listeners(model, statement)]
+                yield ConditionalFinding(statement, finding, cause=(earlier, "the first one"))
+    listeners = [listener for statement in dict.fromkeys(model.inputs) for listener in _listeners(model, statement)]
     yield from _shared_ports(listeners)
     yield from _loops(model, listeners)
 
 
 def _claims(statement: Statement) -> list[tuple[str, str, Span]]:
     node = statement.node
-    found = [("template", each.key, each.span) for each in statement.names if each.defines and each.kind == "template"]
+    found = [("template", name.key, name.span) for name in statement.names if name.defines and name.kind == "template"]
     if type(node) is Directive and node.key in _CLAIMED_BY:
         word = first_word(node.value)
         found.append((_CLAIMED_BY[node.key], word.text, word.span))
@@ -109,22 +109,24 @@ def _listeners(model: Model, statement: Statement) -> Iterator[_Listener]:
             yield _Listener(statement, port.inner(), module, address.strip("*"), port.value, ruleset.lower())
 
 
-def _shared_ports(listeners: list[_Listener]) -> Iterator[Remark]:
+def _shared_ports(listeners: list[_Listener]) -> Iterator[ConditionalFinding]:
     taken: dict[tuple[str, str], dict[str, _Listener]] = {}
-    for each in listeners:
-        protocol = _PROTOCOLS[each.module]
-        others = taken.setdefault((protocol, each.port), {})
+    for listener in listeners:
+        protocol = _PROTOCOLS[listener.module]
+        others = taken.setdefault((protocol, listener.port), {})
         rival = (
-            others.get(each.address) or others.get("") or (None if each.address else next(iter(others.values()), None))
+            others.get(listener.address)
+            or others.get("")
+            or (None if listener.address else next(iter(others.values()), None))
         )
-        others.setdefault(each.address, each)
+        others.setdefault(listener.address, listener)
         if rival:
             message = (
-                f"another input already listens on {protocol} port {quoted(each.port)}; only one gets the messages"
+                f"another input already listens on {protocol} port {quoted(listener.port)}; only one gets the messages"
             )
             advice = "use one input, and `call` each ruleset from its own"
-            finding = codes.PORT_IN_USE.at(each.span, message, help=advice)
-            yield Remark(each.statement, finding, cause=(rival.statement, "the first one"))
+            finding = codes.PORT_IN_USE.at(listener.span, message, help=advice)
+            yield ConditionalFinding(listener.statement, finding, cause=(rival.statement, "the first one"))
 
 
 def _destination(statement: Statement) -> tuple[str, str] | None:
@@ -143,16 +145,16 @@ def _destination(statement: Statement) -> tuple[str, str] | None:
 def _sure_forwards(top: Statement) -> tuple[list[tuple[Statement, tuple[str, str]]], bool]:
     """Where a statement sends messages to this machine whatever their origin, and whether it may stop any."""
     actions = top.body if type(top.node) is Selector else (top,)
-    found = [(each, destination) for each in actions if (destination := _destination(each))]
-    return found, top.summary(read_top)[0].passes is not ANY or any(each.kind == "ruleset" for each in top.names)
+    found = [(action, destination) for action in actions if (destination := _destination(action))]
+    return found, top.summary(read_top)[0].passes is not ANY or any(name.kind == "ruleset" for name in top.names)
 
 
-def _loops(model: Model, listeners: list[_Listener]) -> Iterator[Remark]:
+def _loops(model: Model, listeners: list[_Listener]) -> Iterator[ConditionalFinding]:
     by_ruleset: dict[str, dict[tuple[str, str], Statement]] = {}
-    for each in listeners:
-        if each.address in ("", "0.0.0.0", "127.0.0.1", "localhost") and each.module != "imrelp":
-            ruleset = each.ruleset or model.default_ruleset.name.lower()
-            by_ruleset.setdefault(ruleset, {})[_PROTOCOLS[each.module], each.port] = each.statement
+    for listener in listeners:
+        if listener.address in ("", "0.0.0.0", "127.0.0.1", "localhost") and listener.module != "imrelp":
+            ruleset = listener.ruleset or model.default_ruleset.name.lower()
+            by_ruleset.setdefault(ruleset, {})[_PROTOCOLS[listener.module], listener.port] = listener.statement
     for key, ports in by_ruleset.items() if model.is_whole else ():
         for top in model.rulesets[key].body if key in model.rulesets else ():
             forwards, may_stop = top.summary(_sure_forwards)
@@ -161,6 +163,6 @@ def _loops(model: Model, listeners: list[_Listener]) -> Iterator[Remark]:
                     message = "this sends messages to rsyslog's own input, which brings them here again, without end"
                     advice = "bind that input to another ruleset, or use `call`"
                     finding = codes.FORWARDING_LOOP.at(action.node.span, message, help=advice)
-                    yield Remark(action, finding, cause=(ports[destination], "they come back in here"))
+                    yield ConditionalFinding(action, finding, cause=(ports[destination], "they come back in here"))
             if may_stop:
                 break

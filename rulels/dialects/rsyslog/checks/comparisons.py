@@ -9,7 +9,7 @@ from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks import domains
 from rulels.dialects.rsyslog.checks.conditions import sides
-from rulels.dialects.rsyslog.checks.remarks import Doubt, Unless
+from rulels.dialects.rsyslog.checks.findings import NodeFinding, Suppressor
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax.nodes import Array, Chain, Expression, FunctionCall, Number, String, ungrouped
 
@@ -17,7 +17,7 @@ _NAMES = ("hostname", "fromhost", "fromhost-ip", "programname", "syslogtag", "ap
 _YES_OR_NO = ("re_match", "re_match_i", "exists", "prifilt", "is_in_subnet", "is_time", "previous_action_suspended")
 
 
-def check_comparison(chain: Chain) -> Iterator[Doubt]:
+def check_comparison(chain: Chain) -> Iterator[NodeFinding]:
     left, operator, right = sides(chain)
     if domains.as_selector(ungrouped(chain.operands[0]), operator, right):
         return
@@ -33,8 +33,8 @@ def check_comparison(chain: Chain) -> Iterator[Doubt]:
         return
     for value in right.items if type(right) is Array else (right,):
         if type(value) is Number or (type(value) is String and value.quote != "`"):
-            if name and (doubt := check_property_value(name, operator, value)):
-                yield doubt
+            if name and (result := check_property_value(name, operator, value)):
+                yield result
             elif type(left) is FunctionCall and type(value) is String and (found := _result(left, operator, value)):
                 yield found
 
@@ -77,7 +77,7 @@ def _result(call: FunctionCall, operator: str, value: String) -> Finding | None:
     return None
 
 
-def check_property_value(name: str, operator: str, value: String | Number) -> Doubt | None:
+def check_property_value(name: str, operator: str, value: String | Number) -> NodeFinding | None:
     """A property, named as in a template, against a constant."""
     if name in domains.DESCRIPTIONS:
         return _among_few(name, operator, value)
@@ -97,7 +97,9 @@ def check_property_value(name: str, operator: str, value: String | Number) -> Do
         return _program(value)
     if name == "syslogtag" and operator == "==" and re.fullmatch(r"[\w./-]+(?:\[[0-9]+\])?", value.value):
         message = "a tag from a local program ends with a colon, as in `sshd[42]:`, so this does not match it"
-        return codes.TAG_WITHOUT_COLON.at(value.span, message, help="compare `programname` instead"), Unless.BARE_TAGS
+        return codes.TAG_WITHOUT_COLON.at(
+            value.span, message, help="compare `programname` instead"
+        ), Suppressor.BARE_TAGS
     return None
 
 
@@ -117,7 +119,7 @@ def _among_few(name: str, operator: str, value: String | Number) -> Finding | No
 
 def _meant(name: str, text: str) -> str | None:
     """The value of the property that a name, an alias or a number stands for."""
-    possible = [each.decode() for each in domains.values(name)]
+    possible = [value.decode() for value in domains.values(name)]
     if name.startswith("syslog"):
         of_severity = "severity" in name
         number = (catalog.severities() if of_severity else catalog.facilities()).get(text.lower())
@@ -146,30 +148,30 @@ def _wildcard(name: str, value: String) -> Finding | None:
     return codes.WILDCARD_IN_TEXT.at(value.inner(*found.span()), message, help=advice)
 
 
-def _message(name: str, operator: str, value: String) -> Doubt | None:
+def _message(name: str, operator: str, value: String) -> NodeFinding | None:
     if not value.value.isprintable() and (found := re.search("[\x01-\x1f]", value.value)):
         span, escaped = value.inner(*found.span()), f"#{ord(found[0]):03o}"
         reason = f"rsyslog turns this control character into `{escaped}` as it receives a message"
-        return _never(span, reason, fix=replace(span, escaped)), Unless.RAW_CONTROLS
+        return _never(span, reason, fix=replace(span, escaped)), Suppressor.RAW_CONTROLS
     if name == "msg" and operator in ("==", "startswith", "startswith_i") and value.value[0] != " ":
         return _leading_space(value, 0)
     return None
 
 
-def check_anchor(name: str, pattern: String) -> Doubt | None:
+def check_anchor(name: str, pattern: String) -> NodeFinding | None:
     """A regular expression that wants the message to start with a letter."""
     anchored = name == "msg" and re.match(r"\^\w\w(?![*?{])[^|]*$", pattern.value)
     return _leading_space(pattern, 1) if anchored else None
 
 
-def _leading_space(value: String, at: int) -> Doubt:
+def _leading_space(value: String, at: int) -> NodeFinding:
     message = "`msg` keeps the space that follows the tag, so it does not start with this"
     fix = replace(value.inner(at, at), " ", title="Insert a space")
     advice = "start the text with a space, or test `ltrim($msg)`"
-    return codes.MISSING_LEADING_SPACE.at(value.span, message, help=advice, fix=fix), Unless.NO_LEADING_SPACE
+    return codes.MISSING_LEADING_SPACE.at(value.span, message, help=advice, fix=fix), Suppressor.NO_LEADING_SPACE
 
 
-def _program(value: String) -> Doubt | None:
+def _program(value: String) -> NodeFinding | None:
     found = re.search(r"[:\[]", value.value) or re.search("[/ ]", value.value)
     if found is None:
         return None
@@ -178,7 +180,7 @@ def _program(value: String) -> Doubt | None:
     only_colon = value.value[found.start() :] == ":" and found.start()
     fix = replace(value.inner(found.start()), "", title="Remove the `:`") if only_colon else None
     finding = _never(value.span, f"`programname` ends before {mark}", "" if fix else advice, fix)
-    unless = {"/": Unless.SLASH_IN_NAME, " ": Unless.FREE_TAGS}.get(found[0])
+    unless = {"/": Suppressor.SLASH_IN_NAME, " ": Suppressor.FREE_TAGS}.get(found[0])
     return (finding, unless) if unless else finding
 
 
@@ -192,7 +194,7 @@ def _address(operator: str, value: String) -> Finding | None:
     if re.search("[^0-9a-fA-F.]", text) and not re.fullmatch(r"\[\w+\]|\?+", text):
         return _never(value.span, "`fromhost-ip` is an address in digits", "the sender's name is in `fromhost`")
     octets = text.split(".")
-    if operator == "==" and (len(octets) != 4 or not all(re.fullmatch("[0-9]{1,3}", each) for each in octets)):
+    if operator == "==" and (len(octets) != 4 or not all(re.fullmatch("[0-9]{1,3}", octet) for octet in octets)):
         return _never(value.span, "this is not a whole address", "test a leading part with `startswith`")
     # 172.2 and 172.3 are a known short cut to the private range.
     open_ended = re.fullmatch(r"(?:[0-9]+\.){1,3}(?:[1-9]|1[0-9]|2[0-5])", text) and text not in ("172.2", "172.3")

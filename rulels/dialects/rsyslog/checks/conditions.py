@@ -74,7 +74,7 @@ def _condition(expression: Expression, findings: list[Finding]) -> Condition:
             return _junction(expression, findings)
         if operator in COMPARISONS and len(expression.operators) == 1:
             return _comparison(expression)
-    elif type(expression) is Prefix and all(each.text == "not" for each in expression.operators):
+    elif type(expression) is Prefix and all(prefix.text == "not" for prefix in expression.operators):
         inner = _condition(expression.operand, findings)
         return inner.negated() if len(expression.operators) % 2 else inner
     elif type(expression) is FunctionCall and expression.name.text == "prifilt" and expression.arguments:
@@ -85,9 +85,9 @@ def _condition(expression: Expression, findings: list[Finding]) -> Condition:
 
 
 def _junction(chain: Chain, findings: list[Finding]) -> Condition:
-    parts = [_condition(each, findings) for each in chain.operands]
+    parts = [_condition(operand, findings) for operand in chain.operands]
     result, seen = parts[0], {parts[0]}
-    uniform = len({each.text for each in chain.operators}) == 1
+    uniform = len({word.text for word in chain.operators}) == 1
     for at, (operator, part) in enumerate(zip(chain.operators, parts[1:], strict=True), 1):
         if uniform and part in seen and is_single(part):
             message = "this test is already part of the condition"
@@ -102,7 +102,7 @@ def _junction(chain: Chain, findings: list[Finding]) -> Condition:
 
 def _settled(chain: Chain, last: int, *, always: bool, uniform: bool) -> Finding:
     span, other = chain.span.to(chain.operands[last].span), "and" if always else "or"
-    fix = Fix(f"Change to `{other}`", tuple(Edit(each.span, other) for each in chain.operators)) if uniform else None
+    fix = Fix(f"Change to `{other}`", tuple(Edit(word.span, other) for word in chain.operators)) if uniform else None
     if always:
         message = "this is always true: whatever fails one side of the `or` passes the other"
         return codes.ALWAYS_TRUE.at(span, message, help="to leave out several values, join with `and`", fix=fix)
@@ -127,9 +127,9 @@ def _comparison(chain: Chain) -> Condition:
         return _compare((numbered[0], True), operator, numbered[1])
     if (literal := domains.literal_of(right)) is not None:
         return _compare(subject, operator, literal)
-    if type(right) is not Array or operator[0] in "<>" or any(each.quote == "`" for each in right.items):
+    if type(right) is not Array or operator[0] in "<>" or any(item.quote == "`" for item in right.items):
         return _opaque(chain)
-    parts = [_compare(subject, "==" if operator == "!=" else operator, each.value) for each in right.items]
+    parts = [_compare(subject, "==" if operator == "!=" else operator, item.value) for item in right.items]
     result = reduce(lambda so_far, part: so_far.joined("or", part), parts) if parts else UNKNOWN
     return UNKNOWN if not (result.yes and result.no) else result.negated() if operator == "!=" else result
 
@@ -167,15 +167,15 @@ def _subject(expression: Expression) -> tuple[str, bool] | None:
         name = domains.property_of(expression) or expression.name
         return name, _is_stable(name)
     if type(expression) is Array:
-        return repr([(each.quote, each.value) for each in expression.items]), True
+        return repr([(item.quote, item.value) for item in expression.items]), True
     if type(expression) is FunctionCall and expression.name.text in _PURE:
         head = expression.name.text
     elif type(expression) is Chain or type(expression) is Prefix:
-        head = " ".join([each.text for each in expression.operators])
+        head = " ".join([operator.text for operator in expression.operators])
     else:
         literal = domains.literal_of(expression)
         return None if literal is None else (repr(literal), True)
-    parts = [part for each in children(expression) if (part := _subject(each))]
+    parts = [part for child in children(expression) if (part := _subject(child))]
     if len(parts) < len(children(expression)):
         return None
     return f"{head}({','.join([key for key, _ in parts])})", all(stable for _, stable in parts)

@@ -49,9 +49,12 @@ def values(name: str) -> Sequence[bytes]:
     if name in OF_PRIORITY:
         from rulels.dialects.rsyslog.evaluate.properties import INVALID_PRIORITY, priority_properties
 
-        return [priority_properties(each if each < 192 else INVALID_PRIORITY)[name] for each in range(PRIORITIES)]
+        return [
+            priority_properties(priority if priority < 192 else INVALID_PRIORITY)[name]
+            for priority in range(PRIORITIES)
+        ]
     if bounds := _CLOCK.get(name.removesuffix("-utc")):
-        return [b"%02d" % each for each in range(bounds[0], bounds[1] + 1)]
+        return [b"%02d" % number for number in range(bounds[0], bounds[1] + 1)]
     return DESCRIPTIONS[name].encode().split(b" or ")
 
 

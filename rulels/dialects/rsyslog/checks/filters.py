@@ -9,28 +9,28 @@ from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.comparisons import check_anchor, check_property_value
 from rulels.dialects.rsyslog.checks.conditions import FILTER_OPERATORS
 from rulels.dialects.rsyslog.checks.domains import canonical
+from rulels.dialects.rsyslog.checks.findings import NodeFinding
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
-from rulels.dialects.rsyslog.checks.remarks import Doubt
 from rulels.dialects.rsyslog.syntax.nodes import PropertyFilter, String
 
 # The marks that a backslash would have given another meaning. In a basic pattern, `\(` is as often meant as text.
 _NEED_IT = {"regex": ".[*^$|+?{<>", "ereregex": ".[*^$|+?{<>()"}
 
 
-def check_filter(node: PropertyFilter) -> Iterator[Doubt]:
+def check_filter(node: PropertyFilter) -> Iterator[NodeFinding]:
     name, operation, value = canonical(node.name.text), node.operation.text.lower(), node.value
     if value is None or operation == "isempty":
         return
-    doubt: Doubt | None = _lost_backslash(value, _NEED_IT.get(operation, ""))
-    if doubt is None and operation in _NEED_IT:
-        doubt = finding = check_pattern(value, extended=operation == "ereregex")
+    result: NodeFinding | None = _lost_backslash(value, _NEED_IT.get(operation, ""))
+    if result is None and operation in _NEED_IT:
+        result = finding = check_pattern(value, extended=operation == "ereregex")
         if finding and finding.code == "extended-in-basic-regex":
-            doubt = finding._replace(help="use `ereregex`", fix=replace(node.operation.span, "ereregex"))
-        doubt = doubt or check_anchor(name, value)
-    elif doubt is None:
-        doubt = check_property_value(name, FILTER_OPERATORS.get(operation, operation), value)
-    if doubt:
-        yield doubt
+            result = finding._replace(help="use `ereregex`", fix=replace(node.operation.span, "ereregex"))
+        result = result or check_anchor(name, value)
+    elif result is None:
+        result = check_property_value(name, FILTER_OPERATORS.get(operation, operation), value)
+    if result:
+        yield result
 
 
 def _lost_backslash(value: String, marks: str) -> Finding | None:

@@ -8,7 +8,7 @@ from rulels.core.diagnostics import Finding
 from rulels.core.wording import counted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.conditions import condition_of
-from rulels.dialects.rsyslog.checks.ledger import Ledger
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding, Suppressor
 from rulels.dialects.rsyslog.checks.logic import (
     ANY,
     NONE,
@@ -20,7 +20,7 @@ from rulels.dialects.rsyslog.checks.logic import (
     is_single,
     stable_part,
 )
-from rulels.dialects.rsyslog.checks.remarks import Remark, Unless
+from rulels.dialects.rsyslog.checks.reachability import Reachability
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.model.validation.placement import is_include
 from rulels.dialects.rsyslog.syntax.nodes import (
@@ -40,7 +40,7 @@ from rulels.dialects.rsyslog.syntax.nodes import (
     walk,
 )
 
-_ASSUMES = (Unless.BROKEN, Unless.REWRITTEN)
+_ASSUMES = (Suppressor.BROKEN, Suppressor.REWRITTEN)
 
 
 class Step(NamedTuple):
@@ -69,89 +69,91 @@ def runs(statement: Statement) -> bool:
     return not statement.disabled and type(statement.node) not in (Directive, LegacyTemplate, Unparsed)
 
 
-def read_top(top: Statement) -> tuple[Step, list[Remark]]:
+def read_top(top: Statement) -> tuple[Step, list[ConditionalFinding]]:
     """For `Statement.summary`. The step of a `ruleset()` is that of its body."""
-    remarks: list[Remark] = []
+    findings: list[ConditionalFinding] = []
     if type(top.node) is Object and top.node.kind == "ruleset":
-        return _block(top.body, ANY, remarks), remarks
-    return _step(top, ANY, remarks), remarks
+        return _block(top.body, ANY, findings), findings
+    return _step(top, ANY, findings), findings
 
 
-def check_top_level(statements: Sequence[Statement], always_stops: Callable[[str], bool]) -> Iterator[Remark]:
+def check_top_level(
+    statements: Sequence[Statement], always_stops: Callable[[str], bool]
+) -> Iterator[ConditionalFinding]:
     """For the statements of a ruleset that has no braces, which may come from many files."""
-    ledger, misread = Ledger(), False
+    reachability, misread = Reachability(), False
     for at, statement in enumerate(statements):
         step = statement.summary(read_top)[0]
         if step is _CHANGES and type(statement.node) is Call and always_stops(statement.node.ruleset.text):
             step = _STOPS
         if step is not _PLAIN and not (misread and step is _STOPS):
-            if remark := _account(statement, step, ledger):
-                yield remark
-            if ledger.emptied:
-                for _, group in groupby(filter(runs, statements[at + 1 :]), lambda each: each.origin):
+            if found := _account(statement, step, reachability):
+                yield found
+            if reachability.is_exhausted:
+                for _, group in groupby(filter(runs, statements[at + 1 :]), lambda rule: rule.origin):
                     first, *others = group
                     yield _unreachable(first, len(others), first, statement, step)
                 return
         misread = step.misread
 
 
-def _account(statement: Statement, step: Step, ledger: Ledger) -> Remark | None:
-    cause = ledger.took_all(step.guard) if step.guard else None
+def _account(statement: Statement, step: Step, reachability: Reachability) -> ConditionalFinding | None:
+    cause = reachability.shadowed_by(step.guard) if step.guard else None
     if step.changes:
-        ledger.forget_variables()
+        reachability.forget_variables()
     if step.passes is not ANY:
-        ledger.record(statement, step.passes)
+        reachability.record(statement, step.passes)
     if cause is None:
         return None
     message = "this never matches: every message that it would take is stopped earlier"
     advice = "move it above the rule that stops them"
     finding = codes.SHADOWED_RULE.at(statement.node.span, message, help=advice, faded=True)
-    return Remark(statement, finding, _ASSUMES, (cause, "they are stopped here"))
+    return ConditionalFinding(statement, finding, _ASSUMES, (cause, "they are stopped here"))
 
 
-def _unreachable(first: Statement, others: int, through: Statement, cause: Statement, step: Step) -> Remark:
+def _unreachable(first: Statement, others: int, through: Statement, cause: Statement, step: Step) -> ConditionalFinding:
     subject = f"this and the {counted(others, 'statement')} after it never run" if others else "this never runs"
     advice = "move it above the `stop`, or put the `stop` under a narrower filter"
     finding = codes.UNREACHABLE.at(
         first.node.span, f"{subject}: every message is stopped earlier", help=advice, faded=True
     )
-    unless = _ASSUMES if step.passes else (Unless.BROKEN,)
-    return Remark(first, finding, unless, (cause, "no message gets past this"), through)
+    unless = _ASSUMES if step.passes else (Suppressor.BROKEN,)
+    return ConditionalFinding(first, finding, unless, (cause, "no message gets past this"), through)
 
 
-def _block(statements: Sequence[Statement], context: Cases, remarks: list[Remark]) -> Step:
+def _block(statements: Sequence[Statement], context: Cases, findings: list[ConditionalFinding]) -> Step:
     if len(statements) == 1:
-        step = _step(statements[0], context, remarks)
+        step = _step(statements[0], context, findings)
         return step._replace(guard=None) if step.guard else step
-    ledger: Ledger | None = None
+    reachability: Reachability | None = None
     passes, changes, misread = ANY, False, False
     for at, statement in enumerate(statements):
-        step = _step(statement, context, remarks)
+        step = _step(statement, context, findings)
         if misread and step is _STOPS:
             continue
         misread = step.misread
         if step.changes:
             changes, context, passes = True, stable_part(context), stable_part(passes)
-        if ledger is None and step.passes is ANY:
+        if reachability is None and step.passes is ANY:
             continue
         if step is _STOPS and at == len(statements) - 1:
             return Step(NONE, None, changes)
-        ledger, passes = ledger or Ledger(), both(passes, step.passes)
-        if remark := _account(statement, step, ledger):
-            remarks.append(remark)
-        if ledger.emptied or not passes:
+        reachability, passes = reachability or Reachability(), both(passes, step.passes)
+        if found := _account(statement, step, reachability):
+            findings.append(found)
+        if reachability.is_exhausted or not passes:
             if rest := list(filter(runs, statements[at + 1 :])):
-                remarks.append(_unreachable(rest[0], len(rest) - 1, rest[-1], statement, step))
+                findings.append(_unreachable(rest[0], len(rest) - 1, rest[-1], statement, step))
             return Step(NONE, None, changes)
     return Step(passes, None, changes, misread)
 
 
-def _step(statement: Statement, context: Cases, remarks: list[Remark]) -> Step:
+def _step(statement: Statement, context: Cases, findings: list[ConditionalFinding]) -> Step:
     node = statement.node
     if statement.error or statement.disabled:
         return _CHANGES
     if type(node) is If or type(node) is Selector or type(node) is PropertyFilter:
-        return _choice(statement, context, remarks)
+        return _choice(statement, context, findings)
     if is_stop(node):
         return _STOPS
     if type(node) is Object or type(node) is LegacyAction:
@@ -160,28 +162,28 @@ def _step(statement: Statement, context: Cases, remarks: list[Remark]) -> Step:
         module = node.text("type") if isinstance(node, Object) else node.module
         return _PLAIN if module.startswith("om") else _CHANGES
     if type(node) is Foreach:
-        _block(statement.body, stable_part(context), remarks)
+        _block(statement.body, stable_part(context), findings)
     return _PLAIN if type(node) in (Keyword, Directive, LegacyTemplate) and not is_include(node) else _CHANGES
 
 
-def _choice(statement: Statement, context: Cases, remarks: list[Remark]) -> Step:
+def _choice(statement: Statement, context: Cases, findings: list[ConditionalFinding]) -> Step:
     """A filter, or an `if` with its `else` branches."""
     left, passes, guard = ANY, NONE, None
     changes = stops = misread = False
     seen: set[Condition] = set()
     for branch in (statement, *statement.branches):
-        findings: list[Finding] = []
-        condition = UNKNOWN if branch.error else condition_of(branch.node, findings)
-        if findings:
-            remarks += [Remark(branch, each) for each in findings]
+        of_condition: list[Finding] = []
+        condition = UNKNOWN if branch.error else condition_of(branch.node, of_condition)
+        if of_condition:
+            findings += [ConditionalFinding(branch, finding) for finding in of_condition]
         single = is_single(condition)
         if not single and _parses_json(branch.node):
             condition, changes, context, left = UNKNOWN, True, stable_part(context), stable_part(left)
         taken = NONE if seen and condition in seen else both(left, condition.yes)
         inside = both(context, taken)
         if not inside and condition.yes:
-            remarks.append(_dead_branch(branch, statement, by_siblings=not taken))
-        body = _block(branch.body, inside or ANY, remarks)
+            findings.append(_dead_branch(branch, statement, by_siblings=not taken))
+        body = _block(branch.body, inside or ANY, findings)
         changes, stops, misread = changes or body.changes, stops or body.passes is not ANY, body.misread
         if stops or statement.branches:
             passes = either(passes, both(stable_part(taken) if body.changes else taken, body.passes))
@@ -193,11 +195,11 @@ def _choice(statement: Statement, context: Cases, remarks: list[Remark]) -> Step
 
 def _parses_json(node: Node) -> bool:
     return type(node) is If and any(
-        type(each) is FunctionCall and each.name.text == "parse_json" for each in walk(node.condition)
+        type(expression) is FunctionCall and expression.name.text == "parse_json" for expression in walk(node.condition)
     )
 
 
-def _dead_branch(branch: Statement, head: Statement, *, by_siblings: bool) -> Remark:
+def _dead_branch(branch: Statement, head: Statement, *, by_siblings: bool) -> ConditionalFinding:
     if by_siblings:
         message = "this branch never runs: the branches before it take every message that it would"
         advice = "put the narrower test first" if type(branch.node) is If else ""
@@ -205,18 +207,18 @@ def _dead_branch(branch: Statement, head: Statement, *, by_siblings: bool) -> Re
         message, advice = "this never runs: no message that passes the conditions around it can get here", ""
     finding = codes.UNREACHABLE_BRANCH.at(branch.node.span, message, help=advice, faded=True)
     cause = (head, "the chain starts here") if by_siblings else None
-    return Remark(branch, finding, (Unless.BROKEN,) if by_siblings else _ASSUMES, cause)
+    return ConditionalFinding(branch, finding, (Suppressor.BROKEN,) if by_siblings else _ASSUMES, cause)
 
 
-def check_loop(loop: Statement) -> Iterator[Remark]:
+def check_loop(loop: Statement) -> Iterator[ConditionalFinding]:
     """A `continue` that has statements after it in the loop, which it seems to skip."""
     pending = [(loop, False)]
     while pending:
         owner, followed = pending.pop()
         body = list(filter(runs, owner.body))
-        pending += [(each, followed) for each in owner.branches]
-        pending += [(each, followed or each is not body[-1]) for each in body if type(each.node) is not Foreach]
+        pending += [(branch, followed) for branch in owner.branches]
+        pending += [(inner, followed or inner is not body[-1]) for inner in body if type(inner.node) is not Foreach]
         if followed and type(owner.node) is Keyword and owner.node.text == "continue":
             message = "`continue` does nothing, even in a loop: the statements after it still run"
             advice = "put them under `else`, or under the opposite condition"
-            yield Remark(owner, codes.CONTINUE_IN_LOOP.at(owner.node.span, message, help=advice))
+            yield ConditionalFinding(owner, codes.CONTINUE_IN_LOOP.at(owner.node.span, message, help=advice))

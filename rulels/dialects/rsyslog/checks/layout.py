@@ -7,14 +7,15 @@ from itertools import pairwise
 from rulels.core.diagnostics import Diagnostic, replace
 from rulels.core.text import Span, indentation
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.flow import runs
-from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import If, Keyword, LegacyAction, Object, PropertyFilter, Selector
 
 _LOOK_BACK = 1000
+_WORDS: dict[type, str] = {Selector: "filter", PropertyFilter: "filter", If: "`if`"}
 
 
 def unbraced(statements: Sequence[Statement]) -> list[tuple[Statement, Statement]]:
@@ -31,7 +32,7 @@ def _may_mislead(branch: Statement, following: Statement) -> bool:
     return not branch.braced and bool(branch.body) and (not following.body or branch.body[0].node.span.start > 1)
 
 
-def check_indentation(model: Model, pairs: Iterable[tuple[Statement, Statement]]) -> Iterator[Remark]:
+def check_indentation(model: Model, pairs: Iterable[tuple[Statement, Statement]]) -> Iterator[ConditionalFinding]:
     for owner, other in pairs:
         file = model.files[owner.origin]
         if other.origin is not owner.origin or file.within or (model.spliced and not _is_all_in(file, owner)):
@@ -39,20 +40,14 @@ def check_indentation(model: Model, pairs: Iterable[tuple[Statement, Statement]]
         if owner.body[-1].branches and other is owner.body[-1].branches[-1]:
             yield from _dangling_else(file, owner, other)
         elif _looks_governed(file, owner, other):
-            word = (
-                "filter"
-                if type(owner.node) in (Selector, PropertyFilter)
-                else "`if`"
-                if type(owner.node) is If
-                else "loop"
-            )
+            word = _WORDS.get(type(owner.node), "loop")
             message = f"this is not part of the {word} before it: without braces, that governs one statement only"
             finding = codes.MISLEADING_INDENTATION.at(_head(other), message, help="put `{ }` around both statements")
-            yield Remark(other, finding, cause=(owner, f"the {word} without braces"))
+            yield ConditionalFinding(other, finding, cause=(owner, f"the {word} without braces"))
 
 
 def _is_all_in(file: File, statement: Statement) -> bool:
-    return all(file.holds(each.piece) and file.holds(each.last) for each in statement.walk())
+    return all(file.holds(inner.piece) and file.holds(inner.last) for inner in statement.walk())
 
 
 def _head(statement: Statement) -> Span:
@@ -70,7 +65,7 @@ def _looks_governed(file: File, owner: Statement, other: Statement) -> bool:
     if not lead or not runs(other):
         return False
     body = (owner.branches[-1] if owner.branches else owner).body
-    if any(type(each.node) is LegacyAction and each.node.form == "users" for each in (body[-1], other)):
+    if any(type(statement.node) is LegacyAction and statement.node.form == "users" for statement in (body[-1], other)):
         return False
     own = _lead(file, owner)
     if lead.strip():
@@ -83,18 +78,18 @@ def _looks_governed(file: File, owner: Statement, other: Statement) -> bool:
     return not other.body if inner.strip() else width >= len(inner.expandtabs()) > len(own.expandtabs())
 
 
-def _dangling_else(file: File, outer: Statement, branch: Statement) -> Iterator[Remark]:
+def _dangling_else(file: File, outer: Statement, branch: Statement) -> Iterator[ConditionalFinding]:
     inner = outer.body[-1]
     if type(outer.node) is not If or type(branch.node) is not Keyword or outer.branches:
         return
     text = file.source.text
     first, second, own = (
-        indentation(text, file.span(each.piece, each.node.span).start) for each in (outer, inner, branch)
+        indentation(text, file.span(statement.piece, statement.node.span).start) for statement in (outer, inner, branch)
     )
     if own == first < second:
         message = "this `else` belongs to the inner `if`, not to the one that it lines up with"
         finding = codes.MISLEADING_INDENTATION.at(branch.node.span, message, help="put `{ }` around the inner `if`")
-        yield Remark(branch, finding, cause=(inner, "it belongs to this"))
+        yield ConditionalFinding(branch, finding, cause=(inner, "it belongs to this"))
 
 
 def continued_comments(file: File) -> Iterator[Diagnostic]:
@@ -109,7 +104,7 @@ def continued_comments(file: File) -> Iterator[Diagnostic]:
             continue
         piece, offset = place
         seen, own = piece, file.text_of(piece)
-        if any(each.start <= offset < each.end and own[each.start] == "#" for each in file.comments(piece)):
+        if any(comment.start <= offset < comment.end and own[comment.start] == "#" for comment in file.comments(piece)):
             message = "this `\\` continues the comment, so rsyslog ignores the next line too"
             span = Span(at, at + 1)
             yield Diagnostic(file.source, codes.CONTINUED_COMMENT.at(span, message, fix=replace(span, "")))

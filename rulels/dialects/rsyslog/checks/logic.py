@@ -100,7 +100,7 @@ def stable_part(cases: Cases) -> Cases:
     """What is still known after variables have been changed."""
     if cases is ANY:
         return ANY
-    return tuple([(priorities, tuple([each for each in facts if each[0].stable])) for priorities, facts in cases])
+    return tuple([(priorities, tuple([fact for fact in facts if fact[0].stable])) for priorities, facts in cases])
 
 
 def _any_clash(known: tuple[Fact, ...], more: tuple[Fact, ...]) -> bool:

@@ -9,8 +9,8 @@ from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.comparisons import check_anchor, check_comparison
 from rulels.dialects.rsyslog.checks.domains import literal_of, property_of
+from rulels.dialects.rsyslog.checks.findings import NodeFinding
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
-from rulels.dialects.rsyslog.checks.remarks import Doubt
 from rulels.dialects.rsyslog.checks.selectors import check_selector
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax.expressions import COMPARISONS
@@ -52,14 +52,14 @@ _WORDS = frozenset(
 _TEXTS = _WORDS | {"msg", "rawmsg", "fromhost-ip", "structured-data"}
 
 
-def check_script(node: If | Assignment | Foreach | CallIndirect, inside: Sequence[Expression]) -> list[Doubt]:
+def check_script(node: If | Assignment | Foreach | CallIndirect, inside: Sequence[Expression]) -> list[NodeFinding]:
     """`inside` are all its expressions, at any depth."""
-    found: list[Doubt] = []
-    for each in inside:
-        if type(each) is Chain:
-            found += _chain(each)
-        elif type(each) is FunctionCall:
-            found += _call(each)
+    found: list[NodeFinding] = []
+    for expression in inside:
+        if type(expression) is Chain:
+            found += _chain(expression)
+        elif type(expression) is FunctionCall:
+            found += _call(expression)
     if type(node) is If:
         found += _truth(node.condition, None)
     elif type(node) is Assignment and node.value:
@@ -71,7 +71,7 @@ def check_script(node: If | Assignment | Foreach | CallIndirect, inside: Sequenc
     return found
 
 
-def _chain(chain: Chain) -> Iterator[Doubt]:
+def _chain(chain: Chain) -> Iterator[NodeFinding]:
     operator = chain.operators[0].text
     if operator in ("and", "or"):
         yield from _mixed(chain)
@@ -81,7 +81,7 @@ def _chain(chain: Chain) -> Iterator[Doubt]:
         yield from _arithmetic(chain)
     elif len(chain.operators) > 1:
         message = "this compares the 1 or 0 that the comparison before it gives"
-        joins = any(type(each) is Chain and each.operators[0].text == "&" for each in chain.operands[1:-1])
+        joins = any(type(operand) is Chain and operand.operators[0].text == "&" for operand in chain.operands[1:-1])
         advice = "`&` joins text; conditions are joined with `and`" if joins else "join two comparisons with `and`"
         yield codes.CHAINED_COMPARISON.at(chain.operators[1].span, message, help=advice)
     elif type(left := chain.operands[0]) is Prefix and left.operators[0].text == "not":
@@ -103,7 +103,7 @@ def _parentheses(spans: list[Span], title: str) -> Fix:
 
 def _mixed(chain: Chain) -> Iterator[Finding]:
     """`a and b or c` reads the same under either rule. They differ once an `and` follows an `or`."""
-    words = [each.text for each in chain.operators]
+    words = [operator.text for operator in chain.operators]
     if "or" not in words or "and" not in words[words.index("or") :]:
         return
     cuts = [at + 1 for at, word in enumerate(words) if word == "or"]
@@ -147,7 +147,7 @@ def _arithmetic(chain: Chain) -> Iterator[Finding]:
             yield codes.DIVISION_BY_ZERO.at(right.span, "rsyslog gives 0 for a division by zero, without a word")
         elif operator.text != "&" and (_is_words(right) or _is_words(chain.operands[at])):
             if operator.text == "+":
-                fix = Fix("Join with `&`", tuple(Edit(each.span, "&") for each in chain.operators if each.text == "+"))
+                fix = Fix("Join with `&`", tuple(Edit(sign.span, "&") for sign in chain.operators if sign.text == "+"))
                 message = "`+` adds numbers, and words count as 0"
                 yield codes.PLUS_ON_TEXT.at(operator.span, message, help="`&` joins text", fix=fix)
             else:
@@ -176,7 +176,7 @@ def property_in(text: str) -> re.Match[str] | None:
     return None
 
 
-def _call(call: FunctionCall) -> Iterator[Doubt]:
+def _call(call: FunctionCall) -> Iterator[NodeFinding]:
     name, arguments = call.name.text, call.arguments
     if name == "prifilt" and arguments and type(arguments[0]) is String and arguments[0].quote != "`":
         yield from check_selector(parse_selector(arguments[0])[0])
@@ -184,8 +184,8 @@ def _call(call: FunctionCall) -> Iterator[Doubt]:
         pattern, number = ungrouped(arguments[1]), arguments[3] if len(arguments) > 3 else None
         if type(pattern) is String:
             group = (number.value, number.span) if type(number) is Number else None
-            if doubt := check_pattern(pattern, group=group) or check_anchor(property_of(arguments[0]), pattern):
-                yield doubt
+            if found := check_pattern(pattern, group=group) or check_anchor(property_of(arguments[0]), pattern):
+                yield found
     elif name == "field" and len(arguments) == 3:
         if literal_of(arguments[2]) == 0:
             message = "fields are counted from 1, so there is no field 0"

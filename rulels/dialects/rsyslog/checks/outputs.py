@@ -7,7 +7,7 @@ from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.actions import is_udp
-from rulels.dialects.rsyslog.checks.remarks import Remark
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.templates import ends_line
 from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.model.configuration import Model
@@ -45,7 +45,7 @@ def _never_fails(action: Object) -> str:
     return "sends over UDP, which does not notice lost messages" if is_udp(action) else ""
 
 
-def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[Remark]:
+def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[ConditionalFinding]:
     previous: tuple[Statement, _Output] | None = None
     lines: dict[str, Statement] = {}
     paths: dict[str, Statement] = {}
@@ -64,25 +64,28 @@ def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[Remar
         if output.fallback and previous and previous[1].never_fails:
             message = f"this fallback does not take over: the action before it {previous[1].never_fails}"
             finding = codes.FALLBACK_NEVER_RUNS.at(output.fallback, message)
-            yield Remark(statement, finding, cause=(previous[0], "the action before it"))
+            yield ConditionalFinding(statement, finding, cause=(previous[0], "the action before it"))
         previous = statement, output
     yield from _check_endings(model, lines, paths)
 
 
-def _check_endings(model: Model, lines: dict[str, Statement], paths: dict[str, Statement]) -> Iterator[Remark]:
+def _check_endings(
+    model: Model, lines: dict[str, Statement], paths: dict[str, Statement]
+) -> Iterator[ConditionalFinding]:
     # A newer release supplies the line break; only a user who names such a version is known to have one.
     release = model.options.release
     adds_line_break = release.is_named and release.has(changes.OMFILE_ADDS_LF)
     for name, action in () if adds_line_break else lines.items():
         if (template := model.templates.get(name)) and template.summary(ends_line) is False:
-            message = f"{quoted(name)} does not end with `\\n`, so rsyslog before {changes.OMFILE_ADDS_LF.since} writes all on one line"
+            since = changes.OMFILE_ADDS_LF.since
+            message = f"{quoted(name)} does not end with `\\n`, so rsyslog before {since} writes all on one line"
             finding = codes.MISSING_LINE_BREAK.at(_name(template), message, help="end the template with `\\n`")
-            yield Remark(template, finding, cause=(action, "it is written to a file here"))
+            yield ConditionalFinding(template, finding, cause=(action, "it is written to a file here"))
     for name, action in paths.items():
         if (template := model.templates.get(name)) and template.summary(ends_line):
             message = f"{quoted(name)} ends with `\\n`, which becomes part of the file's name"
             finding = codes.LINE_BREAK_IN_FILE_NAME.at(_name(template), message)
-            yield Remark(template, finding, cause=(action, "it names a file here"))
+            yield ConditionalFinding(template, finding, cause=(action, "it names a file here"))
 
 
 def _name(template: Statement) -> Span:

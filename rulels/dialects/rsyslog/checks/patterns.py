@@ -25,7 +25,7 @@ def _plain_bar(pattern: str) -> int:
     if found := re.search(r"(?<![\\\[])\([^()|]*[^()|\[]\|[^()]+\)", pattern):
         return pattern.index("|", found.start())
     words = pattern.replace(".*", "").replace("^", "").replace("$", "").split("|")
-    return pattern.index("|") if all(re.fullmatch(r"[A-Za-z][\w .-]*", each) for each in words) else -1
+    return pattern.index("|") if all(re.fullmatch(r"[A-Za-z][\w .-]*", word) for word in words) else -1
 
 
 def check_pattern(text: String, *, extended: bool = True, group: tuple[int, Span] | None = None) -> Finding | None:

@@ -21,11 +21,11 @@ def _bits(terms: Sequence[SelectorTerm], *, old: bool = True) -> int:
 def priorities(terms: Sequence[SelectorTerm]) -> int:
     """A bit for each priority taken; 0 also where releases disagree."""
     taken = _bits(terms)
-    return 0 if any(each.negated for each in terms) and taken != _bits(terms, old=False) else taken
+    return 0 if any(term.negated for term in terms) and taken != _bits(terms, old=False) else taken
 
 
 def _facilities(term: SelectorTerm) -> str:
-    return ",".join(each.text for each in term.facilities)
+    return ",".join(name.text for name in term.facilities)
 
 
 def _written(term: SelectorTerm) -> str:
@@ -39,7 +39,7 @@ def _removes(term: SelectorTerm) -> bool:
 def check_selector(terms: Sequence[SelectorTerm]) -> Iterator[Finding]:
     if not terms or len(terms) > _MOST_TERMS or (len(terms) == 1 and not terms[0].exact and not _removes(terms[0])):
         return
-    if any(each.text.lower() == "mark" for term in terms for each in term.facilities) and not _bits(terms):
+    if any(name.text.lower() == "mark" for term in terms for name in term.facilities) and not _bits(terms):
         return
     findings = [found for at in range(len(terms)) if (found := _check_term(terms, at))]
     yield from findings
@@ -57,7 +57,7 @@ def _check_term(terms: Sequence[SelectorTerm], at: int) -> Finding | None:
     term, before, after = terms[at], terms[:at], terms[at + 1 :]
     if not _removes(term):
         return _narrows_nothing(term, before) if before else None
-    undone = any(_facilities(each) == "*" and not _removes(each) for each in after)
+    undone = any(_facilities(later) == "*" and not _removes(later) for later in after)
     if undone and _bits(terms) == _bits([*before, *after]) != _bits([*before, *after, term]):
         message = f"{quoted(_written(term))} has no effect: a later term selects those messages again"
         end = terms[-1].span.end

@@ -1,10 +1,10 @@
-"""One walk over a top-level statement: the remarks that it draws by itself, and what the wider passes ask of it."""
+"""One walk over a top-level statement: the findings that it draws by itself, and what the wider passes ask of it."""
 
 from itertools import chain
 from typing import Any, NamedTuple
 
 from rulels.dialects.rsyslog.checks import actions, filters, flow, layout, operators, selectors, templates, variables
-from rulels.dialects.rsyslog.checks.remarks import Doubt, Remark, remark_on
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding, NodeFinding, attached
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import (
@@ -37,7 +37,7 @@ class Summary(NamedTuple):
     - `used`: the kind and key of every name that is used. `reads`, `writes`: see `variables`.
     """
 
-    remarks: list[Remark]
+    findings: list[ConditionalFinding]
     sequence: list[Statement]
     templates: list[Statement]
     calls: list[tuple[Statement, Statement | None]]
@@ -69,11 +69,11 @@ def _summarise(top: Statement) -> tuple[tuple[Any, ...], ...]:
     summary = _blank()
     if top.surely_disabled:
         # What is switched off for now still accounts for the names that it uses.
-        summary.used.update((name.kind, name.key) for each in top.walk() for name in each.names if not name.defines)
+        summary.used.update((name.kind, name.key) for inner in top.walk() for name in inner.names if not name.defines)
     else:
         _visit(top, None, top, summary)
         if top.body and not (type(top.node) is Object and top.node.kind == "template"):
-            summary.remarks.extend(top.summary(flow.read_top)[1])
+            summary.findings.extend(top.summary(flow.read_top)[1])
     fields: tuple[Any, ...] = summary
     return tuple(map(tuple, fields))
 
@@ -85,23 +85,25 @@ def _visit(statement: Statement, following: Statement | None, top: Statement, su
     if not statement.error and not statement.surely_disabled:
         if type(statement.node) is Call:
             summary.calls.append((statement, following))
-        elif doubts := _read_node(statement, top, summary):
-            summary.remarks.extend([remark_on(statement, each) for each in doubts])
+        elif node_findings := _read_node(statement, top, summary):
+            summary.findings.extend([attached(statement, found) for found in node_findings])
     if body := statement.body:
         for inner, after in zip(body, (*body[1:], None), strict=True):
             _visit(inner, after, top, summary)
         if len(body) > 1:
             summary.unbraced.extend(layout.unbraced(body))
-            summary.remarks.extend(variables.check_shapes(body))
+            summary.findings.extend(variables.check_shapes(body))
         elif statement is top and not top.branches:
-            summary.remarks.extend(Remark(body[0], each) for each in actions.check_lone_action(top.node, body[0].node))
+            summary.findings.extend(
+                ConditionalFinding(body[0], finding) for finding in actions.check_lone_action(top.node, body[0].node)
+            )
         if not statement.braced and body[-1].branches:
             summary.unbraced.append((statement, body[-1].branches[-1]))
     for branch in statement.branches:
         _visit(branch, None, top, summary)
 
 
-def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[Doubt]:
+def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[NodeFinding]:
     node = statement.node
     if type(node) is Object:
         return _read_object(statement, node, top, summary)
@@ -113,7 +115,7 @@ def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[D
         inside = walk(*expressions(node))
         variables.note_script(statement, inside, summary.reads, summary.writes)
         if type(node) is Foreach:
-            summary.remarks.extend(flow.check_loop(statement))
+            summary.findings.extend(flow.check_loop(statement))
         return operators.check_script(node, inside)
     if type(node) is LegacyAction:
         summary.sequence.append(statement)
@@ -130,7 +132,7 @@ def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[D
     return list(filters.check_filter(node)) if type(node) is PropertyFilter else []
 
 
-def _read_object(statement: Statement, node: Object, top: Statement, summary: Summary) -> list[Doubt]:
+def _read_object(statement: Statement, node: Object, top: Statement, summary: Summary) -> list[NodeFinding]:
     if node.kind == "constant":
         return []
     if node.kind == "property":
@@ -139,7 +141,7 @@ def _read_object(statement: Statement, node: Object, top: Statement, summary: Su
     if node.kind == "template":
         summary.templates.append(statement)
         variables.note_template(statement, top, summary.reads)
-        summary.remarks.extend(templates.check_entries(statement))
+        summary.findings.extend(templates.check_entries(statement))
         return list(templates.check_parts(node.parts, escaped=templates.is_escaped(node)))
     if node.kind == "action":
         summary.sequence.append(statement)

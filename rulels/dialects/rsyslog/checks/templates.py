@@ -7,8 +7,8 @@ from rulels.core.diagnostics import Finding, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
-from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Field, Object, Part, Pattern, Range, Reference, Text
 
@@ -75,14 +75,14 @@ def check_property(node: Object) -> Iterator[Finding]:
         yield from _date_format(name.value, node.by_key["dateformat"].span)
 
 
-def check_entries(template: Statement) -> Iterator[Remark]:
+def check_entries(template: Statement) -> Iterator[ConditionalFinding]:
     if not isinstance(template.node, Object) or is_escaped(template.node):
         return
     for before, entry in pairwise(template.body):
         node = entry.node
         if type(before.node) is Object and type(node) is Object and node.by_key.keys() == {"name"}:
             for finding in _unescaped(before.node.text("value"), node.text("name"), node.span, 'add `format="json"`'):
-                yield Remark(entry, finding)
+                yield ConditionalFinding(entry, finding)
 
 
 def ends_line(template: Statement) -> bool | None:
@@ -94,7 +94,7 @@ def ends_line(template: Statement) -> bool | None:
             return None
         return last.text("value").endswith("\n") if last.kind == "constant" else _may_end_line(last.text("name"))
     parts = getattr(node, "parts", None)
-    if not parts or any(each.text.startswith("jsonf") for each in getattr(node, "options", ())):
+    if not parts or any(option.text.startswith("jsonf") for option in getattr(node, "options", ())):
         return None
     if type(node) is Object and ((text := node.string("string")) is None or text.quote == "`" or is_escaped(node)):
         return None

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.flow import runs
-from rulels.dialects.rsyslog.checks.remarks import Remark
 from rulels.dialects.rsyslog.checks.summary import ANY_RULESET, Summary
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
@@ -21,23 +21,23 @@ _NEED_AN_INPUT = {
 }
 
 
-def check_unused(model: Model, whole: Summary) -> Iterator[Remark]:
+def check_unused(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
     for key, ruleset in model.rulesets.items() if ANY_RULESET not in whole.used else ():
         head = ruleset.statement
         if ("ruleset", key) not in whole.used and head and any(map(runs, ruleset.body)):
             message = f"the ruleset {quoted(ruleset.name)} never runs: no input is bound to it, and nothing calls it"
             advice = "name it in the `ruleset` parameter of an input, or `call` it"
-            yield Remark(head, codes.UNUSED_RULESET.at(head.names[-1].span, message, help=advice))
+            yield ConditionalFinding(head, codes.UNUSED_RULESET.at(head.names[-1].span, message, help=advice))
     for kind, code in (("template", codes.UNUSED_TEMPLATE), ("lookup table", codes.UNUSED_LOOKUP_TABLE)):
         for key, statement in model.defined[kind].items():
             if (kind, key) not in whole.used:
                 message = f"the {kind} {quoted(key)} is never used"
-                yield Remark(statement, code.at(statement.names[-1].span, message, faded=True))
+                yield ConditionalFinding(statement, code.at(statement.names[-1].span, message, faded=True))
     yield from _inputs(model, whole)
 
 
-def _inputs(model: Model, whole: Summary) -> Iterator[Remark]:
-    started = {each.node.key for each in model.inputs if type(each.node) is Directive}
+def _inputs(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
+    started = {statement.node.key for statement in model.inputs if type(statement.node) is Directive}
     for module, starter in _NEED_AN_INPUT.items():
         statement = model.modules.get(module)
         if statement is None:
@@ -48,11 +48,11 @@ def _inputs(model: Model, whole: Summary) -> Iterator[Remark]:
             if module != "imfile" or "inputfilename" not in model.directives:
                 message = f"{module} is loaded, but no input uses it, so it receives nothing"
                 advice = f'add `input(type="{module}" ...)`'
-                yield Remark(statement, codes.MODULE_WITHOUT_INPUT.at(span, message, help=advice))
+                yield ConditionalFinding(statement, codes.MODULE_WITHOUT_INPUT.at(span, message, help=advice))
         elif module == "imfile" and not _has_state_folder(model, statement):
             message = "no work directory is set, so imfile keeps its positions in whatever folder rsyslog runs in"
             advice = 'add `global(workDirectory="/var/spool/rsyslog")`'
-            yield Remark(statement, codes.MISSING_WORK_DIRECTORY.at(span, message, help=advice))
+            yield ConditionalFinding(statement, codes.MISSING_WORK_DIRECTORY.at(span, message, help=advice))
 
 
 def _has_state_folder(model: Model, imfile: Statement) -> bool:

@@ -12,11 +12,12 @@ from rulels.core.diagnostics import replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.checks.circumstances import NETWORK_INPUTS, kind_of
 from rulels.dialects.rsyslog.checks.domains import literal_of, property_of
-from rulels.dialects.rsyslog.checks.remarks import Remark, Unless
+from rulels.dialects.rsyslog.checks.findings import ConditionalFinding, Suppressor
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.inputs import NETWORK_INPUTS
+from rulels.dialects.rsyslog.model.names import module_kind
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import (
     Assignment,
@@ -33,6 +34,7 @@ from rulels.dialects.rsyslog.syntax.nodes import (
     ungrouped,
 )
 from rulels.dialects.rsyslog.syntax.spelling import suggest
+from rulels.kit.spelling import Suggester
 
 _ROOTS = ("!", ".", "/")
 # What these modules may set. Any other input, parser or modifier may set anything under `$!`.
@@ -45,7 +47,6 @@ _SET_BY = {
     "mmaitag": ("!", ".aitag"),
     "mmexternal": _ROOTS,
 }
-_MOST_SUGGESTIONS = 20
 
 
 class Read(NamedTuple):
@@ -74,19 +75,21 @@ def note_script(statement: Statement, inside: Sequence[Expression], reads: list[
     node = statement.node
     if (type(node) is Foreach or (type(node) is Assignment and node.value)) and node.variable:
         writes.add(_path(node.variable.name))
-    for each in inside:
-        if type(each) is Variable:
-            if path := _path(each.name):
-                reads.append(Read(path, statement, each.span))
-        elif type(each) is FunctionCall and each.name.text == "parse_json" and len(each.arguments) == 2:
-            target = literal_of(each.arguments[1])
+    for expression in inside:
+        if type(expression) is Variable:
+            if path := _path(expression.name):
+                reads.append(Read(path, statement, expression.span))
+        elif (
+            type(expression) is FunctionCall and expression.name.text == "parse_json" and len(expression.arguments) == 2
+        ):
+            target = literal_of(expression.arguments[1])
             writes.update([_path(target)] if isinstance(target, str) else _ROOTS)
 
 
 def note_template(statement: Statement, template: Statement, reads: list[Read]) -> None:
     node = statement.node
     parts = node.parts or () if isinstance(node, Object | LegacyTemplate) else ()
-    names = [(each.name.text, each.name.span) for each in parts if type(each) is Reference]
+    names = [(part.name.text, part.name.span) for part in parts if type(part) is Reference]
     if type(node) is Object and (text := node.string("name" if node.kind == "property" else "subtree")):
         names.append((text.value, text.inner()))
     for name, span in names:
@@ -100,26 +103,27 @@ def _parents(path: str) -> Iterator[str]:
         yield path[: found.end()]
 
 
-def check_unset(model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]) -> Iterator[Remark]:
-    active = [each for each in model.modules if kind_of(each) != "modify" or ("module", each) in used]
+def check_unset(
+    model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]
+) -> Iterator[ConditionalFinding]:
+    active = [module for module in model.modules if module_kind(module) != "modify" or ("module", module) in used]
     written = writes | {path for module in active for path in _set_by(module)}
-    unset = {each.path for each in reads} - written
+    unset = {read.path for read in reads} - written
     unset = {path for path in unset if len(path) > 1 and written.isdisjoint(_parents(path))}
     if unset:
         unset -= {parent for path in written for parent in _parents(path)}
-    reported = 0
+    suggester = Suggester()
     for path, statement, span, template in reads if unset else ():
         if path in unset and (not template or ("template", template) in used):
             unset.remove(path)
-            reported += 1
             name = model.location(statement, span).text
-            meant = _meant(path, writes) if reported <= _MOST_SUGGESTIONS else None
+            meant = _meant(path, writes) if suggester.spend() else None
             if meant and not meant.startswith(_ROOTS):
                 meant = meant if template else "$" + meant
             elif meant:
                 meant = "$" + meant
             message = f"nothing in this configuration sets {quoted(name)}, so it is always empty{did_you_mean(meant)}"
-            yield Remark(
+            yield ConditionalFinding(
                 statement, codes.VARIABLE_NEVER_SET.at(span, message, fix=replace(span, meant) if meant else None)
             )
 
@@ -127,7 +131,7 @@ def check_unset(model: Model, reads: Sequence[Read], writes: set[str], used: set
 def _set_by(module: str) -> Sequence[str]:
     if module in _SET_BY:
         return _SET_BY[module]
-    kind = kind_of(module)
+    kind = module_kind(module)
     return _ROOTS if not kind else ("!",) if kind in ("input", "parser", "modify") else ()
 
 
@@ -144,7 +148,7 @@ def _is_scalar(node: Assignment) -> bool:
     return value is not None and (type(value) in (String, Number, Chain) or bool(property_of(value)))
 
 
-def check_shapes(statements: Sequence[Statement]) -> Iterator[Remark]:
+def check_shapes(statements: Sequence[Statement]) -> Iterator[ConditionalFinding]:
     """In an unbroken row of assignments: a value that is given members, or an object that `set` is to overwrite."""
     scalars: dict[str, Statement] = {}
     objects: dict[str, Statement] = {}
@@ -157,15 +161,19 @@ def check_shapes(statements: Sequence[Statement]) -> Iterator[Remark]:
         # The case of a key may or may not matter, so only the same spelling counts.
         span, name = node.variable
         parents = list(_parents(name[1:]))[1:] if "!" in name[2:] else []
-        if holder := next((each for each in parents if each in scalars), None):
+        if holder := next((parent for parent in parents if parent in scalars), None):
             message = f"this is ignored: {quoted('$' + holder)} holds a plain value, which cannot have members"
             finding = codes.IGNORED_ASSIGNMENT.at(span, message, help="`unset` it first, or use another name")
-            yield Remark(statement, finding, (Unless.BROKEN,), (scalars[holder], "it is given that value here"))
+            yield ConditionalFinding(
+                statement, finding, (Suppressor.BROKEN,), (scalars[holder], "it is given that value here")
+            )
         elif name[1:] in objects and node.keyword == "set":
             message = f"this is ignored: {quoted(name)} has members, and `set` does not overwrite an object"
             fix = replace(Span(node.span.start, node.span.start + len("set")), "reset")
             finding = codes.IGNORED_ASSIGNMENT.at(span, message, fix=fix)
-            yield Remark(statement, finding, (Unless.BROKEN,), (objects[name[1:]], "it is given a member here"))
+            yield ConditionalFinding(
+                statement, finding, (Suppressor.BROKEN,), (objects[name[1:]], "it is given a member here")
+            )
         else:
             if objects.pop(name[1:], None):
                 scalars, objects = {}, {}

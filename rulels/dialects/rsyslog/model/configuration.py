@@ -140,4 +140,4 @@ class Model:
     def included(self, statement: Statement) -> Sequence[Statement]:
         """What stands in the place of an include that is inside a block. Empty for any other statement."""
         files = () if self.spliced else self.includes.get(statement, ())
-        return [each for file in files for each in file.statements]
+        return [statement for file in files for statement in file.statements]

@@ -12,7 +12,7 @@ from rulels.core.text import Source, Span
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.model.tree import Remark, TreeReader
+from rulels.dialects.rsyslog.model.tree import PieceFinding, TreeReader
 from rulels.dialects.rsyslog.syntax import reader as syntax
 from rulels.dialects.rsyslog.syntax.nodes import Node
 from rulels.kit.encoding import refuse_encoding
@@ -105,7 +105,7 @@ class File:
         """The statements that hold a piece, outermost first. An `if` comes before the branch of its chain."""
         starts, path = self._starts, []
         level: Sequence[Statement] = self.statements
-        while (index := bisect_right(level, starts[piece], key=lambda each: starts[each.piece]) - 1) >= 0:
+        while (index := bisect_right(level, starts[piece], key=lambda candidate: starts[candidate.piece]) - 1) >= 0:
             statement = level[index]
             if starts[statement.last] < starts[piece]:
                 break
@@ -117,15 +117,15 @@ class File:
     @cached_property
     def findings(self) -> list[Finding]:
         """All that is wrong with this file by itself, placed in the source."""
-        return self.findings_with(self.tree.remarks, self.tree.brace_findings.values())
+        return self.findings_with(self.tree.piece_findings, self.tree.brace_findings.values())
 
-    def findings_with(self, remarks: Iterable[Remark], braces: Iterable[Finding] = ()) -> list[Finding]:
+    def findings_with(self, piece_findings: Iterable[PieceFinding], braces: Iterable[Finding] = ()) -> list[Finding]:
         """The same, for any reading of its pieces."""
         if self.is_yaml:
             message = "this is rsyslog's YAML form, which is not checked"
             return [codes.YAML_NOT_CHECKED.at(Span(0, min(1, len(self.source.text))), message)]
-        found = [self._placed(each) for each in (*self._syntax_findings(), *braces)]
-        found += [self.place(piece, finding) for piece, finding in remarks]
+        found = [self._placed(finding) for finding in (*self._syntax_findings(), *braces)]
+        found += [self.place(piece, finding) for piece, finding in piece_findings]
         return [*refuse_encoding(self.source, "rsyslog"), *found, *self._line_findings()]
 
     def _syntax_findings(self) -> Iterator[Finding]:
@@ -134,9 +134,9 @@ class File:
         for index in pieces.flagged:
             piece, start = pieces.items[index], pieces.starts[index]
             remnant = index == last_broken + 1 and "\n" not in self.text[start : start + piece.value.span.start]
-            if not remnant or any(each.code == "too-many-errors" for each in piece.findings):
-                yield from (each.shift(start) for each in piece.findings)
-            if piece.failed and (remnant or not all(each.fix and each.fix.safe for each in piece.findings)):
+            if not remnant or any(finding.code == "too-many-errors" for finding in piece.findings):
+                yield from (finding.shift(start) for finding in piece.findings)
+            if piece.failed and (remnant or not all(finding.fix and finding.fix.safe for finding in piece.findings)):
                 last_broken = index
 
     def _line_findings(self) -> Iterator[Finding]:
@@ -173,7 +173,7 @@ class File:
             index = self.pieces.index_at(end)
             piece, start = self.pieces.items[index], self.pieces.starts[index]
             inside = piece.value.span.start <= end - start < piece.value.span.end and not piece.failed
-            if inside and not any(each.touches(end - start) for each in _quiet_spans(self, piece)):
+            if inside and not any(quiet.touches(end - start) for quiet in _quiet_spans(self, piece)):
                 message = "a statement that has a `\\` at the end of one line needs one on each line but its last"
                 fix = replace(Span(at, at + 1), "", title="Remove the `\\`")
                 yield codes.MIXED_CONTINUATION.at(Span(at, at + 1), message, help="no `\\` is needed here", fix=fix)

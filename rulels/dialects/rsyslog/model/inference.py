@@ -31,7 +31,7 @@ class Write(NamedTuple):
 
 
 def type_name(found: Type) -> str:
-    return "any" if "any" in found or not found else " | ".join(each for each in _ORDER if each in found)
+    return "any" if "any" in found or not found else " | ".join(name for name in _ORDER if name in found)
 
 
 def operator_type(operator: str) -> str:
@@ -65,9 +65,13 @@ def writes(node: Node) -> Iterator[Write]:
         source = nodes.ungrouped(node.collection)
         is_split = isinstance(source, nodes.FunctionCall) and source.name.text == "split"
         yield Write(node.variable, "string" if is_split else "any")
-    for each in nodes.walk(*nodes.expressions(node)):
-        if type(each) is nodes.FunctionCall and each.name.text == "parse_json" and len(each.arguments) > 1:
-            target = each.arguments[1]
+    for expression in nodes.walk(*nodes.expressions(node)):
+        if (
+            type(expression) is nodes.FunctionCall
+            and expression.name.text == "parse_json"
+            and len(expression.arguments) > 1
+        ):
+            target = expression.arguments[1]
             if isinstance(target, String) and (variable := named_variable(target)):
                 yield Write(variable, "json")
 
@@ -86,7 +90,7 @@ def _writes_within(statement: Statement) -> list[tuple[Statement, Write]]:
 
 def gathered(statements: Iterable[Statement], derive: Callable[[Statement], list[T]]) -> list[T]:
     """All that `derive` finds in these statements. It is asked again only of those that an edit has touched."""
-    return [each for statement in statements for each in statement.summary(derive)]
+    return [found for statement in statements for found in statement.summary(derive)]
 
 
 class Types:

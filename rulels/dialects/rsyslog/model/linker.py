@@ -205,14 +205,14 @@ class Linker:
         self._directives.after_input(node.key)
         self._fall_back(module, "ruleset")
         if module == "imfile" and not model.incomplete and not self._broken:
-            missing = [f"`${each}`" for each in ("InputFileName", "InputFileTag") if each.lower() not in in_force]
+            missing = [f"`${key}`" for key in ("InputFileName", "InputFileTag") if key.lower() not in in_force]
             if missing:
                 self.report(
                     statement, codes.MISSING_PARAMETER.at(node.span, f"{listed(missing, 'and')} must come before this")
                 )
 
     def _check_owner(self, statement: Statement, node: Directive, setting: catalog.Setting) -> None:
-        loaded = [self.model.modules[each].node for each in setting.modules if each in self.model.modules]
+        loaded = [self.model.modules[owner].node for owner in setting.modules if owner in self.model.modules]
         if not loaded and "core" not in setting.modules and self._builtin["module"].isdisjoint(setting.modules):
             self._use_early(statement, Name("module", setting.modules[0], node.name.span))
         elif loaded and isinstance(module := loaded[0], Object):

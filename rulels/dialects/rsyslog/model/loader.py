@@ -38,8 +38,8 @@ def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
         role = {"includeconfig": "include", "ruleset": "switch"}.get(node.key, "declaration")
     else:
         role = "script"
-    steps = [(each, is_include(each.node)) for each in top.walk() if not _is_off(each, top)]
-    return role, [(each, include) for each, include in steps if include or linked(each)]
+    steps = [(statement, is_include(statement.node)) for statement in top.walk() if not _is_off(statement, top)]
+    return role, [(step, include) for step, include in steps if include or linked(step)]
 
 
 def _is_off(statement: Statement, top: Statement) -> bool:
@@ -162,7 +162,7 @@ class _Loader:
         if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):
             return (path.parent,)
         if is_glob(pattern):
-            return [each for each in self.host.glob(path) if not self.host.is_dir(each)]
+            return [match for match in self.host.glob(path) if not self.host.is_dir(match)]
         return () if self.host.is_dir(path) else (path,)
 
     def _include_text(self, statement: Statement, text: String, value: str, *, top_level: bool) -> None:
@@ -182,13 +182,13 @@ class _Loader:
         model = self.model
         found = [*self.includes.findings, *self.linker.diagnostics]
         for file in model.files.values():
-            findings = file.findings_with(spliced.remarks.get(file, ())) if spliced else file.findings
+            findings = file.findings_with(spliced.piece_findings.get(file, ())) if spliced else file.findings
             if file.within:
                 include, span = file.within
                 found += [
-                    model.diagnostic(include, each._replace(span=span, fix=None, related=())) for each in findings
+                    model.diagnostic(include, finding._replace(span=span, fix=None, related=())) for finding in findings
                 ]
             else:
-                found += [Diagnostic(file.source, each) for each in findings]
+                found += [Diagnostic(file.source, finding) for finding in findings]
         found = list(dict.fromkeys(found))
         model.diagnostics = found + self.includes.include_site_errors(found)

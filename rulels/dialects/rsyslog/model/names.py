@@ -80,6 +80,12 @@ SWITCHED_TEMPLATES = {
 _DIRECTIVES = {"modload": "module", "ruleset": "ruleset", "outchannel": "channel"}
 
 
+def module_kind(module: str) -> str:
+    """`input`, `output`, `modify`, `parser`...; empty for a module that is the user's own."""
+    about = catalog.modules().get(module)
+    return about.kind if about else ""
+
+
 def parameter_kind(object_kind: str, key: str) -> str:
     """The kind of name that a parameter's value refers to, if any."""
     return _PARAMETERS.get((object_kind, key), "")
@@ -124,7 +130,11 @@ def names_of(node: Node) -> tuple[Name, ...]:
         return tuple(_of_string("lookup table", node.arguments[0])) if node.arguments else ()
     roots = expressions(node)
     return (
-        tuple([name for each in walk(*roots) if type(each) is FunctionCall for name in _of_call(each)]) if roots else ()
+        tuple(
+            [name for expression in walk(*roots) if type(expression) is FunctionCall for name in _of_call(expression)]
+        )
+        if roots
+        else ()
     )
 
 

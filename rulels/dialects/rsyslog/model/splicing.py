@@ -11,7 +11,7 @@ from rulels.core.diagnostics import Severity
 from rulels.core.parsing.pieces import Piece, Pieces
 from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.model.tree import Remark, TreeReader
+from rulels.dialects.rsyslog.model.tree import PieceFinding, TreeReader
 from rulels.dialects.rsyslog.syntax.nodes import Directive, Node
 
 # What half a statement looks like in a file by itself.
@@ -26,15 +26,15 @@ class Stretch(NamedTuple):
 
 
 class Spliced(NamedTuple):
-    """`remarks` stand in for those of each file's own tree."""
+    """`piece_findings` stand in for those of each file's own tree."""
 
     statements: list[Statement]
-    remarks: dict[File, list[Remark]]
+    piece_findings: dict[File, list[PieceFinding]]
 
 
 def splice(stretches: Sequence[Stretch]) -> Spliced | None:
     """The joint reading, if its braces all pair and it has fewer errors than the files have by themselves."""
-    files = dict.fromkeys(each.file for each in stretches)
+    files = dict.fromkeys(stretch.file for stretch in stretches)
     if len(files) < 2 or not any(_has_half(file.tree) for file in files):
         return None
     items: list[Piece[Node]] = []
@@ -52,18 +52,20 @@ def splice(stretches: Sequence[Stretch]) -> Spliced | None:
     )
     if tree.brace_findings or _errors(tree) >= sum(_errors(file.tree) for file in files):
         return None
-    remarks: dict[File, list[Remark]] = {file: [] for file in files}
-    for remark in tree.remarks:
-        remarks[owners[remark[0]]].append(remark)
-    return Spliced(tree.statements, remarks)
+    piece_findings: dict[File, list[PieceFinding]] = {file: [] for file in files}
+    for piece_finding in tree.piece_findings:
+        piece_findings[owners[piece_finding[0]]].append(piece_finding)
+    return Spliced(tree.statements, piece_findings)
 
 
 def _has_half(tree: TreeReader) -> bool:
-    return bool(tree.brace_findings) or any(finding.code in _HALVES for _, finding in tree.remarks)
+    return bool(tree.brace_findings) or any(finding.code in _HALVES for _, finding in tree.piece_findings)
 
 
 def _errors(tree: TreeReader) -> int:
-    return len(tree.brace_findings) + len({each for each in tree.remarks if each[1].severity is Severity.ERROR})
+    return len(tree.brace_findings) + len(
+        {found for found in tree.piece_findings if found[1].severity is Severity.ERROR}
+    )
 
 
 def _ranges(stretches: Sequence[Stretch]) -> Iterator[tuple[File, int, int]]:

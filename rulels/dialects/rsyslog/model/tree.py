@@ -27,7 +27,7 @@ from rulels.dialects.rsyslog.model.validation.tolerance import is_tolerated
 from rulels.dialects.rsyslog.syntax.nodes import Foreach, If, Keyword, Node, Object, PropertyFilter, Selector, Unparsed
 
 # A finding, with the piece that its spans are relative to.
-Remark = tuple[Piece[Node], Finding]
+PieceFinding = tuple[Piece[Node], Finding]
 
 
 class _Run(NamedTuple):
@@ -37,7 +37,7 @@ class _Run(NamedTuple):
     place: tuple[str, int]
     length: int
     statements: list[Statement]
-    remarks: list[Remark]
+    piece_findings: list[PieceFinding]
 
 
 class _Memo:
@@ -57,7 +57,7 @@ class _Memo:
 
 
 class TreeReader:
-    """Reads `pieces` once. `statements` and `remarks` are the result; `brace_findings` hold text offsets."""
+    """Reads `pieces` once. `statements` and `piece_findings` are the result; `brace_findings` hold text offsets."""
 
     def __init__(
         self, pieces: Pieces[Node], origin: Callable[[Piece[Node]], Hashable], options: Options, env: Mapping[str, str]
@@ -66,7 +66,7 @@ class TreeReader:
         self._pieces, self._items = pieces, pieces.items
         self._origin, self._options = origin, options
         self._at = self._seen = 0
-        self.remarks: list[Remark] = []
+        self.piece_findings: list[PieceFinding] = []
         self._pair_braces()
         self.statements: list[Statement] = []
         while self._at < len(self._items):
@@ -83,7 +83,7 @@ class TreeReader:
             if text[end - 1 : end] in "{}" and type(piece.value) is Keyword
         ]
         pairs, findings = pair_braces(pieces.text, braces)
-        self.brace_findings = {pieces.index_at(each.span.start): each for each in findings}
+        self.brace_findings = {pieces.index_at(finding.span.start): finding for finding in findings}
         self._unpaired: dict[int, int] = {}
         for brace, finding in self.brace_findings.items():
             end = pairs.get(finding.span.start, 0)
@@ -100,17 +100,19 @@ class TreeReader:
             seen = start + len(run.seen)
             if not self._irregular or self._regular(start, seen):
                 into += run.statements
-                self.remarks += run.remarks
+                self.piece_findings += run.piece_findings
                 self._at, self._seen = start + run.length, max(self._seen, seen)
                 return
-        first, remarks = len(into), len(self.remarks)
+        first, piece_findings = len(into), len(self.piece_findings)
         self._read_afresh(into, parent, depth)
         self._seen = seen = max(self._seen, self._at)
         memo = items[start].memo
         # What was read up to the end of the file, or lacks its braces, depends on more than the pieces seen.
         unopened = first < len(into) and into[first].error and not into[first].braced
         if memo and seen <= len(items) and not unopened and (not self._irregular or self._regular(start, seen)):
-            memo.run = _Run(items[start:seen], (parent, depth), self._at - start, into[first:], self.remarks[remarks:])
+            memo.run = _Run(
+                items[start:seen], (parent, depth), self._at - start, into[first:], self.piece_findings[piece_findings:]
+            )
 
     def _regular(self, start: int, end: int) -> bool:
         return bisect_left(self._irregular, start) == bisect_left(self._irregular, end)
@@ -153,13 +155,13 @@ class TreeReader:
         self._at += 1
         statement = Statement(piece, self._origin(piece), memo.facts)
         if memo.findings:
-            self.remarks += [(piece, finding) for finding in memo.findings]
+            self.piece_findings += [(piece, finding) for finding in memo.findings]
         if not piece.failed and (finding := check_place(piece.value, parent)):
             self._refuse(statement, finding)
         return statement
 
     def _refuse(self, statement: Statement, finding: Finding, piece: Piece[Node] | None = None) -> None:
-        self.remarks.append((piece or statement.piece, finding))
+        self.piece_findings.append((piece or statement.piece, finding))
         statement.error = statement.error or finding
         statement.failure = statement.failure or finding
 
@@ -189,7 +191,7 @@ class TreeReader:
             if at == len(self._items) or not is_action(self._items[at].value):
                 if at == len(self._items) or not self._items[at].failed:
                     message = "`&` must be followed by an action, `stop` or `call`"
-                    self.remarks.append((joint, codes.MISPLACED_STATEMENT.at(joint.value.span, message)))
+                    self.piece_findings.append((joint, codes.MISPLACED_STATEMENT.at(joint.value.span, message)))
                 return
             self._pass_to(at, into)
             into.append(self._take(parent))
@@ -242,9 +244,9 @@ class TreeReader:
                 break
             if given_up and self._declares(self._at):
                 break
-            self._read(body, "lost" if given_up else kind, depth + 1)
+            self._read(body, "unknown" if given_up else kind, depth + 1)
         owner.braced, owner.last = True, items[self._at - 1]
-        if kind == "block" and not given_up and all(is_invisible(each.node) for each in body):
+        if kind == "block" and not given_up and all(is_invisible(inner.node) for inner in body):
             message = "this block holds no statement, which rsyslog refuses"
             span = items[opening].value.span
             fix = replace(Span(span.end, span.end), " continue", title="Insert `continue`, which does nothing")
@@ -264,14 +266,14 @@ class TreeReader:
             self._governed(current, depth)
             branches.append(current)
             if finding := check_else(before, current, self._options):
-                self.remarks.append((before.piece, finding))
+                self.piece_findings.append((before.piece, finding))
         if branches:
             statement.branches, statement.last = branches, current.last
 
     def _object_body(self, statement: Statement, depth: int) -> None:
         node = statement.node
-        kind = node.kind if isinstance(node, Object) and node.kind in ("ruleset", "template") else "lost"
-        if kind == "lost" and not statement.error:
+        kind = node.kind if isinstance(node, Object) and node.kind in ("ruleset", "template") else "unknown"
+        if kind == "unknown" and not statement.error:
             return
         at, word = self._peek()
         body: list[Statement] = []
@@ -291,20 +293,20 @@ class TreeReader:
         if not end or self._unpaired[end] > end or any(map(self._declares, range(self._at, end))):
             return
         while self._at < end:
-            self._read(body, "lost", 1)
+            self._read(body, "unknown", 1)
         owner.body, owner.last = body, self._items[self._at - 1]
         self.brace_findings.pop(end, None)
 
     def _stray(self, node: Keyword, into: list[Statement], parent: str, depth: int) -> None:
         """A `{`, `}`, `else` or `&` that nothing before it accounts for."""
         piece = self._items[self._at]
-        if node.text != "}" and parent != "lost" and not piece.failed and self._at not in self._unpaired:
-            self.remarks.append((piece, codes.MISPLACED_STATEMENT.at(node.span, _STRAY[node.text])))
+        if node.text != "}" and parent != "unknown" and not piece.failed and self._at not in self._unpaired:
+            self.piece_findings.append((piece, codes.MISPLACED_STATEMENT.at(node.span, _STRAY[node.text])))
         if node.text == "{" and depth < limits.NESTING:
             holder = self._holder(into)
             body: list[Statement] = []
             holder.body = body
-            self._block(holder, body, "lost", depth)
+            self._block(holder, body, "unknown", depth)
         elif node.text == "else":
             self._stray_else(into, depth)
         else:

@@ -182,14 +182,14 @@ def _filter_value(found: re.Match[str], context: Context) -> String | None:
         if not body.endswith("\\\\") or context.text.find('"', found.end()) >= 0:
             message = "a filter's value cannot end with a backslash: rsyslog reads on to the next quote"
             context.error(codes.INVALID_FILTER.at(span, message, help="write the test with `if`"))
-    escapes = [(*each.span(), each[1]) for each in re.finditer(r'\\(.)|"(?s:.*)()', body) if each[1]]
+    escapes = [(*escape.span(), escape[1]) for escape in re.finditer(r'\\(.)|"(?s:.*)()', body) if escape[1]]
     return strings.rewritten(span, '"', body, escapes) if escapes else String(span, body)
 
 
 def build_action(tree: Tree, context: Context) -> Node:
     span, text = _trimmed(regex_match(tree), 0, context)
     at = len(":omfile:") if text.startswith(":omfile:") else 0
-    marks = next((each for each in (text[at : at + 2], text[at : at + 1]) if each in _FORMS), "")
+    marks = next((marks for marks in (text[at : at + 2], text[at : at + 1]) if marks in _FORMS), "")
     form, module, kept = _FORMS.get(marks) or ("users", "omusrmsg", False)
     if (
         (at and module != "omfile")

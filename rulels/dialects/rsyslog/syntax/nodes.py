@@ -404,10 +404,10 @@ def walk(*roots: Expression) -> list[Expression]:
 
 def _gather(siblings: Sequence[Expression], found: list[Expression]) -> None:
     """Chains are flat, so this recurses only as deep as parentheses nest."""
-    for each in siblings:
-        found.append(each)
-        if type(each) not in _LEAVES:
-            _gather(children(each), found)
+    for expression in siblings:
+        found.append(expression)
+        if type(expression) not in _LEAVES:
+            _gather(children(expression), found)
 
 
 def ungrouped(expression: Expression) -> Expression:

@@ -19,6 +19,7 @@ _LINE_LENGTH = 1000
 class Evidence(Enum):
     RSYSLOG = auto()  # Only rsyslog has this statement.
     SYSLOG = auto()  # Every syslog daemon has it.
+    MISSPELT = auto()  # It has the shape of a statement, with names that rsyslog does not know.
     FOREIGN = auto()  # rsyslog makes no sense of it.
 
 
@@ -41,15 +42,23 @@ def _evidence(piece: Piece[Node], following: Node) -> Evidence | None:
         case nodes.Keyword():
             return None
         case nodes.Selector():
-            return Evidence.SYSLOG if _is_rule(node, following) else Evidence.FOREIGN
+            if _is_rule(node, following):
+                return Evidence.SYSLOG
+            has_target = isinstance(following, nodes.LegacyAction) and following.form != "users"
+            return Evidence.MISSPELT if has_target or isinstance(following, nodes.Object) else Evidence.FOREIGN
         case nodes.PropertyFilter():
             known = node.name.text.lower().removeprefix("$") in catalog.properties() and node.value is not None
-            return Evidence.SYSLOG if known else Evidence.FOREIGN
+            if known:
+                return Evidence.SYSLOG
+            return Evidence.MISSPELT if node.value and node.value.quote else Evidence.FOREIGN
         case nodes.LegacyAction():
             if piece.failed or node.form == "users":
                 return Evidence.FOREIGN
             return Evidence.RSYSLOG if node.form == "tcp" or _names_a_module(node) else None
-    return Evidence.RSYSLOG if _is_only_rsyslogs(node) else Evidence.FOREIGN
+    if _is_only_rsyslogs(node):
+        return Evidence.RSYSLOG
+    has_shape = isinstance(node, nodes.Directive) or not (piece.failed or isinstance(node, nodes.Unparsed))
+    return Evidence.MISSPELT if has_shape else Evidence.FOREIGN
 
 
 def _names_a_module(action: nodes.LegacyAction) -> bool:

@@ -57,10 +57,9 @@ def build_if(tree: Tree, context: Context) -> If:
     return node
 
 
-def _misspelt(word: Tree, meant: str, context: Context) -> str:
+def _misspelt(word: Tree, meant: str, context: Context) -> None:
     span = context.span(word.start, word.end)
     context.error(SYNTAX_ERROR.at(span, f"expected `{meant}`, found {quoted(word.text)}", fix=replace(span, meant)))
-    return meant
 
 
 def _ending(tree: Tree, word: str, context: Context) -> None:
@@ -101,9 +100,9 @@ def _target(tree: Tree, context: Context) -> Variable | None:
 
 def build_assignment(tree: Tree, context: Context) -> Assignment:
     child = children_by_name(tree)
-    keyword = (
-        child["set_word"].text.lower() if "set_word" in child else _misspelt(child["error_set_word"], "set", context)
-    )
+    if "error_set_word" in child:
+        _misspelt(child["error_set_word"], "set", context)
+    keyword = child["set_word"].text.lower() if "set_word" in child else "set"
     target = child["term"]
     variable = _target(target, context)
     value: Expression | None = None
@@ -191,9 +190,8 @@ def refuse_space(space: Word, context: Context) -> None:
     message = f"this is the invisible character U+{ord(space.text[0]):04X}, not a plain space"
     start, end = space.span.shift(context.start)
     # One without a width may stand inside a word as well as between two.
-    joins_words = (
-        "\xa0" not in space.text and context.text[start - 1 : start].isalnum() and context.text[end : end + 1].isalnum()
-    )
+    neighbours = context.text[start - 1 : start] + context.text[end : end + 1]
+    joins_words = "\xa0" not in space.text and len(neighbours) == 2 and neighbours.isalnum()
     fix = replace(space.span, " ", safe=not joins_words, title="Use a space")
     context.error(codes.INVISIBLE_CHARACTER.at(space.span, message, fix=fix))
 

@@ -18,10 +18,12 @@ def suggest(name: str, known: Collection[str]) -> str | None:
 def _suggest(name: str, known: tuple[str, ...]) -> str | None:
     lower = name.lower()
     # `size` for `queue.size`, `severity` for `syslogseverity`: a forgotten prefix is too big a change for `nearest`.
-    longer = [each for each in known if each.lower() in ("queue." + lower, "action." + lower, "syslog" + lower)]
+    longer = [
+        candidate for candidate in known if candidate.lower() in ("queue." + lower, "action." + lower, "syslog" + lower)
+    ]
     if longer:
         return longer[0]
-    shorter = (each for each in known if len(each) > 2 and lower.startswith(each))
+    shorter = (candidate for candidate in known if len(candidate) > 2 and lower.startswith(candidate))
     return nearest(name, known) or max(shorter, key=len, default=None)
 
 

@@ -102,7 +102,9 @@ def decode(span: Span, quote: str, body: str, context: Context, parameter: bool)
         _refuse_escapes(invalid, span, context)
     if dollars:
         fix = Fix(
-            "Escape each `$`", tuple(Edit(each, "\\$") for each in dollars), safe=not re.search(r"\$[\w!./{(]", body)
+            "Escape each `$`",
+            tuple(Edit(dollar, "\\$") for dollar in dollars),
+            safe=not re.search(r"\$[\w!./{(]", body),
         )
         advice = 'write `\\$`, or use single quotes; to insert a variable, join it on: `"text " & $name`'
         message = "`$` must be escaped between double quotes"
@@ -120,7 +122,7 @@ def _meaning(escape: str, parameter: bool, backticks: bool) -> str | None:
 
 def _refuse_escapes(spans: list[Span], string: Span, context: Context) -> None:
     """One error for all the unknown escapes of a string: they come from one habit."""
-    written = [each.shift(context.start).of(context.text) for each in spans]
+    written = [escape.shift(context.start).of(context.text) for escape in spans]
     start = context.start + string.start
     in_regex = re.search(_BEFORE_A_REGEX, context.text[max(0, start - 200) : start]) is not None
     meant = ["$" if text == "\\$" and not in_regex else "\\" + text for text in written]

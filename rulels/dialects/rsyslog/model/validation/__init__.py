@@ -34,12 +34,12 @@ def check(piece: Piece[Node], text: str, options: Options) -> list[Finding]:
     findings = list(by_span.values())
     if not (piece.failed and findings):
         return findings
-    spoilt = [(text.rfind("\n", 0, each.span.start), text.find("\n", each.span.end)) for each in piece.findings[:20]]
+    spoilt = [(text.rfind("\n", 0, error.span.start), text.find("\n", error.span.end)) for error in piece.findings[:20]]
     return [
-        each
-        for each in findings
-        if each.code not in _ABSENCES
-        and not any(start < each.span.end and (end < 0 or each.span.start <= end) for start, end in spoilt)
+        finding
+        for finding in findings
+        if finding.code not in _ABSENCES
+        and not any(start < finding.span.end and (end < 0 or finding.span.start <= end) for start, end in spoilt)
     ]
 
 

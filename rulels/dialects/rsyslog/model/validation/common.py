@@ -27,9 +27,8 @@ def check_property(name: Word, options: Options, sigil: str = "") -> Finding | N
     key = name.text.lower()
     known = catalog.properties().get(key)
     if known:
-        return (
-            check_version(known, name.span, quoted(sigil + name.text), options) if known.since or known.until else None
-        )
+        is_dated = known.since or known.until
+        return check_version(known, name.span, quoted(sigil + name.text), options) if is_dated else None
     if key.removeprefix("$").startswith(("!", ".", "/")):
         return None
     other = key[1:] if key.startswith("$") else "$" + key

@@ -73,21 +73,23 @@ def parse_expression(text: str, options: Options) -> tuple[Expression, list[Find
 def check_expression(root: Expression, options: Options) -> Iterator[Finding]:
     # The daemon does not rewrite what is inside a function's arguments.
     calls_end = 0
-    for each in walk(root):
-        if type(each) is Variable:
-            if not each.is_json and (finding := check_property(Word(each.span, each.name[1:]), options, "$")):
+    for expression in walk(root):
+        if type(expression) is Variable:
+            if not expression.is_json and (
+                finding := check_property(Word(expression.span, expression.name[1:]), options, "$")
+            ):
                 yield finding
-        elif type(each) is Chain:
-            for operator in each.operators if options.release.is_named else ():
+        elif type(expression) is Chain:
+            for operator in expression.operators if options.release.is_named else ():
                 if dates := catalog.words("operators").get(operator.text):
                     yield from _absence(dates, operator.span, f"`{operator.text}`", options)
-            if each.operators[0].text in COMPARISONS and each.span.start >= calls_end:
-                yield from _comparison(each)
-        elif type(each) is FunctionCall:
-            calls_end = max(calls_end, each.span.end)
-            yield from _call(each, options)
-        elif type(each) is Array and options.abnf:
-            yield from _absence(changes.RAINERSCRIPT, each.span, "an array", options)
+            if expression.operators[0].text in COMPARISONS and expression.span.start >= calls_end:
+                yield from _comparison(expression)
+        elif type(expression) is FunctionCall:
+            calls_end = max(calls_end, expression.span.end)
+            yield from _call(expression, options)
+        elif type(expression) is Array and options.abnf:
+            yield from _absence(changes.RAINERSCRIPT, expression.span, "an array", options)
 
 
 def _absence(entry: Dated, span: Span, what: str, options: Options) -> Iterator[Finding]:
@@ -149,11 +151,11 @@ def _comparison(chain: Chain) -> Iterator[Finding]:
 
 def check_else(branch: Statement, following: Statement, options: Options) -> Finding | None:
     """The daemon refuses an `else` after a test of the priority that every message passes."""
-    body = [each.node for each in following.body]
+    body = [statement.node for statement in following.body]
     if (
         branch.error
         or not isinstance(branch.node, If)
-        or all(isinstance(each, Keyword) and each.text == "continue" for each in body)
+        or all(isinstance(node, Keyword) and node.text == "continue" for node in body)
     ):
         return None
     condition = branch.node.condition
@@ -173,7 +175,7 @@ def _constant(expression: Expression) -> int | str | None:
     expression = ungrouped(expression)
     if isinstance(expression, Number) or (isinstance(expression, String) and expression.quote != "`"):
         return expression.value
-    if isinstance(expression, Prefix) and all(each.text == "-" for each in expression.operators):
+    if isinstance(expression, Prefix) and all(prefix.text == "-" for prefix in expression.operators):
         value = _constant(expression.operand)
         return (-value if len(expression.operators) % 2 else value) if isinstance(value, int) else None
     if not isinstance(expression, Chain):

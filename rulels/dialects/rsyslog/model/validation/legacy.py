@@ -108,7 +108,7 @@ def _unknown_directive(node: Directive) -> Finding:
             help="to assign, write `set $.name = value;`",
         )
     written = Word(Span(span.start - 1, span.end), "$" + name)
-    names = ["$" + each for each in (*known, "includeconfig")]
+    names = ["$" + directive for directive in (*known, "includeconfig")]
     return unknown(codes.UNKNOWN_DIRECTIVE, written, "there is no directive {}", names, spell=_usual_spelling)
 
 

@@ -39,9 +39,9 @@ def check_type(node: Object, name: Word, options: Options) -> Iterator[Finding]:
     if key in options.modules:
         return
     if module is None:
-        fitting = [each for each, about in catalog.modules().items() if node.kind in about.objects]
+        fitting = [candidate for candidate, about in catalog.modules().items() if node.kind in about.objects]
         yield unknown(codes.UNKNOWN_MODULE, name, "rsyslog has no module {}", fitting, help=_DECLARE)
     elif node.kind not in module.objects:
-        places = [f"`{each}()`" for each in module.objects if each != "module"]
+        places = [f"`{kind}()`" for kind in module.objects if kind != "module"]
         advice = f"it belongs in {listed(places)}" if places else "it is set up by `module()` or by directives alone"
         yield codes.WRONG_MODULE_KIND.at(name.span, f"`{key}` cannot be used in `{node.kind}()`", help=advice)

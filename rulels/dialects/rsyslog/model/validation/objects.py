@@ -44,7 +44,7 @@ def check_object(node: Object, options: Options) -> Iterator[Finding]:
     findings = list(_check_parameters(node, module, known, options))
     yield from findings
     # A misspelt parameter is most likely the one that is missing.
-    misspelt = any(each.code == "unknown-parameter" for each in findings)
+    misspelt = any(finding.code == "unknown-parameter" for finding in findings)
     for finding in _check_whole(node, module, options):
         if not (misspelt and finding.code == "missing-parameter"):
             yield finding

@@ -42,8 +42,8 @@ def is_invisible(node: Node) -> bool:
 
 
 def check_place(node: Node, parent: str) -> Finding | None:
-    """`parent` is `top`, `block`, `ruleset`, `template`, or `lost` where a mistake leaves that open."""
-    if parent == "lost":
+    """`parent` is `top`, `block`, `ruleset`, `template`, or `unknown` where a mistake leaves that open."""
+    if parent == "unknown":
         return None
     kind = node.kind if isinstance(node, Object) else ""
     if parent == "template":
@@ -76,7 +76,7 @@ def check_body(statement: Statement) -> Finding | None:
     kind = node.string("type")
     if statement.surely_disabled or kind is None or kind.quote == "`":
         return None
-    entries = any(not is_invisible(each.node) for each in statement.body)
+    entries = any(not is_invisible(entry.node) for entry in statement.body)
     if kind.value == "list" and not entries:
         message = "a list template needs at least one `property()` or `constant()`, in `{ }`"
         return codes.INVALID_TEMPLATE.at(kind.span, message)

@@ -82,7 +82,7 @@ def check_rules(node: Object, module: str, options: Options) -> Iterator[Finding
     for group in (*_EXCLUSIVE.get(owner, ()), *(_NAMED_LIMIT if module and "ratelimit.name" in given else ())):
         names = [given[key].name for key in group if key in given and (key != "readmode" or node.text(key) != "0")]
         if len(names) > 1:
-            message = f"give only one of {listed((quoted(each.text) for each in sorted(names)), 'and')}"
+            message = f"give only one of {listed((quoted(name.text) for name in sorted(names)), 'and')}"
             yield codes.CONFLICTING_PARAMETERS.at(max(names).span, message)
     for pair in _TOGETHER.get(owner, ()):
         for key, other in (pair, pair[::-1]):

@@ -70,7 +70,7 @@ def check_legacy_template(node: LegacyTemplate, options: Options) -> Iterator[Fi
 
 def _check_generator(name: Word, options: Options) -> Iterator[Finding]:
     """A module of the user's own may bring any generator."""
-    known = [each for each, about in catalog.templates().items() if about.generated]
+    known = [template for template, about in catalog.templates().items() if about.generated]
     if name.text not in known and not options.modules:
         advice = "if a module of your own makes it, list that in `modules` under `[rsyslog]` in rulels.toml"
         yield unknown(codes.INVALID_TEMPLATE, name, "no module generates a template {}", known, help=advice)
@@ -87,7 +87,7 @@ def check_template(node: Object, options: Options) -> Iterator[Finding]:
             yield codes.MISSING_PARAMETER.at(kind.span, f'a template of this type needs `{kind.value}="..."`')
     escapings = [node.by_key[key].name for key in _ESCAPINGS if key in node.by_key and node.text(key) == "on"]
     if len(escapings) > 1:
-        message = f"a template can have only one of {listed((quoted(each.text) for each in escapings), 'and')}"
+        message = f"a template can have only one of {listed((quoted(name.text) for name in escapings), 'and')}"
         yield codes.CONFLICTING_PARAMETERS.at(max(escapings).span, message)
     if (plugin := node.string("plugin")) and plugin.quote != "`" and node.text("type") == "plugin":
         yield from _check_generator(plugin.word(), options)

@@ -8,8 +8,8 @@ from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 
 
-class Unless(Enum):
-    """Something elsewhere in a configuration that makes a remark untrue. `circumstances` finds which hold."""
+class Suppressor(Enum):
+    """Something elsewhere in a configuration that makes a finding untrue. `active_suppressors` finds which hold."""
 
     BROKEN = auto()  # There is an error.
     REWRITTEN = auto()  # A module may change a message's properties on its way.
@@ -20,29 +20,33 @@ class Unless(Enum):
     RAW_CONTROLS = auto()  # Control characters may arrive unescaped.
 
 
-# A finding about one node, perhaps with the circumstance that voids it.
-Doubt = Finding | tuple[Finding, Unless]
+# A finding about one node, perhaps with what would make it untrue.
+NodeFinding = Finding | tuple[Finding, Suppressor]
 
 
-class Remark(NamedTuple):
+class ConditionalFinding(NamedTuple):
     """`cause` is another statement to point at, with its label. With `through`, the span runs to that one's end."""
 
     statement: Statement
     finding: Finding
-    unless: tuple[Unless, ...] = ()
+    unless: tuple[Suppressor, ...] = ()
     cause: tuple[Statement, str] | None = None
     through: Statement | None = None
 
 
-def remark_on(statement: Statement, doubt: Doubt) -> Remark:
-    return Remark(statement, doubt) if isinstance(doubt, Finding) else Remark(statement, doubt[0], (doubt[1],))
+def attached(statement: Statement, found: NodeFinding) -> ConditionalFinding:
+    return (
+        ConditionalFinding(statement, found)
+        if isinstance(found, Finding)
+        else ConditionalFinding(statement, found[0], (found[1],))
+    )
 
 
-def placed(model: Model, remark: Remark) -> Diagnostic:
-    source, finding = model.diagnostic(remark.statement, remark.finding)
-    if remark.through:
-        finding = finding._replace(span=finding.span.to(model.reach(remark.statement, remark.through).span))
-    if remark.cause:
-        where = model.location(remark.cause[0])
-        finding = finding._replace(related=(Related(where.span, remark.cause[1], where.source),))
+def placed(model: Model, found: ConditionalFinding) -> Diagnostic:
+    source, finding = model.diagnostic(found.statement, found.finding)
+    if found.through:
+        finding = finding._replace(span=finding.span.to(model.reach(found.statement, found.through).span))
+    if found.cause:
+        where = model.location(found.cause[0])
+        finding = finding._replace(related=(Related(where.span, found.cause[1], where.source),))
     return Diagnostic(source, finding)

@@ -8,21 +8,28 @@ _REASONED_WITH = 6
 
 
 class _Facts:
-    __slots__ = ("answers", "choices", "rivals")
+    __slots__ = ("answers", "choices", "conflicting_facts")
 
     def __init__(self) -> None:
         self.answers: dict[Test, tuple[bool, Statement]] = {}
         # By a subject and an answer: the facts that can clash with it. Two tests that both fail never do.
-        self.rivals: dict[tuple[str, bool], list[tuple[Fact, Statement]]] = {}
+        self.conflicting_facts: dict[tuple[str, bool], list[tuple[Fact, Statement]]] = {}
         # Where the messages left are of one kind or another: by a test in the first kind.
         self.choices: dict[Test, tuple[Cases, Statement]] = {}
 
 
-class Ledger:
-    """Each question costs the same however many statements came before. `emptied` says that no message is left."""
+def _answers_that_may_clash(test: Test, answer: bool) -> tuple[bool, ...]:
+    """A failed test rules out only tests that pass; and a failed `==` only itself, which `answers` finds."""
+    if answer:
+        return True, False
+    return () if test.operator == "==" else (True,)
+
+
+class Reachability:
+    """Each question costs the same however many statements came before. `is_exhausted` says that no message is left."""
 
     def __init__(self) -> None:
-        self.emptied = False
+        self.is_exhausted = False
         self._priorities = EVERY_PRIORITY
         self._stopped: list[tuple[int, Statement]] = []
         # By `Test.stable`.
@@ -35,10 +42,10 @@ class Ledger:
     def record(self, statement: Statement, passes: Cases) -> None:
         """Only messages among `passes` go on after `statement`."""
         priorities = 0
-        self.emptied = True
+        self.is_exhausted = True
         for case in passes:
             priorities |= case[0]
-            self.emptied = self.emptied and self._stopper(case) is not None
+            self.is_exhausted = self.is_exhausted and self._stopper(case) is not None
         if self._priorities & ~priorities:
             self._stopped.append((self._priorities & ~priorities, statement))
             self._priorities &= priorities
@@ -46,18 +53,18 @@ class Ledger:
             for fact in passes[0][1]:
                 self._learn(fact, statement)
         elif tests := [test for _, facts in passes for test, _ in facts]:
-            self._facts[all(each.stable for each in tests)].choices[tests[0]] = (passes, statement)
+            self._facts[all(test.stable for test in tests)].choices[tests[0]] = (passes, statement)
 
     def _learn(self, fact: Fact, statement: Statement) -> None:
         test, answer = fact
         known = self._facts[test.stable]
         known.answers.setdefault(test, (answer, statement))
-        for other in (True, False) if answer else () if test.operator == "==" else (True,):
-            rivals = known.rivals.setdefault((test.subject, other), [])
-            if len(rivals) < _REASONED_WITH:
-                rivals.append((fact, statement))
+        for other in _answers_that_may_clash(test, answer):
+            candidates = known.conflicting_facts.setdefault((test.subject, other), [])
+            if len(candidates) < _REASONED_WITH:
+                candidates.append((fact, statement))
 
-    def took_all(self, guard: Condition) -> Statement | None:
+    def shadowed_by(self, guard: Condition) -> Statement | None:
         """If no message that is left can pass `guard`, a statement that stopped those that would."""
         cause = None
         for case in guard.yes:
@@ -75,10 +82,10 @@ class Ledger:
             known = self._facts[test.stable]
             if (same := known.answers.get(test)) and same[0] != fact[1]:
                 return same[1]
-            for other, statement in known.rivals.get((test.subject, fact[1]), ()):
+            for other, statement in known.conflicting_facts.get((test.subject, fact[1]), ()):
                 if clash(fact, other):
                     return statement
-            for each in self._facts:
-                if each.choices and (choice := each.choices.get(test)) and not both(choice[0], (case,)):
+            for group in self._facts:
+                if group.choices and (choice := group.choices.get(test)) and not both(choice[0], (case,)):
                     return choice[1]
         return None
