@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import ClassVar
 
 from rulels.core.diagnostics import Finding
 from rulels.core.text import Span
@@ -58,9 +57,6 @@ class Filling:
     This one takes a hole on a line of its own for any statements, and any other for a word that may change its line.
     """
 
-    # The marks of the language itself that look like placeholders, in capitals. `@*` stands for all with that sign.
-    own_names: ClassVar[frozenset[str]] = frozenset()
-
     def __init__(self, texts: Sequence[str], words: Sequence[str], guess: str = "") -> None:
         self.template = HOLE.join(text.replace(HOLE, "?") for text in texts)
         self.offsets = [found.start() for found in re.finditer(HOLE, self.template)]
@@ -77,6 +73,11 @@ class Filling:
         for offset, fill in zip(self.offsets, self.fills, strict=True):
             growth += len(fill) - 1
             self._ends.append(offset + 1 + growth)
+
+    @classmethod
+    def is_own_mark(cls, mark: str) -> bool:
+        """Whether a text that looks like a placeholder, such as `%HOSTNAME%`, belongs to the language itself."""
+        return False
 
     def fill(self) -> None:
         """Set `fills`, and note what each hole could change."""
