@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 
 OUT = "/out/"
+# What stands for the temporary folder in the path of an input file or socket.
+IN = "/in/"
 _SECONDS = 20
 _LAST = b"<13>rulels-last-message"
 _IN_ORDER = 'main_queue(queue.workerThreads="1")\n'
@@ -19,20 +21,26 @@ if $rawmsg == "{last}" then {{ action(type="omfile" file="{top}/done") stop }}
 """
 
 
-def run_daemon(config, messages, files=None):
-    """Send each message (bytes) through `config`, whose files must be under `OUT`. Gives `{file: bytes written}`."""
+def run_daemon(config, messages, files=None, by="imtcp"):
+    """Send each message (bytes) through `config`, whose files must be under `OUT`. Gives `{file: bytes written}`.
+
+    `by` may also be imfile or imuxsock, which `config` must then have on `IN` + `source`.
+    """
     with tempfile.TemporaryDirectory() as folder:
         top = Path(folder)
         for name, text in (files or {}).items():
             (top / name).write_text(text)
-        serve(top, _IN_ORDER + config, messages)
+        serve(top, _IN_ORDER + config, messages, by)
         written = (path for path in (top / "out").rglob("*") if path.is_file())
         return {f"/{path.relative_to(top)}": path.read_bytes() for path in written}
 
 
-def serve(top, config, messages):
+def serve(top, config, messages, by="imtcp"):
     """In the folder `top`. Gives the seconds from the first byte sent until the last message was routed."""
-    (top / "main.conf").write_text(_HEAD.format(top=top, last=_LAST.decode()) + config.replace(OUT, f"{top}{OUT}"))
+    config = config.replace(OUT, f"{top}{OUT}").replace(IN, f"{top}/")
+    (top / "main.conf").write_text(_HEAD.format(top=top, last=_LAST.decode()) + config)
+    if by == "imfile":
+        (top / "source").write_bytes(b"".join(line + b"\n" for line in [*messages, _LAST]))
     framed = b"".join(b"%d %s" % (len(each), each) for each in [*messages, _LAST])
     command = ["rsyslogd", "-n", "-f", top / "main.conf", "-i", top / "pid"]
     environment = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "TZ": "UTC", "LC_ALL": "C"}
@@ -41,7 +49,10 @@ def serve(top, config, messages):
         try:
             with _wait_for(partial(_connect, top), daemon, top) as connection:
                 started = time.perf_counter()
-                connection.sendall(framed)
+                if by == "imtcp":
+                    connection.sendall(framed)
+                elif by == "imuxsock":
+                    _send_locally(top / "source", [*messages, _LAST])
             _wait_for((top / "done").exists, daemon, top)
             took = time.perf_counter() - started
             daemon.terminate()
@@ -52,6 +63,13 @@ def serve(top, config, messages):
     complaints = (top / "said").read_text(errors="replace")
     assert "error during parsing" not in complaints, complaints
     return took
+
+
+def _send_locally(path, messages):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender:
+        sender.settimeout(_SECONDS)
+        for message in messages:
+            sender.sendto(message, str(path))
 
 
 def _connect(top):

@@ -216,3 +216,50 @@ JSON_TEXTS = st.recursive(
     ),
     max_leaves=6,
 )
+
+ADDRESSES = st.lists(
+    pick("1|07|255|256|1.2.3.4|192.168.001.77|.|:|::|a|Fe80|db8:|1:2:3:|0:0:|ffff:|12345| |x|,", "|"),
+    min_size=1,
+    max_size=9,
+).map("".join)
+_VENDOR_TIMES = pick("Apr  9 08:15:42|Apr 19 08:15:42.120|Apr 09 2021 08:15:42|Apr 9 8:15|", "|")
+VENDOR_LINES = {
+    "pmciscoios": spelt(
+        "<187>{}{}{}{}{}{}",
+        pick("412: |: |412:|", "|"),
+        pick("|sw2: |RP/0/CPU0:|a:b: ", "|"),
+        pick("|*|.", "|"),
+        _VENDOR_TIMES,
+        pick(": | CET: | UTC : | |: bgp[7]: ", "|"),
+        pick("%LINK-3-UPDOWN: down|%OS-6 : up|%A:b|text|%X: ", "|"),
+    ),
+    "pmsnare": spelt(
+        "<14>{}{}{}{}",
+        pick("|Apr  9 08:15:42 ", "|"),
+        pick("desk9 |desk9\t|desk#9\t|", "|"),
+        # 8.2302 can crash on one of these tags without its tab.
+        pick("MSWinEventLog\t|linuxkaudit\t|other\t", "|"),
+        pick("1|1\tSecurity\t88\tlogon of ida", "|"),
+    ),
+    "pmcisconames": spelt(
+        "<164>{}{} {}{}",
+        pick("| ", "|"),
+        _VENDOR_TIMES,
+        pick("fw2 : |fw2: |fw2 ", "|"),
+        pick("%ASA-4-106023: Deny tcp|%A: b|ASA: Deny tcp from anywhere", "|"),
+    ),
+    "pmaixforwardedfrom": spelt(
+        "<38>{}{} {}{}",
+        pick("| ", "|"),
+        _VENDOR_TIMES,
+        pick("Message forwarded from |FROM |", "|"),
+        pick("power7: sshd[9]: accepted|power7 sshd: x|p:|power7", "|"),
+    ),
+    "pmlastmsg": spelt(
+        "<30>{}last {} repeated {} times{}",
+        pick("|  |h ", "|"),
+        pick("message MESSAGE"),
+        pick("2|140||x", "|"),
+        pick("|| today", "|"),
+    ),
+}

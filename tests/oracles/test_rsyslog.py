@@ -10,7 +10,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.oracles import rsyslog_strategies as made
-from tests.oracles.rsyslog_daemon import OUT, run_daemon
+from tests.oracles.rsyslog_daemon import IN, OUT, run_daemon
 from tests.support import Harness, missing, require
 
 RSYSLOG = Harness("rsyslog")
@@ -25,6 +25,12 @@ EVERY_PROPERTY = (
     "%pri%|%pri-text%|%syslogfacility%|%syslogseverity-text%|%hostname%|%syslogtag%|%programname%|%app-name%|%procid%|"
     "%msgid%|%structured-data%|%protocol-version%|%msg%|%rawmsg%|%rawmsg-after-pri%|%$.time%"
 )
+# A message with no time of its own gets the time of arrival, which differs between the two.
+OWN_TIME = """
+    template(name="reported" type="string" string="%timereported:::date-rfc3339%")
+    template(name="arrived" type="string" string="%timegenerated:::date-rfc3339%")
+    if exec_template("reported") != exec_template("arrived") then set $.time = exec_template("reported");
+"""
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -55,20 +61,21 @@ def show(text):
     return f'template(name="show" type="string" string="{text}{END}")\n'
 
 
-def predicted(config, messages, files):
+def predicted(config, messages, files, by):
     document = RSYSLOG.open(f'global(net.enableDNS="off")\n{config}', settings=VERSION, files=files)
     assert [each.finding.message for each in document.diagnostics() if each.finding.severity == "error"] == []
     evaluator, writes = document.analysis.evaluator(datetime.now(UTC)), defaultdict(str)
+    evaluator.choose_input(by)
     for number, message in enumerate(messages):
         for file, text in evaluator.run(message, trace=number % 2 == 1).data["writes"].items():
             writes[file] += text
     return writes
 
 
-def assert_agree(config, messages, rules=("",), files=None):
+def assert_agree(config, messages, rules=("",), files=None, by="imtcp"):
     """Rule number N writes to the file named N."""
-    real = run_daemon(config, [each.encode() for each in messages], files)
-    ours = predicted(config, messages, files)
+    real = run_daemon(config, [each.encode() for each in messages], files, by)
+    ours = predicted(config, messages, files, by)
     assert any(real.values())
     differences = []
     for number, rule in enumerate(rules):
@@ -151,16 +158,10 @@ def messages():
     ],
 )
 def test_raw_messages(messages, options):
-    # A message with no time of its own gets the time of arrival, which differs between the two.
-    own_time = """
-        template(name="reported" type="string" string="%timereported:::date-rfc3339%")
-        template(name="arrived" type="string" string="%timegenerated:::date-rfc3339%")
-        if exec_template("reported") != exec_template("arrived") then set $.time = exec_template("reported");
-    """
     if "spaceLF" in options:
         # This is the one way to leave a NUL in a message, and each of the daemon's C strings then ends somewhere else.
         messages = [each for each in messages if "\0" not in each]
-    assert_agree(f"{options}\n{show(EVERY_PROPERTY)}{own_time}{write(0)}", messages)
+    assert_agree(f"{options}\n{show(EVERY_PROPERTY)}{OWN_TIME}{write(0)}", messages)
 
 
 def test_json_in_messages():
@@ -179,7 +180,84 @@ def test_json_in_messages():
 def test_other_message_modifiers(messages):
     modules = ("mmpstrucdata", "mmfields", "mmrm1stspace", "mmutf8fix")
     config = "".join(f'module(load="{each}")\naction(type="{each}")\n' for each in modules)
-    assert_agree(config + show("%msg%|%$!%") + write(0), messages)
+    assert_agree(config + show("%msg%|%rawmsg%|%$!%") + write(0), messages)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        'ipv4.bits="9" ipv6.bits="3" embeddedipv4.bits="12"',
+        'ipv4.mode="simple" ipv4.bits="24" ipv4.replaceChar="*" embeddedipv4.enable="off" ipv6.bits="70"',
+        'ipv4.enable="off" embeddedipv4.enable="off" ipv6.bits="1"',
+    ],
+)
+def test_anonymizing(options):
+    config = f'module(load="mmanon")\naction(type="mmanon" {options})\n' + show("%msg%|%rawmsg%") + write(0)
+    assert_agree(config, [f"<13>h a: {text}" for text in drawn(made.ADDRESSES, 8)])
+
+
+def test_counting():
+    options = ('from="2" to="9" step="3"', 'mode="key" key="k" to="5"', 'mode="key" key="k" from="3" to="8" step="2"')
+    actions = "".join(f'action(type="mmsequence" var="$!v{at}" {given})\n' for at, given in enumerate(options))
+    config = f'module(load="mmsequence")\n{actions}set $/sum = $/sum + $!v0;\n' + show("%$!% %$/sum%") + write(0)
+    assert_agree(config, ORDINARY * 4)
+
+
+@pytest.mark.parametrize(
+    ("module", "options"),
+    [
+        ("pmciscoios", ""),
+        ("pmciscoios", 'present.origin="on"'),
+        ("pmciscoios", 'present.xr="on"'),
+        ("pmsnare", "rsyslog.snare"),
+        ("pmcisconames", "rsyslog.cisconames"),
+        ("pmaixforwardedfrom", "rsyslog.aixforwardedfrom"),
+        ("pmlastmsg", "rsyslog.lastline"),
+    ],
+)
+def test_vendor_parsers(module, options):
+    is_builtin = options.startswith("rsyslog.")
+    parser = (
+        f"$RulesetParser {options}" if is_builtin else f'parser(name="p" type="{module}" {options})\n$RulesetParser p'
+    )
+    head = f'module(load="{module}")\ntimezone(id="CET" offset="+01:00")\n{parser}\n$RulesetParser rsyslog.rfc3164\n'
+    assert_agree(head + show(EVERY_PROPERTY) + OWN_TIME + write(0), drawn(made.VENDOR_LINES[module], 2))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        'tag="shop:"',
+        'tag="a[7]" facility="mail" severity="3" addMetadata="off"',
+        'tag="t" facility="128" needParse="on"',
+    ],
+)
+def test_lines_from_a_file(messages, options):
+    head = f'global(localHostname="here" workDirectory="{IN}")\nmodule(load="imfile")\n'
+    head += f'input(type="imfile" file="{IN}source" {options})\n'
+    text = f"{EVERY_PROPERTY}|%inputname%|%fromhost%|%fromhost-ip%|%$.metadata%"
+    lines = [line for line in messages if "\n" not in line and "\0" not in line]
+    rules = OWN_TIME + "set $.metadata = exists($!metadata!filename);" + write(0)
+    assert_agree(head + show(text) + rules, lines, by="imfile")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        'useSysTimeStamp="off"',
+        'useSysTimeStamp="off" ignoreTimestamp="off" hostName="jail"',
+        'useSpecialParser="off"',
+        'useSpecialParser="off" parseHostname="on" ignoreTimestamp="off"',
+    ],
+)
+def test_lines_from_a_local_socket(messages, options):
+    head = 'global(localHostname="here")\nmodule(load="imuxsock" SysSock.Use="off")\n'
+    head += f'input(type="imuxsock" socket="{IN}source" {options})\n'
+    text = f"{EVERY_PROPERTY}|%inputname%|%fromhost%|%fromhost-ip%"
+    # The C library always sends a sound priority.
+    lines = [line for line in messages if re.match(r"<(1[0-8]?|[2-9])?[0-9]>.", line) and "\0" not in line]
+    assert_agree(head + show(text) + OWN_TIME + write(0), lines, by="imuxsock")
 
 
 def test_lookup_tables():

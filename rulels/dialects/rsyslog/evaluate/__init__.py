@@ -21,13 +21,13 @@ if TYPE_CHECKING:
 def _evaluator(analysis: ModelAnalysis[Model], now: datetime | None) -> Evaluator:
     from rulels.dialects.rsyslog.evaluate.evaluator import RulesEvaluator
 
-    return RulesEvaluator(analysis.model, analysis.host, now)
+    return RulesEvaluator(analysis.model, now)
 
 
 def _selection_evaluator(analysis: ModelAnalysis[Model], source: Source, span: Span, now: datetime | None) -> Evaluator:
     from rulels.dialects.rsyslog.evaluate.selection import selection_evaluator
 
-    return selection_evaluator(analysis.model, analysis.host, source, span, now)
+    return selection_evaluator(analysis.model, source, span, now)
 
 
 def _expression(source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:

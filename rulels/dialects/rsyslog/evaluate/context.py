@@ -1,52 +1,59 @@
 """What compiling one configuration needs at every turn: its settings, templates, tables and sites."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import TypeVar
+from functools import cache, cached_property
+from typing import NamedTuple, TypeVar
 
 from rulels.core.evaluation import Site
-from rulels.core.host import Host
+from rulels.core.rulebase import Rulebase
 from rulels.core.text import Location
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.data.catalog import DEFAULT_RULESET
+from rulels.dialects.rsyslog.evaluate.lookups import Table, TableError, load_table
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
 from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message
-from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
-from rulels.dialects.rsyslog.evaluate.script.lookups import Table, TableError, load_table
+from rulels.dialects.rsyslog.evaluate.runtime.values import Value, encoded
+from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable, is_variable
 from rulels.dialects.rsyslog.evaluate.templates.compiler import Templates
+from rulels.dialects.rsyslog.model.actions import queued_rulesets
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.names import first_word
+from rulels.dialects.rsyslog.model.settings import directive_origins
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction
+from rulels.dialects.rsyslog.syntax.nodes import Directive
 
 T = TypeVar("T")
 
 
 class Context:
-    def __init__(self, model: Model, host: Host) -> None:
+    """`globals` has the parameters of `global()`, and the directives that stand for them."""
+
+    def __init__(self, model: Model) -> None:
         self.model = model
-        self.host = host
-        self.expander = Expander(model, host)
-        self.globals = self.expander.of(model.globals)
-        self.old = model.options.old
+        self.has = cache(model.options.release.has)
+        self.expander = Expander(model)
+        directives = directive_origins(model.in_force, "global", "")
+        self.globals = Parameters({key: origins[0].text for key, origins in directives.items()})
+        self.globals |= self.expander.of(model.globals)
         self.behaviour = self._behaviour()
         self.templates = Templates(model, self.expander, self.behaviour)
-        # The traced and the plain form of the rules report the same objects.
+        # All compiled forms of the rules report the same objects.
         self.sites: dict[Statement, Site] = {}
         self._tables: dict[str, Table | str] = {}
-        self._first_actions: dict[str, set[Statement]] = {}
-        self._has_queue: dict[str, bool] = {}
+        self._mentioned: dict[str, bool] = {}
 
     def _behaviour(self) -> Behaviour:
-        name = self.globals.get("localhostname") or self.model.directives.get("localhostname")
         setting = self.model.globals.get("environment")
         assignments = self.expander.texts(setting.value) if setting else []
         return Behaviour(
-            self.old,
+            self.has,
             self.globals.flag("variables.casesensitive"),
             not self.globals.flag("compactjsonstring"),
-            encoded(name) if name else None,
-            {**self.host.env, **dict(each.partition("=")[::2] for each in assignments)},
+            self.globals.flag("parser.permitslashinprogramname"),
+            not self.has(changes.OBJECT_MERGES_IN_PLACE),
+            self.globals.data("localhostname") or None,
+            {**self.model.host.env, **dict(assignment.partition("=")[::2] for assignment in assignments)},
         )
 
     @cached_property
@@ -60,44 +67,34 @@ class Context:
                 pending += reversed([*statement.body, *statement.branches, *self.model.included(statement)])
         return found
 
-    def site(self, statement: Statement, label: str, location: Location, *, takes: bool) -> Site:
-        return self.sites.setdefault(statement, Site(label, location, takes=takes))
+    @cached_property
+    def queued_rulesets(self) -> set[str]:
+        return queued_rulesets(self.model)
 
-    def module_parameters(self, module: str) -> Parameters:
-        statement = self.model.modules.get(module)
-        return self.expander.parameters(statement.node if statement else None)
+    def loads(self, statement: Statement) -> bool:
+        return not statement.disabled and self.model.failure(statement) is None
+
+    def mentions(self, word: str) -> bool:
+        """Whether any rule file has this word, in any case. It spares a note about what no rule reads."""
+        if word not in self._mentioned:
+            self._mentioned[word] = any(word in source.text.lower() for source in self.model.sources)
+        return self._mentioned[word]
+
+    def variable(self, name: str) -> Variable:
+        return Variable(encoded(name), keep_case=self.behaviour.keep_case)
 
     def directive_values(self, ruleset: Ruleset, key: str) -> list[str]:
         """The values of the `$` directives of one name that were read while `$RuleSet` had chosen this ruleset."""
         values, current = [], DEFAULT_RULESET
-        for node in (each.node for each in self.model.statements if key in self.model.directives):
+        for node in (statement.node for statement in self.model.statements if self.mentions(key)):
             if isinstance(node, Directive) and node.key == "ruleset":
                 current = first_word(node.value).text
             elif isinstance(node, Directive) and node.key == key and current.lower() == ruleset.name.lower():
                 values.append(first_word(node.value).text)
         return values
 
-    def first_actions_after(self, key: str) -> set[Statement]:
-        """The legacy actions that a `$` directive applies to, if the next one uses it up."""
-        if key not in self._first_actions:
-            found = self._first_actions[key] = set()
-            waiting = False
-            for statement in self.in_load_order:
-                if isinstance(statement.node, Directive) and statement.node.key == key:
-                    waiting = True
-                elif waiting and isinstance(statement.node, LegacyAction):
-                    found.add(statement)
-                    waiting = False
-        return self._first_actions[key]
-
-    def has_queue(self, ruleset: Ruleset) -> bool:
-        if ruleset.name not in self._has_queue:
-            given = self.expander.parameters(ruleset.statement.node if ruleset.statement else None)
-            declared = (
-                any(key.startswith("queue.") for key in given) and given.get("queue.type", "").lower() != "direct"
-            )
-            self._has_queue[ruleset.name] = declared or "on" in self.directive_values(ruleset, "rulesetcreatemainqueue")
-        return self._has_queue[ruleset.name]
+    def rulebase(self, statement: Statement | None) -> Rulebase | None:
+        return None
 
     def table(self, name: str) -> Table | str:
         """A lookup table, or the reason why it cannot be used."""
@@ -110,9 +107,31 @@ class Context:
         if statement is None:
             return "it is not defined in the files in sight"
         try:
-            return load_table(self.model, self.host, self.expander.parameters(statement.node).get("file", ""))
+            return load_table(self.model, self.expander.parameters(statement.node).get("file", ""))
         except TableError as failure:
             return str(failure)
+
+
+class Instance(NamedTuple):
+    """One use of a module: an action, or a parser. A parser that comes with its module has no statement."""
+
+    context: Context
+    statement: Statement | None
+    given: Parameters
+
+    @property
+    def behaviour(self) -> Behaviour:
+        return self.context.behaviour
+
+    @property
+    def place(self) -> str:
+        return place(self.context.model.location(self.statement)) if self.statement else ""
+
+    def setter(self, key: str, default: bytes = b"$!") -> Callable[[Message, Value], object]:
+        """Sets the variable that the parameter `key` names. An object is merged into one that is there."""
+        name, behaviour = self.given.data(key), self.behaviour
+        variable = Variable(name if is_variable(name) else default, keep_case=behaviour.keep_case)
+        return lambda message, value: variable.set(message.roots, value, merges_into_root=behaviour.merges_into_root)
 
 
 def place(location: Location) -> str:

@@ -1,8 +1,11 @@
 """The keys of a sample event."""
 
+INPUT = "@input"
+RULESET = "@ruleset"
 EVENT_FIELDS = {
     "rawmsg": "The line as it comes off the wire; every other property is parsed from it unless the event sets it",
-    "@ruleset": "The ruleset that the message enters, as if its input were bound to it",
+    INPUT: "The input that the message arrives by: its name, module, port, tag or file",
+    RULESET: "The ruleset that the message enters, as if its input were bound to it",
     "msg": "The text after the tag, usually with a leading space",
     "hostname": "The host named in the message",
     "syslogtag": "The tag, such as `sshd[7]:`",

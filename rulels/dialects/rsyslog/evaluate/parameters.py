@@ -1,9 +1,8 @@
 """The parameters of objects, as the daemon has them once it has loaded the configuration."""
 
-from rulels.core.host import Host
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, saturated
 from rulels.dialects.rsyslog.model.configuration import Model
-from rulels.dialects.rsyslog.syntax import backticks
+from rulels.dialects.rsyslog.model.settings import Settings
 from rulels.dialects.rsyslog.syntax.nodes import Array, Node, Object, Parameter, String
 
 
@@ -23,13 +22,12 @@ class Parameters(dict[str, str]):
 class Expander:
     """Expands backticks. `notes` has a line for each that cannot be known."""
 
-    def __init__(self, model: Model, host: Host) -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
-        self._host = host
         self.notes: dict[str, None] = {}
 
     def text(self, string: String) -> str:
-        value = backticks.expand(string, self._model.main, self._host)
+        value = self._model.expand(string)
         if value is None:
             reason = "a variable is not in the `[env]` table of rulels.toml, or a file cannot be read"
             self.notes[f"`{string.value[:60]}` is taken as empty: {reason}"] = None
@@ -38,8 +36,13 @@ class Expander:
     def parameters(self, node: Node | None) -> Parameters:
         return self.of(node.by_key) if isinstance(node, Object) else Parameters()
 
+    def settings(self, settings: Settings) -> Parameters:
+        if not settings.are_known(*settings):
+            self.parameters(settings.statement.node)
+        return Parameters(settings)
+
     def of(self, by_key: dict[str, Parameter]) -> Parameters:
-        return Parameters({key: ",".join(self.texts(each.value)) for key, each in by_key.items() if each.value})
+        return Parameters({key: ",".join(self.texts(given.value)) for key, given in by_key.items() if given.value})
 
     def texts(self, value: String | Array | None) -> list[str]:
-        return [self.text(each) for each in (value.items if isinstance(value, Array) else [value] if value else [])]
+        return [self.text(string) for string in (value.items if isinstance(value, Array) else [value] if value else [])]

@@ -9,8 +9,8 @@ from rulels.core.evaluation import Evaluator, Event, EventError, Outcome, Result
 from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.evaluate.engine import Engine
-from rulels.dialects.rsyslog.evaluate.runtime.message import Message
+from rulels.dialects.rsyslog.evaluate.engine import Engine, process
+from rulels.dialects.rsyslog.evaluate.runtime.message import Detail, Message, Run
 from rulels.dialects.rsyslog.evaluate.runtime.values import Value, to_number
 from rulels.dialects.rsyslog.evaluate.script.code import Compute, presented
 from rulels.dialects.rsyslog.evaluate.script.expressions import Expressions
@@ -18,8 +18,9 @@ from rulels.dialects.rsyslog.evaluate.script.flow import CONDITIONS, ArrivedErro
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.loader import load
 from rulels.dialects.rsyslog.model.statements import Statement
+from rulels.dialects.rsyslog.model.validation.expressions import parse_expression
 from rulels.dialects.rsyslog.syntax import nodes
-from rulels.dialects.rsyslog.syntax.reader import parse_expression
+from rulels.kit.selection import value_result
 
 _NOT_REACHED = "the message does not get as far as the selection, so variables are as the rules leave them"
 
@@ -43,13 +44,13 @@ class ExpressionEvaluator(Engine):
     def choose_condition(self, statement: Statement) -> "ExpressionEvaluator":
         self._location = self.context.model.location(statement)
         self._statement = statement if _reads_variables(*nodes.expressions(statement.node)) else None
-        test = Flow(self.context, traced=True).head(statement)
+        test = Flow(self.context, Detail.TRACE).head(statement)
         self._compute = lambda message: 1 if test(message) else 0
         return self
 
     def run(self, event: Event, *, trace: bool = False) -> Result:
-        message, ruleset = self.receive(event)
-        run = message.run
+        run = Run(self.context.behaviour, self.clock, self.memory, trace)
+        message, ruleset = self.events.receive(event, run)
         if event == {}:
             # With no event at all, nothing worth telling was assumed about it.
             run.notes.clear()
@@ -57,15 +58,18 @@ class ExpressionEvaluator(Engine):
         run.attempt(lambda: values.append(self._compute(self._approach(message, ruleset))))
         value, kind = presented(values[-1])
         notes = [*self.load_notes, *self.context.expander.notes, *run.notes]
-        data = {"value": value, "type": kind}
-        return Result(to_number(values[-1]) != 0, data, steps=run.steps if trace else (), notes=notes)
+        return value_result(value, kind, matched=to_number(values[-1]) != 0, steps=run.steps, notes=notes)
 
     def _approach(self, message: Message, ruleset: Ruleset) -> Message:
         if self._statement is not None:
+            run, tracing = message.run, message.run.tracing
+            run.tracing = False
             try:
-                self.process(message, Flow(self.context, traced=False, pause=self._statement).ruleset(ruleset))
+                process(message, Flow(self.context, Detail.RESULT, pause=self._statement).ruleset(ruleset))
             except ArrivedError as arrival:
                 return arrival.message
+            finally:
+                run.tracing = tracing
             message.run.note(_NOT_REACHED)
         return message
 
@@ -77,13 +81,13 @@ class ExpressionEvaluator(Engine):
 def expression(source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:
     model = load(Source(source.path.with_name("empty.conf"), ""), host)
     node, findings = parse_expression(source.text, model.options)
-    locate, evaluator = partial(Location, source), ExpressionEvaluator(model, host, now)
+    locate, evaluator = partial(Location, source), ExpressionEvaluator(model, now)
     if errors := [(locate(each.span), each.message) for each in findings if each.severity is Severity.ERROR]:
         node, evaluator.load_notes = nodes.Missing(node.span), skipped_notes(errors)
     return [Diagnostic(source, each) for each in findings], evaluator.choose_expression(node, locate, None)
 
 
-def selection_evaluator(model: Model, host: Host, source: Source, span: Span, now: datetime | None) -> Evaluator:
+def selection_evaluator(model: Model, source: Source, span: Span, now: datetime | None) -> Evaluator:
     file = model.file(source)
     start, end = file.joined(span.start), file.joined(span.end)
     text = file.text[start:end].rstrip()
@@ -92,7 +96,7 @@ def selection_evaluator(model: Model, host: Host, source: Source, span: Span, no
         raise EventError("select an expression, a selector or a property filter to evaluate it alone")
     under = file.at(start + 1)
     statement = next((each for each in file.path_to(under[0]) if each.piece is under[0]), None) if under else None
-    evaluator = ExpressionEvaluator(model, host, now)
+    evaluator = ExpressionEvaluator(model, now)
     node, findings = parse_expression(text, model.options)
     errors = [each for each in findings if each.severity is Severity.ERROR]
     if not errors:

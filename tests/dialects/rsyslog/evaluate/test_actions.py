@@ -50,9 +50,11 @@ def test_the_newest_omfile_keeps_a_dynamic_name_under_its_folder():
 
 
 def test_an_unsimulated_modifier_is_a_note_and_no_destination():
-    result = evaluate('module(load="mmanon")\naction(type="mmanon")\n')
+    result = evaluate(
+        'module(load="mmrfc5424addhmac")\naction(type="mmrfc5424addhmac" key="k" hashFunction="sha1" sd_id="a")\n'
+    )
     assert (result["matched"], result["actions"]) == (False, [])
-    assert noted(result, "mmanon at rsyslog.conf:2 is not simulated")
+    assert noted(result, "mmrfc5424addhmac at rsyslog.conf:2 is not simulated")
 
 
 def test_mmjsonparse_can_look_for_an_object():
@@ -105,3 +107,52 @@ def test_a_subtree_template_is_empty_in_the_older_version():
 def test_the_older_version_has_no_jsonf_option_in_the_legacy_form():
     template = '$template t,"%procid:::jsonf%",jsonf'
     assert (rendered(template, settings=OLD), rendered(template)) == ('"procid":"7"', '{"procid":"7"}\n')
+
+
+@pytest.mark.parametrize(
+    ("text", "title"),
+    [
+        ("*.* @h", "forwards to h over UDP, with no queue"),
+        ("$ActionSendStreamDriverMode 1\n*.* @h", "forwards to h over UDP, with no queue"),
+        ("$ActionSendStreamDriverMode 1\n*.* @@h:6514", "forwards to h:6514 over TLS, with no queue"),
+        ("$ActionQueueType LinkedList\n*.* @@h", "forwards to h over TCP, through a queue in memory"),
+        (
+            'module(load="omrelp")\naction(type="omrelp" target="h" queue.type="LinkedList" queue.filename="q")',
+            "forwards to h over RELP, through a queue in memory, then on disk",
+        ),
+    ],
+)
+def test_the_outcome_says_how_it_leaves(text, title):
+    assert evaluate(text + "\n")["outcome"][0]["title"] == title
+
+
+def test_a_parameter_names_a_template_only_with_its_switch():
+    text = '$template t,"logs-%programname%"\nmodule(load="omelasticsearch")\naction(type="omelasticsearch" {})\n'
+    (action,) = evaluate(text.format('searchIndex="t" dynSearchIndex="on"'))["actions"]
+    assert action["parameters"] == {"searchindex": "logs-sshd"}
+    assert {"label": "searchindex", "value": "t"} in evaluate(text.format('searchIndex="t"'))["outcome"][0]["rows"]
+    kafka = text.replace("omelasticsearch", "omkafka").format('topic="t" dynaTopic="on"')
+    assert evaluate(kafka)["targets"] == ["logs-sshd"]
+
+
+def test_an_action_runs_in_spite_of_an_unknown_parameter():
+    result = evaluate('action(type="omfile" file="/f" colour="red")\n')
+    assert (result["targets"], result["notes"]) == (["/f"], [])
+
+
+def test_backticks_switch_an_action_on_and_off():
+    text = 'action(type="omfile" file="/f" config.enabled=`echo $DEBUG`)\n'
+    assert evaluate(text, settings='[env]\nDEBUG = "on"\n')["targets"] == ["/f"]
+    off, unknown = evaluate(text, settings='[env]\nDEBUG = "off"\n'), evaluate(text)
+    assert (off["targets"], off["notes"], unknown["targets"]) == ([], [], [])
+    assert noted(unknown, "lacks `DEBUG`")
+    assert noted(evaluate("include(text=`echo $RULES`)\n"), "`$RULES` has no value")
+
+
+def test_effects_ignore_the_syntax_and_the_order_but_not_the_protocol():
+    def effects(text):
+        rules = evaluator(text)
+        return rules.effects(rules.run(LINE))
+
+    modern = 'action(type="omfwd" target="h" protocol="tcp")\naction(type="omfile" file="/f")\n'
+    assert effects("*.* /f\n*.* @@h\n") == effects(modern) != effects("*.* /f\n*.* @h\n")

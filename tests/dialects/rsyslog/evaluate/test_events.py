@@ -114,4 +114,4 @@ def test_a_ruleset_has_its_own_parsers():
     """
     result = evaluate(text, {"rawmsg": "<13>Oct 11 22:14:15 h link down", "@ruleset": "net"})
     has(result["properties"], syslogtag="-", msg=" link down")
-    assert noted(result, "`rsyslog.ciscoios` is not simulated")
+    assert result["notes"] == []

@@ -24,7 +24,7 @@ def steps(text, **options):
 
 
 def titles(text, event=LINE):
-    return [each["title"] for each in evaluate(text, event)["outcome"]]
+    return [each["title"] for each in evaluate(text, event)["outcome"][:-1]]
 
 
 def test_the_trace_has_each_condition_after_its_operands():
@@ -72,7 +72,7 @@ def test_the_outcome_in_words():
     assert titles("auth.* stop\n*.* /f\n") == ["is dropped: it stops here, before any action took it"]
     assert titles("mail.* /f\n") == ["no action takes this message"]
     bound = 'module(load="imudp")\ninput(type="imudp" port="514" ruleset="net")\nruleset(name="net") { *.* /f\n}\n'
-    assert "`net`" in titles(bound.replace("{ ", "{\n"))[0]
+    assert "`net`" in titles(bound.replace("{ ", "{\n") + 'input(type="imudp" port="515")')[0]
 
 
 def test_a_part_that_does_not_load_is_skipped_and_named():

@@ -3,28 +3,29 @@
 from collections.abc import Callable
 from posixpath import normpath
 
-from rulels.core.evaluation import Step, StepKind
+from rulels.core.evaluation import Site, StepKind
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.evaluate.context import Context, noting, place, unknown_template
-from rulels.dialects.rsyslog.evaluate.modifiers import MODIFIERS
+from rulels.dialects.rsyslog.data import changes
+from rulels.dialects.rsyslog.evaluate.context import Context, Instance, noting, place, unknown_template
+from rulels.dialects.rsyslog.evaluate.modifiers import PARSING, modifier
 from rulels.dialects.rsyslog.evaluate.outputs.destinations import Destination
-from rulels.dialects.rsyslog.evaluate.parameters import Parameters
-from rulels.dialects.rsyslog.evaluate.runtime.message import Delivery, Effect, Message
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
+from rulels.dialects.rsyslog.evaluate.runtime.message import Detail, Effect, Message, Output
 from rulels.dialects.rsyslog.evaluate.runtime.values import shown
+from rulels.dialects.rsyslog.model.settings import module_settings
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import LegacyAction
 
-_BACKUP = "execonlywhenpreviousissuspended"
-_EVERY_NTH = "execonlyeverynthtime"
-_INTERVAL = "execonlyonceeveryinterval"
+_BACKUP = "action.execonlywhenpreviousissuspended"
+_EVERY_NTH = "action.execonlyeverynthtime"
+_INTERVAL = "action.execonlyonceeveryinterval"
 
 
 class Action:
-    def __init__(self, context: Context, statement: Statement, to: Destination, *, traced: bool) -> None:
+    def __init__(self, context: Context, statement: Statement, to: Destination, detail: Detail) -> None:
         self._context = context
         self._statement = statement
         self._to = to
-        self._traced = traced
+        self._detail = detail
         self._location = context.model.location(statement)
 
     def compile(self) -> Effect:
@@ -32,28 +33,31 @@ class Action:
 
     def _modifier(self) -> Effect:
         module, location = self._to.module, self._location
-        if module in MODIFIERS:
-            modify = MODIFIERS[module](self._to.given, self._context.behaviour)
-        else:
-            modify = noting(f"{module} at {place(location)} is not simulated, so what it would change is missing", None)
+        modify = modifier(module, Instance(self._context, self._statement, self._to.given))
 
         def traced(message: Message) -> None:
+            before = message.msg
             modify(message)
-            outcome = f": {shown(message['parsesuccess'])}" if module == "mmjsonparse" else ""
-            message.run.record(Step(StepKind.ACTION, location, module + outcome, "action"))
+            outcome = f": {shown(message.parsesuccess)}" if module in PARSING else ""
+            note = "" if message.msg == before else f"`msg` is now {quoted(shown(message.msg), 200)}"
+            message.run.step(StepKind.ACTION, location, module + outcome, "action", note)
 
-        return traced if self._traced else modify
+        return traced if self._detail is Detail.TRACE else modify
 
     def _output(self) -> Effect:
-        to, location, traced = self._to, self._location, self._traced
-        label = f"{to.module} {'?' * to.dynamic}{to.target}".strip()
-        site, line = self._context.site(self._statement, label, location, takes=True), location.line
-        module, fixed_target = to.module, to.target
-        find_target, render = self._file_namer() if to.dynamic else None, self._renderer()
-        adds_lf = module == "omfile" and not self._context.old and self._file_flag("addlf", True)
+        to, location = self._to, self._location
+        label = f"{to.module} {'?' * to.is_dynamic}{to.target}".strip()
+        site = self._context.sites.setdefault(self._statement, Site(label, location, takes=True))
+        find_target = self._target_finder() if to.is_dynamic else None
+        if self._detail is Detail.ROUTE:
+            arrive = inline("m.run.reached.append({})", site)
+            return arrive if find_target is None else inline("{}(m) is not None and {}(m)", find_target, arrive)
+        output = Output(to.module, site, location.source.name, location.line, to.transport)
+        templated = {key: self._text_of(name) for key, name in to.templated.items()}
+        render, adds_lf = self._renderer(), to.module == "omfile" and self._adds_line_feed()
 
         def deliver(message: Message) -> None:
-            target = find_target(message) if find_target else fixed_target
+            target = find_target(message) if find_target else to.target
             if target is None:
                 return
             run, text = message.run, render(message)
@@ -61,10 +65,11 @@ class Action:
                 run.spend_bytes(len(text))
                 if adds_lf and text[-1:] != b"\n":
                     text += b"\n"
-            run.deliveries.append(Delivery(module, target, text, site, line, run.turn))
+            parameters = {key: fill(message) for key, fill in templated.items()} if templated else None
+            run.deliveries.append((output, target, text, parameters, run.turn))
             run.reached.append(site)
-            if traced:
-                run.record(Step(StepKind.ACTION, location, target or module, "action"))
+            if run.tracing:
+                run.step(StepKind.ACTION, location, target or to.module, "action")
 
         return deliver
 
@@ -75,24 +80,32 @@ class Action:
         template = self._context.templates.get(to.template)
         if template is None:
             return noting(unknown_template(to.template), None)
-        return template.written(old=self._context.old and to.module in ("omfile", "omfwd"))
+        return template.written(self._context.behaviour) if to.module in ("omfile", "omfwd") else template.render
+
+    def _adds_line_feed(self) -> bool:
+        return self._context.has(changes.OMFILE_ADDS_LF) and self._file_flag("addlf", True)
 
     def _file_flag(self, key: str, default: bool) -> bool:
-        return self._to.given.flag(key, self._context.module_parameters("omfile").flag(key, default))
+        shared = module_settings(self._context.model, "omfile")
+        return self._to.given.flag(key, default if shared is None else shared.is_on(key, default))
 
-    def _file_namer(self) -> Callable[[Message], str | None]:
-        template = self._context.templates.get(self._to.target)
+    def _text_of(self, template_name: str) -> Callable[[Message], str]:
+        template = self._context.templates.get(template_name)
         if template is None:
-            return noting(unknown_template(self._to.target), f"?{self._to.target}")
-        render, where = template.render, place(self._location)
-        if self._context.old or self._file_flag("dynafile.dangerouspermitpathescape", False):
-            return lambda message: shown(render(message))
+            return noting(unknown_template(template_name), f"?{template_name}")
+        return lambda message: shown(template.render(message))
+
+    def _target_finder(self) -> Callable[[Message], str | None]:
+        name_target, template = self._text_of(self._to.target), self._context.templates.get(self._to.target)
+        is_confined = self._to.module == "omfile" and self._context.has(changes.DYNAFILE_STAYS_IN_FOLDER)
+        if template is None or not is_confined or self._file_flag("dynafile.dangerouspermitpathescape", False):
+            return name_target
         folder, slash, _ = shown(template.prefix).rpartition("/")
-        base = _normal(folder or slash)
+        base, where = _normal(folder or slash), place(self._location)
         bound = "the daemon's working directory" if base == "." else quoted(base)
 
         def name_file(message: Message) -> str | None:
-            name = shown(render(message))
+            name = name_target(message)
             if _is_within(name, base):
                 return name
             message.run.note(f"the action at {where} writes nothing, because {quoted(name)} is outside {bound}")
@@ -102,43 +115,32 @@ class Action:
 
     def _limited(self, effect: Effect) -> Effect:
         """Adds the conditions that hold an action back: its `action.execOnly...` settings."""
-        limits = self._limits()
-        if limits.flag(_BACKUP):
+        given = self._to.given
+        if given.flag(_BACKUP):
             return self._held_back("runs only while the action before it fails, and every action is taken to succeed")
-        if (interval := limits.number(_INTERVAL)) > 0:
+        if (interval := given.number(_INTERVAL)) > 0:
             effect = self._once_in(interval, effect)
-        if (nth := limits.number(_EVERY_NTH)) > 1:
-            effect = self._every(nth, effect)
+        if (nth := given.number(_EVERY_NTH)) > 1:
+            effect = self._every(nth, given.number(f"{_EVERY_NTH}timeout"), effect)
         return effect
-
-    def _limits(self) -> Parameters:
-        keys = (_BACKUP, _EVERY_NTH, _INTERVAL)
-        if not isinstance(self._statement.node, LegacyAction):
-            return Parameters(
-                {key: self._to.given[f"action.{key}"] for key in keys if f"action.{key}" in self._to.given}
-            )
-        directives = self._context.model.directives_at.get(self._statement, {})
-        found = Parameters({key: directives[f"action{key}"] for key in keys if f"action{key}" in directives})
-        if _EVERY_NTH in found and self._statement not in self._context.first_actions_after(f"action{_EVERY_NTH}"):
-            del found[_EVERY_NTH]
-        return found
 
     def _held_back(self, reason: str) -> Effect:
         location, note = self._location, f"the action at {place(self._location)} {reason}"
 
         def skip(message: Message) -> None:
             message.run.note(note)
-            if self._traced:
-                message.run.record(Step(StepKind.ACTION, location, "not run", "action", reason))
+            message.run.step(StepKind.ACTION, location, "not run", "action", reason)
 
         return skip
 
-    def _every(self, nth: int, effect: Effect) -> Effect:
+    def _every(self, nth: int, timeout: int, effect: Effect) -> Effect:
         skip, key = self._held_back(f"runs only for one message in {nth:,}"), (self._statement, _EVERY_NTH)
 
         def count(message: Message) -> object:
-            memory = message.run.memory
-            memory[key] = seen = (memory.get(key, 0) + 1) % nth
+            now = message.arrival.unix()
+            seen, last = message.run.memory.get(key, (0, now))
+            seen = (1 if 0 < timeout < now - last else seen + 1) % nth
+            message.run.memory[key] = seen, now
             return skip(message) if seen else effect(message)
 
         return count

@@ -1,114 +1,149 @@
 """Makes a message of a sample event: a raw line, or an object that may set any property or variable by name."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rulels.core.evaluation import Event, EventError
+from rulels.core.evaluation import JOURNAL, Event, EventError
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.context import Context
-from rulels.dialects.rsyslog.evaluate.fields import EVENT_FIELDS
-from rulels.dialects.rsyslog.evaluate.receiving.headers import DEFAULT_PRIORITY, tag_of
-from rulels.dialects.rsyslog.evaluate.receiving.receiver import LOOPBACK, Receiver
+from rulels.dialects.rsyslog.evaluate.fields import EVENT_FIELDS, INPUT, RULESET
+from rulels.dialects.rsyslog.evaluate.receiving import journal
+from rulels.dialects.rsyslog.evaluate.receiving.headers import tag_of
+from rulels.dialects.rsyslog.evaluate.receiving.input_modules import InputModule
+from rulels.dialects.rsyslog.evaluate.receiving.inputs import ConfiguredInput, Inputs
 from rulels.dialects.rsyslog.evaluate.runtime import times
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
-from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Run
-from rulels.dialects.rsyslog.evaluate.runtime.properties import FACILITIES, SEVERITIES, canonical, priority_properties
+from rulels.dialects.rsyslog.evaluate.runtime.message import LOOPBACK, Message, Run
+from rulels.dialects.rsyslog.evaluate.runtime.properties import (
+    ATTRIBUTES,
+    FACILITIES,
+    HIGHEST_PRIORITY,
+    PRIORITY_NAMES,
+    SEVERITIES,
+    canonical,
+)
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, shown
-from rulels.dialects.rsyslog.evaluate.runtime.variables import GLOBAL, Variable
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 
-_RULESET = "@ruleset"
 _VARIABLES = ("$!", "$.", "$/")
-_PRIORITY_NAMES = priority_properties(DEFAULT_PRIORITY).keys()
-_NO_HOST = (
-    "the message names no host, so `hostname` is the sender's name; "
-    '`localhost` stands in unless the event sets "fromhost" or "hostname"'
+_EMPTY = "the message is empty; give a log line, such as `<38>Oct 11 22:14:15 web1 sshd[7]: text`"
+_NO_PRIORITY = (
+    "the line has no `<PRI>`, so its priority is taken as user.notice (13); `<38>` in front would be auth.info"
 )
 
 
 class Events:
-    def __init__(self, context: Context, clock: Callable[[], times.Time]) -> None:
+    def __init__(self, context: Context) -> None:
         self._context = context
-        self._clock = clock
-        self._receiver = Receiver(context)
+        self.inputs = Inputs(context)
+        self.choose_input(None)
 
-    def receive(self, event: Event, run: Run) -> tuple[Message, Ruleset]:
+    def choose_input(self, entry: ConfiguredInput | None) -> None:
+        self._chosen = entry
+        self._for_lines = self.inputs.module_of(entry or self.inputs.default)
+
+    def input_of(self, event: Event) -> ConfiguredInput:
+        if not isinstance(event, str) and event.get(INPUT) is not None:
+            return self.inputs.find(event[INPUT])
+        if self._chosen or isinstance(event, str):
+            return self._chosen or self.inputs.default
+        if event.get(RULESET) is not None:
+            return self.inputs.stand_in
+        return self.inputs.for_journal if JOURNAL in event else self.inputs.default
+
+    def is_left_open(self, event: Event) -> bool:
+        """Whether nobody has said where the event enters."""
+        return self._chosen is None and (isinstance(event, str) or not event.keys() & {INPUT, RULESET})
+
+    def receive(self, event: Event, run: Run, by: ConfiguredInput | None = None) -> tuple[Message, Ruleset]:
         """The message, and the ruleset that it enters. Raises `EventError`."""
         if isinstance(event, str):
-            ruleset = self._context.model.default_ruleset
-            message = self._receiver.parse(encoded(event), ruleset, run, self._clock())
-            message.roots[GLOBAL] = run.memory.get(GLOBAL)
-            _name_host(message)
-            return message, ruleset
-        ruleset = self._ruleset(event.get(_RULESET))
-        message = self._message(_properties(event), ruleset, run)
-        message.roots[GLOBAL] = run.memory.get(GLOBAL)
-        for name, value in event.items():
-            if name.startswith(_VARIABLES):
-                self._preset(message, name, value)
-        return message, ruleset
+            if not event:
+                raise EventError(_EMPTY)
+            module = self._for_lines if by is None else self.inputs.module_of(by)
+            message = module.receive(encoded(event), run)
+        else:
+            module = self.inputs.module_of(by or self.input_of(event), self._ruleset(event.get(RULESET)))
+            message = self._message(event, module, run)
+        if run.assumes_priority:
+            run.note(_NO_PRIORITY)
+        if message.hostname is None and not module.is_local and message.origin.hostname_note:
+            run.note(message.origin.hostname_note)
+        return message, module.ruleset
 
-    def _ruleset(self, name: object) -> Ruleset:
+    def _ruleset(self, name: object) -> Ruleset | None:
         model = self._context.model
         if name is None:
-            return model.default_ruleset
+            return None
         if not isinstance(name, str):
-            raise EventError(f'"{_RULESET}" must be the name of a ruleset')
+            raise EventError(f'"{RULESET}" must be the name of a ruleset')
         if name.lower() not in model.rulesets:
-            hint = did_you_mean(nearest(name, [each.name for each in model.rulesets.values()]))
+            hint = did_you_mean(nearest(name, [ruleset.name for ruleset in model.rulesets.values()]))
             raise EventError(f"there is no ruleset {quoted(name)}{hint}")
         return model.rulesets[name.lower()]
 
-    def _message(self, given: dict[str, bytes], ruleset: Ruleset, run: Run) -> Message:
-        run.given = set(given)
-        arrival = _time(given, "timegenerated", self._clock())
+    def _message(self, event: Mapping[str, Any], module: InputModule, run: Run) -> Message:
+        given = _properties(event)
+        entry = journal.read_entry(event[JOURNAL]) if JOURNAL in event else None
+        if arrival := _time(given, "timegenerated", run.clock) or (entry and journal.entry_time(entry)):
+            run.clock = times.Clock(arrival)
         raw = given.pop("rawmsg", None)
-        if raw is None:
-            message = self._receiver.blank(DEFAULT_PRIORITY, run, arrival)
+        if raw == b"":
+            raise EventError(_EMPTY)
+        if entry is not None:
+            message = module.receive_entry(entry, run)
         else:
-            message = self._receiver.parse(raw, ruleset, run, arrival, assumes=not _PRIORITY_NAMES & given.keys())
-        message.priority = _priority(given, message.priority)
-        message.reported = _time(given, "timereported", message.reported)
-        message.update(priority_properties(message.priority), timereported=times.rfc3164(message.reported))
-        if given.get("fromhost-ip", LOOPBACK) != LOOPBACK:
-            message["fromhost"] = given["fromhost-ip"]
-        message.update(given)
-        if raw is None or "syslogtag" in given:
-            self._complete_tag(message, given)
-        _name_host(message)
-        if raw is None:
-            parts = ("pri", "timereported", "hostname", "syslogtag", "msg")
-            message["rawmsg"] = b"<%s>%s %s %s%s" % tuple(message[each] for each in parts)
+            message = module.blank(run) if raw is None else module.receive(raw, run)
+        _override(message, given, is_local=module.is_local)
+        if raw is None and entry is None:
+            message.rawmsg = module.line_of(message)
+        for name, value in event.items():
+            if name.startswith(_VARIABLES):
+                self._preset(message, name, value)
         return message
 
-    def _complete_tag(self, message: Message, given: Mapping[str, bytes]) -> None:
-        """The tag and its parts follow from one another, as far as the event leaves them open."""
-        if "syslogtag" not in given and (program := given.get("programname") or given.get("app-name")):
-            message["syslogtag"] = tag_of(program, message["procid"]) + b":" * (message["protocol-version"] == b"0")
-        self._receiver.split_tag(message)
-        message.update(given)
-
     def _preset(self, message: Message, name: str, value: Any) -> None:
-        keep_case = self._context.behaviour.keep_case
-        node, _ = read_json(encoded(json.dumps(value, default=str, ensure_ascii=False)) + b" ", keep_case=keep_case)
+        text = encoded(json.dumps(value, default=str, ensure_ascii=False))
+        node, _ = read_json(text + b" ", keep_case=self._context.behaviour.keep_case)
         if node is None and value is not None:
             raise EventError(f"the value of {quoted(name)} is nested deeper than rsyslog reads JSON")
-        Variable(encoded(name), keep_case=keep_case).set(message.roots, node, reset=True)
+        self._context.variable(name).set(message.roots, node, reset=True)
 
 
-def _name_host(message: Message) -> None:
-    if "hostname" not in message:
-        message["hostname"] = message["fromhost"]
-        if "fromhost" not in message.run.given and message["fromhost"] != message["fromhost-ip"]:
-            message.run.note(_NO_HOST)
+def _override(message: Message, given: dict[str, bytes], *, is_local: bool) -> None:
+    if PRIORITY_NAMES & given.keys():
+        message.priority, message.run.assumes_priority = _priority(given, message.priority), False
+    if reported := _time(given, "timereported", message.run.clock):
+        message.reported = reported
+    _override_origin(message, given, is_local=is_local)
+    if "syslogtag" in given and message.protocol_version == b"0":
+        message.procid = None
+    for name in ATTRIBUTES.keys() & given.keys():
+        setattr(message, ATTRIBUTES[name], given.pop(name))
+    # The tag and its parts follow from one another, as far as the event leaves them open.
+    if not message.syslogtag and not message.parser and (program := message.programname or message.app_name):
+        message.syslogtag = tag_of(program, message.procid or b"-") + b":" * (message.protocol_version == b"0")
+    message.given = given
+
+
+def _override_origin(message: Message, given: dict[str, bytes], *, is_local: bool) -> None:
+    origin = message.origin
+    if is_local and "$myhostname" in given:
+        origin = origin.on_machine(given["$myhostname"])
+    address = given.pop("fromhost-ip", origin.fromhost_ip)
+    # Without a name for it, the daemon uses the address.
+    name = given.pop("fromhost", None if address in (LOOPBACK, origin.fromhost_ip) else address)
+    if name is not None:
+        origin = origin.sent_by(name)
+    message.origin = origin._replace(fromhost_ip=address, inputname=given.pop("inputname", origin.inputname))
 
 
 def _properties(event: Mapping[str, Any]) -> dict[str, bytes]:
     given = {}
     for key, value in event.items():
-        if key == _RULESET or key.startswith(_VARIABLES):
+        if key in (RULESET, INPUT, JOURNAL) or key.startswith(_VARIABLES):
             continue
         name = _property_name(key)
         if hasattr(value, "isoformat"):
@@ -131,12 +166,12 @@ def _property_name(key: str) -> str:
     raise EventError(f"an rsyslog message has no property {quoted(key)}{hint}")
 
 
-def _time(given: dict[str, bytes], name: str, otherwise: times.Time) -> times.Time:
+def _time(given: dict[str, bytes], name: str, clock: times.Clock) -> times.Time | None:
     """Takes the time out of `given`."""
     text = given.pop(name, None)
     if text is None:
-        return otherwise
-    found = times.read_rfc3339(text) or times.read_rfc3339(text + b"Z") or times.read_rfc3164(text, 0, otherwise)
+        return None
+    found = times.read_rfc3339(text) or times.read_rfc3339(text + b"Z") or times.read_rfc3164(text, 0, clock.today())
     if found is None:
         raise EventError(
             f"`{name}` must be a time like 2026-10-11T22:14:15Z or Oct 11 22:14:15, not {quoted(shown(text))}"
@@ -147,7 +182,7 @@ def _time(given: dict[str, bytes], name: str, otherwise: times.Time) -> times.Ti
 def _priority(given: dict[str, bytes], priority: int) -> int:
     """Takes all that spells the priority out of `given`."""
     if "pri" in given:
-        priority = _number_of(given.pop("pri"), "priority", [], 191)
+        priority = _number_of(given.pop("pri"), "priority", [], HIGHEST_PRIORITY)
     facility, severity = divmod(priority, 8)
     if "pri-text" in given:
         given["syslogfacility-text"], _, given["syslogseverity-text"] = given.pop("pri-text").partition(b".")
@@ -162,7 +197,7 @@ def _priority(given: dict[str, bytes], priority: int) -> int:
 def _number_of(
     text: bytes, what: str, names: Sequence[bytes], highest: int, aliases: Mapping[str, int | None] | None = None
 ) -> int:
-    known = {**(aliases or {}), **{each.decode(): number for number, each in enumerate(names)}}
+    known = {**(aliases or {}), **{name.decode(): number for number, name in enumerate(names)}}
     number = int(text) if text.isdigit() and len(text) < 9 else known.get(shown(text).lower())
     if number is None or number > highest:
         hint = did_you_mean(nearest(shown(text), known)) or f"; its number goes from 0 to {highest}"

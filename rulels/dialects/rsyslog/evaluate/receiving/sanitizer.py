@@ -3,42 +3,68 @@
 import re
 from typing import NamedTuple
 
+from rulels.dialects.rsyslog.evaluate.parameters import Parameters
+from rulels.dialects.rsyslog.evaluate.runtime.message import Run
+from rulels.dialects.rsyslog.model.validation.values import amount
+
 _C_STYLE = dict(zip(b"\0\a\b\x1b\f\n\r\t\v", b"0abefnrtv", strict=True))
+_USUAL_LIMIT = 8096
+_SMALLEST_LIMIT = 128
 
 
-class Reception(NamedTuple):
-    """The `parser.*` options of `global()`, and its size limit."""
+class SanitizerOptions(NamedTuple):
+    drop_trailing_lf: bool
+    drop_trailing_cr: bool
+    escape_controls: bool
+    escape_tab: bool
+    escape_8_bit: bool
+    c_style: bool
+    space_lf: bool
+    prefix: bytes
+    most_bytes: int
 
-    drop_trailing_lf: bool = True
-    drop_trailing_cr: bool = False
-    escape_controls: bool = True
-    escape_tab: bool = True
-    escape_8_bit: bool = False
-    c_style: bool = False
-    prefix: bytes = b"#"
-    space_lf: bool = False
-    most_bytes: int = 8096
-    host_and_tag: bool = True
-    slash_in_program: bool = False
-    dns: bool = True
+
+def sanitizer_options(given: Parameters) -> SanitizerOptions:
+    """From the parameters of `global()`."""
+    return SanitizerOptions(
+        given.flag("parser.droptrailinglfonreception", True),
+        given.flag("parser.droptrailingcronreception"),
+        given.flag("parser.escapecontrolcharactersonreceive", True),
+        given.flag("parser.escapecontrolcharactertab", True),
+        given.flag("parser.escape8bitcharactersonreceive"),
+        given.flag("parser.escapecontrolcharacterscstyle"),
+        given.flag("parser.spacelfonreceive"),
+        given.data("parser.controlcharacterescapeprefix")[:1] or b"#",
+        max(_SMALLEST_LIMIT, amount(given.get("maxmessagesize", "")) or _USUAL_LIMIT),
+    )
 
 
 class Sanitizer:
-    __slots__ = ("_old", "_options", "_rewrites", "_trigger")
+    """Without `escapes_all`, `parser.spaceLFOnReceive` keeps other control bytes from being escaped."""
 
-    def __init__(self, options: Reception, *, old: bool) -> None:
+    __slots__ = ("_escapes_all", "_most_bytes", "_options", "_rewrites", "_trigger", "_triggers")
+
+    def __init__(self, options: SanitizerOptions, *, escapes_all: bool) -> None:
         self._options = options
-        self._old = old
+        self._escapes_all = escapes_all
+        self._most_bytes = options.most_bytes
         controls = rb"\0-\x1f" if options.escape_controls else rb"\0"
         self._trigger = re.compile(b"[%s%s]" % (controls, rb"\x80-\xff" if options.escape_8_bit else b""))
+        self._triggers = bytes([*range(32), *(range(128, 256) if options.escape_8_bit else ())])
         self._rewrites = [self._rewrite(byte) for byte in range(256)]
 
-    def clean(self, raw: bytes) -> bytes:
-        if raw[-1] < 32:
-            raw = self._trim(raw)
-        if self._options.space_lf:
-            return self._clean_old_lines(raw) if self._old else self._escape(raw.replace(b"\n", b" "))
-        return self._escape(raw)
+    def cut(self, raw: bytes, run: Run) -> bytes:
+        if len(raw) > self._most_bytes:
+            run.note(f"the message is cut at {self._most_bytes:,} bytes; `global(maxMessageSize=...)` sets the limit")
+        return raw[: self._most_bytes]
+
+    def clean(self, raw: bytes, run: Run) -> bytes:
+        if len(raw.translate(None, self._triggers)) == len(raw) <= self._most_bytes:
+            return raw
+        raw = self._trim(self.cut(raw, run))
+        if not self._options.space_lf:
+            return self._escape(raw)
+        return self._escape(raw.replace(b"\n", b" ")) if self._escapes_all else self._clean_old_lines(raw)
 
     def _trim(self, raw: bytes) -> bytes:
         raw = raw.removesuffix(b"\0")
@@ -51,7 +77,7 @@ class Sanitizer:
         return raw if first is None else self._escape_from(raw, first.start())
 
     def _clean_old_lines(self, raw: bytes) -> bytes:
-        """8.2302 looks for line feeds as far as the first 8-bit byte to escape, and escapes only from there on."""
+        """Older releases look for line feeds up to the first 8-bit byte to escape, and escape only from there on."""
         high = re.search(rb"[\x80-\xff]", raw) if self._options.escape_8_bit else None
         end = high.start() if high else len(raw)
         raw = raw[:end].replace(b"\n", b" ") + raw[end:]

@@ -2,8 +2,9 @@
 
 import math
 import re
+import sys
 
-from rulels.dialects.rsyslog.evaluate.runtime.trees import SHORT_ESCAPES, Integer, Node, Object, Real
+from rulels.dialects.rsyslog.evaluate.runtime.trees import REPEAT, SHORT_ESCAPES, Integer, Node, Object, Real
 from rulels.dialects.rsyslog.evaluate.runtime.values import saturated
 
 _DEEPEST = 32
@@ -47,8 +48,17 @@ def read_json(text: bytes, start: int = 0, *, keep_case: bool = False) -> tuple[
     return (None, start) if text.startswith(b"/", tail.end()) else (node, tail.end())
 
 
+def read_fields(text: bytes, *, keep_case: bool) -> Object:
+    """The object that liblognorm builds, which may be deep and may hold a name twice."""
+    reader = _FieldReader(text, 0, keep_case)
+    node = reader.value(reader.next(), 1)
+    assert isinstance(node, Object)
+    return node
+
+
 class _Reader:
     __slots__ = ("at", "keep_case", "text")
+    deepest = _DEEPEST
 
     def __init__(self, text: bytes, at: int, keep_case: bool) -> None:
         self.text = text
@@ -63,7 +73,7 @@ class _Reader:
         return token
 
     def value(self, token: re.Match[bytes], depth: int) -> Node:
-        if depth > _DEEPEST:
+        if depth > self.deepest:
             raise _MalformedError
         if token["string"]:
             return _string(token["string"])
@@ -83,10 +93,13 @@ class _Reader:
             if not token["string"] or self.next()["mark"] != b":":
                 raise _MalformedError
             name = _string(token["string"])
-            found.put(name if self.keep_case else name.lower(), name, self.value(self.next(), depth + 1))
+            found.put(self._key(found, name), name, self.value(self.next(), depth + 1))
             if self._closes(b"}"):
                 break
         return found
+
+    def _key(self, parent: Object, name: bytes) -> bytes:
+        return name if self.keep_case else name.lower()
 
     def _array(self, depth: int) -> list[Node]:
         found = []
@@ -101,6 +114,16 @@ class _Reader:
         if mark not in (closer, b","):
             raise _MalformedError
         return mark == closer
+
+
+class _FieldReader(_Reader):
+    deepest = sys.maxsize
+
+    def _key(self, parent: Object, name: bytes) -> bytes:
+        key = super()._key(parent, name)
+        while key in parent.members:
+            key += REPEAT
+        return key
 
 
 def _string(token: bytes) -> bytes:

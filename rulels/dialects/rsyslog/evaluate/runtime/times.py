@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from datetime import date, datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 _MONTHS = b"Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 _MONTH_NUMBERS = {name.lower(): number for number, name in enumerate(_MONTHS, 1)}
@@ -24,13 +24,19 @@ _RFC3339 = re.compile(
     rb"0*+(20[0-9]{2}|1?[0-9]{0,3})-0*+(1[0-2]|[1-9])-%sT%s(?:Z|([-+])%s:%s)(?: |\Z)"
     % (_DAY_OF_MONTH, _CLOCK, _HOUR, _MINUTE)
 )
-_RFC3164 = rb"(?:(19[7-9][0-9]|20[0-9]{2}|2100) )?((?i:%s))  ?%s (?(1)|(?:(197[1-9]|19[89][0-9]|20[0-9]{2}) )?)%s" % (
-    b"|".join(_MONTHS),
-    _DAY_OF_MONTH,
-    _CLOCK,
-)
-_RFC3164_PLAIN = re.compile(_RFC3164 + rb"():?(?: |\Z)")
-_RFC3164_YEAR_LAST = re.compile(_RFC3164 + rb"(?(1)|(?(4)|(?: (20[0-9]{2})(?= |:\Z))?)):?(?: |\Z)")
+_MONTH_AND_DAY = rb"((?i:%s))  ?%s " % (b"|".join(_MONTHS), _DAY_OF_MONTH)
+_YEAR_FIRST = rb"(19[7-9][0-9]|20[0-9]{2}|2100) "
+_YEAR_BEFORE_CLOCK = rb"(197[1-9]|19[89][0-9]|20[0-9]{2}) "
+_YEAR_LAST = rb"(?: (20[0-9]{2})(?= |:\Z))?"
+_END = rb":?(?: |\Z)"
+_RFC3164 = rb"(?:%s)?%s(?(1)|(?:%s)?)%s" % (_YEAR_FIRST, _MONTH_AND_DAY, _YEAR_BEFORE_CLOCK, _CLOCK)
+_RFC3164_PLAIN = re.compile(_RFC3164 + b"()" + _END)
+_RFC3164_YEAR_LAST = re.compile(_RFC3164 + rb"(?(1)|(?(4)|%s))" % _YEAR_LAST + _END)
+_RFC3164_WITH_ZONE = re.compile(_RFC3164 + rb"()(?: (?=..)(?P<zone>[^: ]{0,15}+))?+" + _END, re.DOTALL)
+_ZONE = re.compile(rb"([-+])([0-9]{2}):([0-9]{2})")
+
+# The sign of an offset from UTC, and its minutes.
+Zone: TypeAlias = tuple[bytes, int]
 
 
 class Time(NamedTuple):
@@ -68,6 +74,10 @@ class Time(NamedTuple):
             return 0
         return (self.day_number - _EPOCH) * _DAY + self.hour * 3600 + self.minute * 60 + self.second - self.seconds_east
 
+    def in_zone(self, zone: Zone) -> "Time":
+        """The same reading of the clock, in another zone."""
+        return self._replace(sign=zone[0], offset=zone[1])
+
     def in_utc(self) -> "Time":
         # The daemon takes the fraction for microseconds, however many digits it had.
         return from_unix(self.unix(), b"%06d" % int(self.fraction[-9:] or 0))
@@ -80,23 +90,52 @@ def from_unix(seconds: int, fraction: bytes = b"", sign: bytes = b"+") -> Time:
     return Time(at.year + 400 * cycles, at.month, at.day, rest // 3600, rest // 60 % 60, rest % 60, fraction, sign, 0)
 
 
-def clock(fixed: datetime | None) -> Callable[[], Time]:
-    """What tells the time of arrival: the given moment, or the time now in UTC."""
-    if fixed is None:
-        return _now
-    east = int(shift.total_seconds()) // 60 if (shift := fixed.utcoffset()) else 0
-    moment = Time(*fixed.timetuple()[:6], b"%06d" % fixed.microsecond, b"-" if east < 0 else b"+", abs(east))
-    return lambda: moment
+def from_datetime(moment: datetime) -> Time:
+    east = int(shift.total_seconds()) // 60 if (shift := moment.utcoffset()) else 0
+    return Time(*moment.timetuple()[:6], b"%06d" % moment.microsecond, b"-" if east < 0 else b"+", abs(east))
 
 
-def _now() -> Time:
-    seconds, nanoseconds = divmod(time.time_ns(), 10**9)
-    return Time._make((*_calendar(seconds), b"%06d" % (nanoseconds // 1000), b"+", 0))
+class Clock:
+    """Tells the time of arrival: a fixed moment, or else the time now in UTC."""
+
+    def __init__(self, fixed: Time | None) -> None:
+        self._fixed = fixed
+
+    def now(self) -> Time:
+        if self._fixed:
+            return self._fixed
+        seconds, nanoseconds = divmod(time.time_ns(), 10**9)
+        return Time._make((*_whole_second(seconds)[:6], b"%06d" % (nanoseconds // 1000), b"+", 0))
+
+    def today(self) -> Time:
+        """Quicker than `now`, for who needs only the date and the zone."""
+        return self._fixed or _whole_second(time.time() // _DAY * _DAY)
 
 
-@lru_cache(maxsize=1)
-def _calendar(seconds: int) -> tuple[int, ...]:
-    return time.gmtime(seconds)[:6]
+@lru_cache(maxsize=2)
+def _whole_second(seconds: float) -> Time:
+    return from_unix(int(seconds))
+
+
+def stamp_pattern(*, year_last: bool) -> bytes:
+    """Matches what `read_stamp` reads, with the space after it. It has no groups."""
+    day, clock = _MONTH_AND_DAY, _CLOCK
+    forms = (day + clock + _YEAR_LAST * year_last, day + _YEAR_BEFORE_CLOCK + clock, _YEAR_FIRST + day + clock)
+    pattern = b"(?> ?(?:%s)%s|%s)" % (b"|".join(forms), _END, _RFC3339.pattern)
+    return re.sub(rb"\((?!\?)", b"(?:", pattern)
+
+
+@lru_cache(maxsize=256)
+def read_stamp(stamp: bytes, today: Time) -> Time:
+    """The time in a header. Cached, since the lines of a log come many to a second."""
+    found = read_rfc3339(stamp) or read_rfc3164(stamp.lstrip(b" "), 0, today, year_last=True)
+    return found[0] if found else today
+
+
+def read_zone(text: bytes) -> Zone | None:
+    """From `+02:00`."""
+    found = _ZONE.fullmatch(text)
+    return (found[1], int(found[2]) * 60 + int(found[3])) if found else None
 
 
 def read_rfc3339(text: bytes, at: int = 0) -> tuple[Time, int] | None:
@@ -112,19 +151,28 @@ def read_rfc3339(text: bytes, at: int = 0) -> tuple[Time, int] | None:
 def read_rfc3164(text: bytes, at: int, now: Time, *, year_last: bool = False) -> tuple[Time, int] | None:
     """Like `read_rfc3339`, for `Oct 11 22:14:15`; the zone, and the year if there is none, are those of `now`."""
     found = (_RFC3164_YEAR_LAST if year_last else _RFC3164_PLAIN).match(text, at)
-    if found is None:
-        return None
-    first, month, day, middle, hour, minute, second, fraction, last = found.groups(b"")
+    return None if found is None else (_short_time(found, now), found.end())
+
+
+def read_cisco_time(text: bytes, at: int, now: Time) -> tuple[Time, bytes, int] | None:
+    """Like `read_rfc3164`, where the name of a zone may follow. That name comes second."""
+    found = _RFC3164_WITH_ZONE.match(text, at)
+    return None if found is None else (_short_time(found, now), found["zone"] or b"", found.end())
+
+
+def _short_time(found: re.Match[bytes], now: Time) -> Time:
+    first, month, day, middle, hour, minute, second, fraction, last = found.groups(b"")[:9]
     year = int(first or middle or last or now.year)
     numbers = year, _MONTH_NUMBERS[month.lower()], int(day), int(hour or 0), int(minute or 0), int(second or 0)
-    return Time._make((*numbers, fraction, now.sign, now.offset)), found.end()
+    return Time._make((*numbers, fraction, now.sign, now.offset))
 
 
+@lru_cache(maxsize=256)
 def rfc3164(t: Time) -> bytes:
     return b"%s %2d %02d:%02d:%02d" % (_MONTHS[t[1] - 1], t[2], t[3], t[4], t[5])
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=256)
 def rfc3339(t: Time) -> bytes:
     """Cached, since most actions of one message ask for it."""
     fraction = b"." + t.fraction[:6] if t.fraction else b""

@@ -5,6 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
+# liblognorm can put a name into an object twice. The key of each repeat ends in this, so no look-up finds it.
+REPEAT = b"\0"
+
 
 class Integer(int):
     """A number inside a tree. The daemon compares it by other rules than a computed number, which is an `int`."""
@@ -53,7 +56,7 @@ class Object:
 
     def merge(self, other: "Object") -> None:
         for key, (spelling, value) in other.members.items():
-            self.put(key, spelling, value)
+            self.put(key.rstrip(REPEAT), spelling, value)
 
 
 Node: TypeAlias = "bytes | int | Real | Object | list[Node] | None"
@@ -78,7 +81,7 @@ def object_of(members: "dict[bytes, Node]") -> Object:
 
 def copied(node: Node) -> Node:
     if isinstance(node, Object):
-        return Object({key: (spelling, copied(value)) for key, (spelling, value) in node.members.items()})
+        return Object({key.rstrip(REPEAT): (name, copied(value)) for key, (name, value) in node.members.items()})
     if isinstance(node, list):
         return [copied(each) for each in node]
     return Real(node.value) if isinstance(node, Real) else node

@@ -158,8 +158,11 @@ def order(left: Value, right: Value) -> int:
     return byte_difference(to_text(left), to_text(right))
 
 
-def inequality(left: Value, right: Value, *, old: bool = False) -> int:
-    """The value of `left != right`, which is 0 exactly when `left == right`. `old` is 8.2302 and before."""
+def inequality(left: Value, right: Value, *, by_address: bool = False) -> int:
+    """The value of `left != right`, which is 0 exactly when `left == right`.
+
+    `by_address` is the bug of older releases, which compare a number with the address of a JSON node.
+    """
     if type(right) is bytes:
         if type(left) is not int:
             return byte_difference(to_text(left), right)
@@ -167,18 +170,17 @@ def inequality(left: Value, right: Value, *, old: bool = False) -> int:
     number = numeric(left)
     if number is None:
         return byte_difference(to_text(left), to_text(right))
-    # The older daemon compares the number with the address of a JSON node.
-    return 1 if (old and type(right) is not int) or number != to_number(right) else 0
+    return 1 if (by_address and type(right) is not int) or number != to_number(right) else 0
 
 
-def binary(symbol: str, *, old: bool = False) -> Operator:
+def binary(symbol: str, *, by_address: bool = False) -> Operator:
     """Any operator but `and` and `or`, as it works on two values while a message is processed."""
     if symbol == "&":
         return lambda left, right: to_text(left) + to_text(right)
     if symbol == "==":
-        return lambda left, right: 0 if inequality(left, right, old=old) else 1
+        return lambda left, right: 0 if inequality(left, right, by_address=by_address) else 1
     if symbol in ("!=", "<>"):
-        return lambda left, right: inequality(left, right, old=old)
+        return lambda left, right: inequality(left, right, by_address=by_address)
     if holds := ORDERINGS.get(symbol):
         return lambda left, right: int(holds(order(left, right), 0))
     if passes := TEXT_TESTS.get(symbol):
@@ -187,12 +189,12 @@ def binary(symbol: str, *, old: bool = False) -> Operator:
     return lambda left, right: signed(compute(to_number(left), to_number(right)))
 
 
-def fold(symbol: str, left: Value, right: Value, *, old: bool = False) -> Value:
+def fold(symbol: str, left: Value, right: Value, *, folds_comparisons: bool) -> Value:
     """The literal that the daemon makes of two literals while loading, or None if it leaves them as they are."""
     if symbol in ARITHMETIC:
         return signed(ARITHMETIC[symbol](literal_number(left), literal_number(right)))
     if symbol == "&":
         return to_text(left) + to_text(right)
-    if symbol in ("==", "!=", "<>") and not old:
+    if symbol in ("==", "!=", "<>") and folds_comparisons:
         return int((inequality(left, right) == 0) == (symbol == "=="))
     return None

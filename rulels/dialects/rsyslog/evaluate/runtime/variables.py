@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from rulels.dialects.rsyslog.evaluate.runtime.trees import Integer, Node, Object, node_text
+from rulels.dialects.rsyslog.evaluate.runtime.trees import REPEAT, Integer, Node, Object, node_text
 from rulels.dialects.rsyslog.evaluate.runtime.values import Value, shown
 
 # The trees of `$!`, `$.` and `$/`; None until something is set.
@@ -43,7 +43,7 @@ class Variable:
             node = _child(node, key)
         return node
 
-    def set(self, roots: Roots, value: Value, *, reset: bool = False, old: bool = False) -> bool:
+    def set(self, roots: Roots, value: Value, *, reset: bool = False, merges_into_root: bool = False) -> bool:
         """Store a value that nothing else refers to. False if the daemon ignores the assignment."""
         value = stored(value)
         root = roots[self.scope]
@@ -56,7 +56,7 @@ class Variable:
             return False
         leaf = self.keys[-1]
         present = None if reset else _child(parent, leaf)
-        if old and present is not None and isinstance(value, Object):
+        if merges_into_root and present is not None and isinstance(value, Object):
             return _merge(root, value)
         if isinstance(present, Object):
             return _merge(present, value)
@@ -107,7 +107,9 @@ def listing(roots: Roots, *, spaced: bool) -> Iterator[tuple[str, str]]:
         elif root is not None:
             yield prefix, shown(node_text(root, spaced=spaced))
     for prefix, parent in parents:
-        for spelling, node in parent.members.values():
+        for key, (spelling, node) in parent.members.items():
+            if key[-1:] == REPEAT:
+                continue
             name = prefix + shown(spelling)
             yield name, shown(node if type(node) is bytes else node_text(node, spaced=spaced))
             if type(node) is Object:

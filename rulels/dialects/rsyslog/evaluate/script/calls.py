@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from rulels.core.regexes import RegexError, pcre, posix
-from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.evaluate.context import Context, noting, unknown_template
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message
 from rulels.dialects.rsyslog.evaluate.runtime.values import (
     Value,
@@ -18,12 +18,10 @@ from rulels.dialects.rsyslog.evaluate.runtime.values import (
     to_text,
 )
 from rulels.dialects.rsyslog.evaluate.script.code import Code, yes_or_no
-from rulels.dialects.rsyslog.evaluate.script.filters import selector_test
+from rulels.dialects.rsyslog.evaluate.script.filters import selector_terms, selector_test
 from rulels.dialects.rsyslog.evaluate.script.message_functions import NO_PROPERTY, WITH_MESSAGE
 from rulels.dialects.rsyslog.evaluate.script.text_functions import PURE
 from rulels.dialects.rsyslog.evaluate.templates.replacer import nth_match
-from rulels.dialects.rsyslog.syntax.nodes import String
-from rulels.dialects.rsyslog.syntax.selectors import parse_selector
 
 _READ_C_STRINGS = ("re_", "hash", "ltrim", "rtrim", "field", "ipv42num")
 _GIVE_TEXT = {"cstr", "tolower", "toupper", "ltrim", "rtrim", "field", "substring", "replace", "wrap", "getenv"}
@@ -39,7 +37,7 @@ def call(context: Context, name: str, arguments: Sequence[Code]) -> Code:
         return Code(lambda message: number)
     if name == "get_property" and isinstance(first, bytes):
         return Code(_no_property)
-    if context.old and name.startswith(_READ_C_STRINGS) and first is None:
+    if not context.has(changes.NUL_IS_ESCAPED) and name.startswith(_READ_C_STRINGS) and first is None:
         arguments = [_without_nul(arguments[0]), *arguments[1:]]
     if name in _PREPARED:
         try:
@@ -52,7 +50,7 @@ def call(context: Context, name: str, arguments: Sequence[Code]) -> Code:
 
 
 def _without_nul(code: Code) -> Code:
-    """Making a C string, 8.2302 drops the byte that later releases write as `#000`."""
+    """Making a C string, older releases drop the byte that later ones write as `#000`."""
 
     def value(message: Message) -> Value:
         found = code.value(message)
@@ -86,8 +84,7 @@ def _no_property(message: Message) -> Value:
 
 def _match(context: Context, name: str, pattern: bytes, arguments: Sequence[Code]) -> Code:
     matches = (pcre(pattern) if name == "pcre_match" else posix(pattern, ignore_case=name.endswith("_i"))).test
-    subject = arguments[0].value
-    return yes_or_no(lambda message: matches(to_c_text(subject(message))))
+    return yes_or_no(inline("{}({}({}(m)))", matches, to_c_text, arguments[0].value))
 
 
 def _extract(context: Context, name: str, pattern: bytes, arguments: Sequence[Code]) -> Code:
@@ -96,7 +93,9 @@ def _extract(context: Context, name: str, pattern: bytes, arguments: Sequence[Co
 
     def extract(message: Message) -> bytes:
         text, skipped = to_c_text(subject(message)), signed(to_number(occurrence(message)), 16)
-        found = nth_match(compiled, text, skipped, to_number(group(message)), moves_on=not context.old)
+        found = nth_match(
+            compiled, text, skipped, to_number(group(message)), moves_on=context.has(changes.EMPTY_MATCH_MOVES_ON)
+        )
         return found if isinstance(found, bytes) else to_text(default(message))
 
     return Code(extract, is_text=True)
@@ -106,7 +105,7 @@ def _exec_template(context: Context, name: str, template: bytes, arguments: Sequ
     found = context.templates.get(shown(template))
     if found is None:
         return Code(noting(unknown_template(shown(template)), b""))
-    render = found.written(old=context.old)
+    render = found.written(context.behaviour)
 
     def execute(message: Message) -> bytes:
         text = render(message)
@@ -117,8 +116,7 @@ def _exec_template(context: Context, name: str, template: bytes, arguments: Sequ
 
 
 def _prifilt(context: Context, name: str, selector: bytes, arguments: Sequence[Code]) -> Code:
-    terms, _ = parse_selector(String(Span(0, 0), shown(selector), ""))
-    return yes_or_no(selector_test(terms, old=context.old))
+    return yes_or_no(selector_test(context, selector_terms(shown(selector))))
 
 
 def _lookup(context: Context, name: str, table_name: bytes, arguments: Sequence[Code]) -> Code:

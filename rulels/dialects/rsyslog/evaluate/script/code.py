@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, cast
 
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test, Text
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Object, Real
 from rulels.dialects.rsyslog.evaluate.runtime.values import Value, shown, signed, to_number, to_text
@@ -23,8 +24,7 @@ class Code(NamedTuple):
     is_text: bool = False
 
     def as_text(self) -> Text:
-        value = self.value
-        return cast(Text, value) if self.is_text else lambda message: to_text(value(message))
+        return cast(Text, self.value) if self.is_text else inline("{}({}(m))", to_text, self.value)
 
     def as_test(self, bits: int = 64) -> Test:
         """Whether the number is not 0, of which a statement's condition looks at the low `bits` only."""
@@ -33,11 +33,11 @@ class Code(NamedTuple):
 
 
 def constant(value: bytes | int) -> Code:
-    return Code(lambda message: value, literal=value, is_text=isinstance(value, bytes))
+    return Code(inline("{}", value), literal=value, is_text=isinstance(value, bytes))
 
 
 def yes_or_no(test: Test) -> Code:
-    return Code(lambda message: 1 if test(message) else 0, test)
+    return Code(inline("1 if {}(m) else 0", test), test)
 
 
 def presented(value: Value) -> tuple[Any, str]:

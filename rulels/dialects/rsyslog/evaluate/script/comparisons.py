@@ -2,10 +2,13 @@
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test, Text
+from rulels.dialects.rsyslog.evaluate.runtime.properties import INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.values import (
     ARITHMETIC,
     ORDERINGS,
@@ -20,15 +23,21 @@ from rulels.dialects.rsyslog.evaluate.script.code import Code, yes_or_no
 # Applies an operator and its right operand to the value on its left.
 Tail: TypeAlias = Callable[[Message, Value], Value]
 
+_TEXT_FORMS = {
+    "==": "{}(m) == {}",
+    "!=": "{}(m) != {}",
+    "contains": "{}(m).find({}) >= 0",
+    "startswith": "{}(m).startswith({})",
+}
 EQUALITIES = ("==", "!=")
 _RELATIONS: dict[str, Callable[[int, int], bool]] = {**ORDERINGS, "==": operator.eq, "!=": operator.ne}
 
 
-def operation(left: Code, symbol: str, right: Code, *, old: bool, optimised: bool) -> Code:
+def operation(left: Code, symbol: str, right: Code, *, by_address: bool, optimised: bool) -> Code:
     """Only what the daemon has `optimised` has its arrays sorted, and moved to the right."""
     if optimised and symbol in EQUALITIES and left.array and not right.array:
         left, right = right, left
-    first, rest = left.value, tail(symbol, right, old=old, optimised=optimised)
+    first, rest = left.value, tail(symbol, right, by_address=by_address, optimised=optimised)
 
     def value(message: Message) -> Value:
         return rest(message, first(message))
@@ -38,8 +47,8 @@ def operation(left: Code, symbol: str, right: Code, *, old: bool, optimised: boo
     return Code(value, _quick_test(left, symbol, right, optimised) or value)
 
 
-def tail(symbol: str, right: Code, *, old: bool, optimised: bool) -> Tail:
-    apply, second, array = binary(symbol, old=old), right.value, right.array
+def tail(symbol: str, right: Code, *, by_address: bool, optimised: bool) -> Tail:
+    apply, second, array = binary(symbol, by_address=by_address), right.value, right.array
     if array and symbol in TEXT_TESTS:
         passes = TEXT_TESTS[symbol]
         return lambda message, left: int(any(passes(to_text(left), each) for each in array))
@@ -47,7 +56,7 @@ def tail(symbol: str, right: Code, *, old: bool, optimised: bool) -> Tail:
         elements, wanted = sorted(array) if optimised else array, symbol == "=="
 
         def compare(message: Message, left: Value) -> Value:
-            if type(left) is int or (old and not wanted and type(left) is not bytes):
+            if type(left) is int or (by_address and not wanted and type(left) is not bytes):
                 return apply(left, elements[0])
             return int(_bisects_to(elements, to_text(left)) == wanted)
 
@@ -81,26 +90,20 @@ def _quick_test(left: Code, symbol: str, right: Code, optimised: bool) -> Test |
     if isinstance(right.literal, bytes):
         return text_test(read, symbol, right.literal)
     if right.array and optimised and symbol in EQUALITIES:
-        members, wanted = frozenset(right.array), symbol == "=="
-        return lambda message: (read(message) in members) is wanted
+        return inline("{}(m) in {}" if symbol == "==" else "{}(m) not in {}", read, frozenset(right.array))
     return None
 
 
 def text_test(read: Text, symbol: str, text: bytes) -> Test | None:
     """For the operators that compare text with a literal."""
-    if symbol == "==":
-        return lambda message: read(message) == text
-    if symbol == "!=":
-        return lambda message: read(message) != text
-    if symbol == "contains":
-        return lambda message: read(message).find(text) >= 0
-    passes = TEXT_TESTS.get(symbol)
-    return None if passes is None else lambda message: passes(read(message), text)
+    if symbol in _TEXT_FORMS:
+        return inline(_TEXT_FORMS[symbol], read, text)
+    return inline("{}({}(m), {})", TEXT_TESTS[symbol], read, text) if symbol in TEXT_TESTS else None
 
 
 def priority_comparison(name: str, symbol: str, literal: bytes | int | None) -> Code | None:
     """The daemon turns these into selectors, and so knows their aliases. It does so only for names in lower case."""
-    holds, of_facility = _RELATIONS.get(symbol), name.startswith("$syslogfacility")
+    of_facility = name.startswith("$syslogfacility")
     if isinstance(literal, int) and name in ("$syslogfacility", "$syslogseverity"):
         wanted: int | None = literal
     elif (
@@ -111,9 +114,13 @@ def priority_comparison(name: str, symbol: str, literal: bytes | int | None) -> 
         wanted = number if literal[:1].isdigit() else names.get(literal.lower().decode("latin-1"))
     else:
         return None
-    if holds is None:
+    if symbol not in _RELATIONS:
         return None
-    value = -1 if wanted is None else wanted
-    if of_facility:
-        return yes_or_no(lambda message: holds(message.priority >> 3, value))
-    return yes_or_no(lambda message: holds(message.priority & 7, value))
+    return yes_or_no(inline("{}[m.priority]", _passing(of_facility, symbol, -1 if wanted is None else wanted)))
+
+
+@lru_cache(maxsize=512)
+def _passing(of_facility: bool, symbol: str, wanted: int) -> tuple[bool, ...]:
+    """For each priority, whether its facility or severity passes."""
+    numbers = [priority >> 3 if of_facility else priority & 7 for priority in range(INVALID_PRIORITY + 1)]
+    return tuple([_RELATIONS[symbol](number, wanted) for number in numbers])

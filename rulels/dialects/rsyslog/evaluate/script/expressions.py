@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 
 from rulels.core.evaluation import Step, StepKind
 from rulels.core.text import Location, Span
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.evaluate.context import Context
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test
 from rulels.dialects.rsyslog.evaluate.runtime.properties import property_reader
 from rulels.dialects.rsyslog.evaluate.runtime.values import ARITHMETIC, Value, encoded, fold, signed, to_number
@@ -13,6 +15,9 @@ from rulels.dialects.rsyslog.evaluate.script.calls import call
 from rulels.dialects.rsyslog.evaluate.script.code import Code, constant, presented, yes_or_no
 from rulels.dialects.rsyslog.evaluate.script.comparisons import operation, priority_comparison, tail
 from rulels.dialects.rsyslog.syntax import nodes
+
+# A longer chain of `and` and `or` is a loop, so that it takes no stack.
+_LONGEST_INLINED = 8
 
 
 class Expressions:
@@ -26,7 +31,9 @@ class Expressions:
         """As `if` sees it. The caller records the step for the whole; one is added if it is more than yes or no."""
         node = nodes.ungrouped(node)
         code = self.bare(node)
-        return (code if code.test else self.traced(code, node.span)).as_test(8 if self._context.old else 32)
+        return (code if code.test else self.traced(code, node.span)).as_test(
+            32 if self._context.has(changes.CONDITION_HAS_32_BITS) else 8
+        )
 
     def operand(self, node: nodes.Expression, optimised: bool = True) -> Code:
         node = nodes.ungrouped(node)
@@ -101,8 +108,7 @@ class Expressions:
         negations = [each.text == "not" for each in reversed(node.operators)]
         inner = self.operand(node.operand, optimised and all(negations))
         if negations == [True]:
-            holds = inner.as_test()
-            return yes_or_no(lambda message: not holds(message))
+            return yes_or_no(inline("not {}(m)", inner.as_test()))
 
         def value(message: Message) -> int:
             number = to_number(inner.value(message))
@@ -115,11 +121,10 @@ class Expressions:
     def _logic(self, node: nodes.Chain, optimised: bool) -> Code:
         first, *others = (self.operand(each, optimised).as_test() for each in node.operands)
         rest = [(each.text == "and", test) for each, test in zip(node.operators, others, strict=True)]
-        if len(rest) == 1:
-            second = others[0]
-            if rest[0][0]:
-                return yes_or_no(lambda message: first(message) and second(message))
-            return yes_or_no(lambda message: first(message) or second(message))
+        if len(rest) <= _LONGEST_INLINED:
+            for is_and, test in rest:
+                first = inline("{}(m) and {}(m)" if is_and else "{}(m) or {}(m)", first, test)
+            return yes_or_no(first)
 
         def holds(message: Message) -> object:
             result = first(message)
@@ -131,15 +136,17 @@ class Expressions:
         return yes_or_no(holds)
 
     def _chain(self, node: nodes.Chain, optimised: bool) -> Code:
-        old = self._context.old
+        by_address = not self._context.has(changes.NUMBER_VARIABLES_COMPARE)
         left, *operands = (self.operand(each, optimised) for each in node.operands)
         pairs = list(zip((each.text for each in node.operators), operands, strict=True))
-        left, done = _folded(left, pairs, old) if optimised else (left, 0)
+        left, done = (
+            _folded(left, pairs, self._context.has(changes.LITERAL_COMPARISONS_FOLD)) if optimised else (left, 0)
+        )
         if done == len(pairs):
             return left
         special = self._on_priority(node, left, pairs[0][1]) if optimised else None
-        head = special or operation(left, *pairs[done], old=old, optimised=optimised)
-        tails = [tail(symbol, right, old=old, optimised=optimised) for symbol, right in pairs[done + 1 :]]
+        head = special or operation(left, *pairs[done], by_address=by_address, optimised=optimised)
+        tails = [tail(symbol, right, by_address=by_address, optimised=optimised) for symbol, right in pairs[done + 1 :]]
         if not tails:
             return head
 
@@ -164,11 +171,11 @@ class Expressions:
         return yes_or_no(lambda message: left.value(message) is not None and holds(message))
 
 
-def _folded(left: Code, pairs: Sequence[tuple[str, Code]], old: bool) -> tuple[Code, int]:
+def _folded(left: Code, pairs: Sequence[tuple[str, Code]], folds_comparisons: bool) -> tuple[Code, int]:
     """What the literals that open a chain fold to, and how many operators that used up."""
     for done, (symbol, right) in enumerate(pairs):
         both = left.literal is not None and right.literal is not None
-        result = fold(symbol, left.literal, right.literal, old=old) if both else None
+        result = fold(symbol, left.literal, right.literal, folds_comparisons=folds_comparisons) if both else None
         if not isinstance(result, bytes | int):
             return left, done
         left = constant(result)

@@ -3,29 +3,35 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from rulels.core.evaluation import Site, Step, StepKind
+from rulels.core.evaluation import STOP, Site, Step, StepKind
 from rulels.core.text import Location
 from rulels.core.wording import one_line, quoted
 from rulels.dialects.rsyslog.evaluate.context import Context, noting, place
 from rulels.dialects.rsyslog.evaluate.outputs.actions import Action
 from rulels.dialects.rsyslog.evaluate.outputs.destinations import destination
-from rulels.dialects.rsyslog.evaluate.runtime.message import Effect, Message, Test
-from rulels.dialects.rsyslog.evaluate.runtime.properties import property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import first_true, fused, inline
+from rulels.dialects.rsyslog.evaluate.runtime.message import Detail, Effect, Message, Test
+from rulels.dialects.rsyslog.evaluate.runtime.properties import priority_texts, property_reader
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, object_of
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, shown, to_c_text
 from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable
 from rulels.dialects.rsyslog.evaluate.script.code import Code, presented
 from rulels.dialects.rsyslog.evaluate.script.expressions import Expressions
 from rulels.dialects.rsyslog.evaluate.script.filters import property_test, selector_test
+from rulels.dialects.rsyslog.evaluate.script.priorities import reads_priority
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes
-from rulels.kit.recorder import HaltError
+from rulels.kit.recorder import HaltError, checkpoint
 
 CONDITIONS = (nodes.If, nodes.Selector, nodes.PropertyFilter)
 # Where the daemon gives up on calls within calls.
 _DEEPEST_CALL = 1024
 _LONGEST_LABEL = 70
+# A longer chain of `else if` is a loop, so that it takes no stack.
+_LONGEST_INLINED_CHOICE = 8
+# Fusing takes as long as running the rules for a few hundred messages.
+_ENTRIES_BEFORE_FUSING = 500
 _LOST_VARIABLE = "it fails to unset a loop variable that is null or already unset"
 _IGNORED = "ignored: `set` does not replace an object, and only an object can have members"
 
@@ -40,19 +46,29 @@ class ArrivedError(Exception):
 class Flow:
     """One compiled form of the rules. A ruleset is compiled when it is first asked for, so calls may form a cycle."""
 
-    def __init__(self, context: Context, *, traced: bool, pause: Statement | None = None) -> None:
+    def __init__(self, context: Context, detail: Detail, *, pause: Statement | None = None) -> None:
         self._context = context
         self._model = context.model
-        self._traced = traced
+        self._detail = detail
+        self._traced = detail is Detail.TRACE
         # By its piece: where files are spliced, the statement that the editor shows is not the one that runs.
         self._pause = pause and pause.piece
         self._rulesets: dict[str, Effect] = {}
+        self._entries = 0
         # How many statements have been compiled. What a block adds to it is the price of running that block once.
         self._size = 0
 
+    def entry(self, ruleset: Ruleset) -> Effect:
+        """For a message that enters the ruleset. Once many have, the rules are fused for speed."""
+        self._entries += 1
+        if self._entries == _ENTRIES_BEFORE_FUSING:
+            self._rulesets = {name: fused(effect) for name, effect in self._rulesets.items()}
+        return self._rulesets.get(ruleset.name) or self.ruleset(ruleset)
+
     def ruleset(self, ruleset: Ruleset) -> Effect:
         if ruleset.name not in self._rulesets:
-            self._rulesets[ruleset.name] = self._with_step_budget(ruleset.body)
+            effect = self._with_step_budget(ruleset.body)
+            self._rulesets[ruleset.name] = effect if self._entries < _ENTRIES_BEFORE_FUSING else fused(effect)
         return self._rulesets[ruleset.name]
 
     def head(self, statement: Statement) -> Test:
@@ -62,7 +78,7 @@ class Flow:
             test = self._expressions(statement).condition(node.condition)
             location = self._model.location(statement, node.condition.span)
         elif isinstance(node, nodes.Selector):
-            test = selector_test(node.terms, old=self._context.old)
+            test = selector_test(self._context, node.terms)
         else:
             assert isinstance(node, nodes.PropertyFilter)
             read = Code(property_reader(encoded(node.name.text)), is_text=True)
@@ -74,7 +90,11 @@ class Flow:
 
         def traced(message: Message) -> bool:
             holds = bool(test(message))
-            note = f"the message is {shown(message['pri-text'])}" if isinstance(node, nodes.Selector) else ""
+            note = (
+                f"the message is {priority_texts(message.priority)['pri-text']}"
+                if isinstance(node, nodes.Selector)
+                else ""
+            )
             message.run.record(Step(StepKind.CONDITION, location, holds, "boolean", note))
             return holds
 
@@ -87,61 +107,47 @@ class Flow:
         """A block that may run many times for one message."""
         before = self._size
         body = self._block(statements)
-        price = self._size - before + 1
-
-        def run(message: Message) -> object:
-            message.run.spend(price)
-            return body(message)
-
-        return run
+        return inline("m.run.spend({}) or {}(m)", self._size - before + 1, body)
 
     def _block(self, statements: Sequence[Statement]) -> Effect:
-        rules = list(self._rules(statements))
-        if len(rules) == 1 and rules[0][0] is None:
-            return rules[0][1]
+        return first_true(list(self._effects(statements)))
 
-        def run(message: Message) -> bool:
-            for test, effect in rules:  # noqa: SIM110  (a generator would double the time that a message takes)
-                if (test is None or test(message)) and effect(message):
-                    return True
-            return False
-
-        return run
-
-    def _rules(self, statements: Sequence[Statement]) -> Iterator[tuple[Test | None, Effect]]:
-        """Each statement as a condition and an effect, which saves a call for every rule that does not apply."""
+    def _effects(self, statements: Sequence[Statement]) -> Iterator[Effect]:
+        has_read_priority = False
         for statement in statements:
+            checkpoint()
             self._size += 1 + len(statement.branches)
             if statement.piece is self._pause:
-                yield None, _arrive
-            elif not self._loads(statement):
+                yield _arrive
                 continue
-            elif _is_lost_parse(statement):
+            if not self._context.loads(statement):
+                continue
+            if not has_read_priority and self._reads_priority(statement):
+                has_read_priority = True
+                yield _REST_ON_PRIORITY
+            if _is_lost_parse(statement):
                 where = place(self._model.location(statement))
-                yield (
-                    None,
-                    noting(
-                        f"the daemon removes the `if` at {where}, as it has only `continue`: no JSON is parsed", None
-                    ),
+                yield noting(
+                    f"the daemon removes the `if` at {where}, as it has only `continue`: no JSON is parsed", None
                 )
             elif isinstance(statement.node, CONDITIONS):
-                yield (None, self._ladder(statement)) if statement.branches else self._branch(statement)
+                yield self._choice(statement)
             elif effect := self._statement(statement):
-                yield None, effect
+                yield effect
             else:
-                yield from self._rules(self._model.included(statement))
+                yield from self._effects(self._model.included(statement))
 
-    def _loads(self, statement: Statement) -> bool:
-        return not statement.disabled and self._model.failure(statement) is None
+    def _reads_priority(self, statement: Statement) -> bool:
+        return any(reads_priority(self._context, branch.node) for branch in (statement, *statement.branches))
 
     def _statement(self, statement: Statement) -> Effect | None:
         match node := statement.node:
             case nodes.LegacyAction() | nodes.Object(kind="action"):
                 return self._action(statement)
             case nodes.Assignment(variable=nodes.Variable(is_json=True) as variable):
-                return self._assignment(statement, node, self._variable(variable))
+                return self._assignment(statement, node, self._context.variable(variable.name))
             case nodes.Foreach(variable=nodes.Variable(is_json=True) as variable):
-                return self._foreach(statement, node, self._variable(variable))
+                return self._foreach(statement, node, self._context.variable(variable.name))
             case nodes.Keyword(text="stop"):
                 return self._stop(statement)
             case nodes.Call():
@@ -156,8 +162,8 @@ class Flow:
                 return noting("`reload_lookup_table` is taken to find the table's file unchanged", None)
         return None
 
-    def _ladder(self, statement: Statement) -> Effect:
-        branches = [self._branch(each) for each in (statement, *statement.branches)]
+    def _choice(self, statement: Statement) -> Effect:
+        branches = [self._branch(branch) for branch in (statement, *statement.branches)]
 
         def choose(message: Message) -> object:
             for test, body in branches:
@@ -165,7 +171,12 @@ class Flow:
                     return body(message)
             return False
 
-        return choose
+        if len(branches) > _LONGEST_INLINED_CHOICE:
+            return choose
+        choice = inline("{}(m) and {}(m)", *branches[-1])
+        for test, body in reversed(branches[:-1]):
+            choice = inline("{}(m) if {}(m) else {}(m)", body, test, choice)
+        return choice
 
     def _branch(self, statement: Statement) -> tuple[Test, Effect]:
         body = self._entered(statement, self._block(statement.body))
@@ -173,26 +184,21 @@ class Flow:
             return _arrive, body
         if isinstance(statement.node, nodes.Keyword):
             return lambda message: True, body
-        return self.head(statement) if self._loads(statement) else lambda message: False, body
+        return self.head(statement) if self._context.loads(statement) else lambda message: False, body
 
     def _entered(self, statement: Statement, body: Effect) -> Effect:
         """The body of a branch or a loop, with its site."""
-        site = self._body_site(statement)
-        if site is None:
-            return body
-
-        def enter(message: Message) -> object:
-            message.run.reached.append(site)
-            return body(message)
-
-        return enter
-
-    def _body_site(self, statement: Statement) -> Site | None:
         if not statement.body:
-            return None
-        body = self._model.reach(statement.body[0], statement.body[-1])
-        label = one_line(self._model.location(statement).text, _LONGEST_LABEL)
-        return self._context.site(statement, label, body, takes=False)
+            return body
+        return inline("m.run.reached.append({}) or {}(m)", self._branch_site(statement), body)
+
+    def _branch_site(self, statement: Statement) -> Site:
+        sites = self._context.sites
+        if statement not in sites:
+            head, body = self._model.location(statement), self._model.reach(statement.body[0], statement.body[-1])
+            extent = Location(head.source, head.span.to(body.span)) if head.source is body.source else head
+            sites[statement] = Site(one_line(head.text, _LONGEST_LABEL), body, takes=False, extent=extent)
+        return sites[statement]
 
     def _action(self, statement: Statement) -> Effect:
         to = destination(self._context, statement)
@@ -200,11 +206,11 @@ class Flow:
             return self._stop(statement)
         if to.module == "omruleset":
             return partial(self._call, self._model.location(statement), to.target, on_copy=True)
-        return Action(self._context, statement, to, traced=self._traced).compile()
+        return Action(self._context, statement, to, self._detail).compile()
 
     def _stop(self, statement: Statement) -> Effect:
         location, traced = self._model.location(statement), self._traced
-        site = self._context.site(statement, "stop", location, takes=True)
+        site = self._context.sites.setdefault(statement, Site(STOP, location, takes=True))
 
         def stop(message: Message) -> bool:
             message.run.reached.append(site)
@@ -215,13 +221,10 @@ class Flow:
 
         return stop
 
-    def _variable(self, node: nodes.Variable) -> Variable:
-        return Variable(encoded(node.name), keep_case=self._context.behaviour.keep_case)
-
     def _assignment(self, statement: Statement, node: nodes.Assignment, variable: Variable) -> Effect:
         location, traced = self._model.location(statement), self._traced
         compute = self._expressions(statement).bare(node.value).value if node.value else None
-        reset, old = node.keyword == "reset", self._context.old
+        reset, merges_into_root = node.keyword == "reset", self._context.behaviour.merges_into_root
 
         def unset(message: Message) -> None:
             variable.unset(message.roots)
@@ -231,7 +234,7 @@ class Flow:
         def assign(message: Message) -> None:
             assert compute
             value = compute(message)
-            taken = variable.set(message.roots, value, reset=reset, old=old)
+            taken = variable.set(message.roots, value, reset=reset, merges_into_root=merges_into_root)
             if traced:
                 message.run.record(Step(StepKind.ASSIGNMENT, location, *presented(value), "" if taken else _IGNORED))
 
@@ -263,7 +266,7 @@ class Flow:
         if ruleset is None:
             run.note(f"the call at {place(location)} is skipped: there is no ruleset {quoted(name)} in sight")
             return False
-        queued = on_copy or self._context.has_queue(ruleset)
+        queued = on_copy or name.lower() in self._context.queued_rulesets
         if self._traced:
             note = "a copy of the message goes to its queue" if queued else ""
             run.record(Step(StepKind.ACTION, location, ruleset.name, "call", note))
@@ -290,6 +293,13 @@ def _is_lost_parse(statement: Statement) -> bool:
         isinstance(each, nodes.FunctionCall) and each.name.text == "parse_json"
         for each in nodes.walk(statement.node.condition)
     )
+
+
+def _rest_on_priority(message: Message) -> None:
+    message.run.rests_on_priority = True
+
+
+_REST_ON_PRIORITY = inline("m.run.assumes_priority and {}(m)", _rest_on_priority)
 
 
 def _arrive(message: Message) -> None:

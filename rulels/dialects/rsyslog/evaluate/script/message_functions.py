@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from rulels.core.wording import quoted
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.evaluate.runtime import times
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message
@@ -24,11 +25,12 @@ from rulels.dialects.rsyslog.evaluate.runtime.variables import Variable, is_vari
 NO_PROPERTY = b"\0"
 _OLD_LONGEST_ARRAY = 8
 _LONGEST_TIME = 63
+_LONGEST_KEY_PART = 255
 
 
 def _substring(message: Message, text: Value, start: Value, length: Value) -> Value:
     whole, first, count = to_text(text), to_number(start), to_number(length)
-    if message.run.behaviour.old:
+    if not message.run.behaviour.has(changes.SUBSTRING_CLAMPS_START):
         first, count = signed(first, 32), signed(count, 32)
         if first < 0:
             message.run.note("this version crashes when `substring` starts below 0; 0 stands in")
@@ -38,7 +40,7 @@ def _substring(message: Message, text: Value, start: Value, length: Value) -> Va
 
 def _replace(message: Message, text: Value, old: Value, new: Value) -> bytes:
     whole, part, other = to_text(text), to_text(old), to_text(new)
-    if not part and not message.run.behaviour.old:
+    if not part and message.run.behaviour.has(changes.REPLACE_EMPTY_SEARCH):
         return other
     message.run.spend_bytes(len(whole) + whole.count(part) * len(other))
     return whole.replace(part, other)
@@ -67,7 +69,11 @@ def _format_time(message: Message, value: Value, name: Value) -> Value:
     seconds, form = numeric(value), to_text(name)
     moment = None if seconds is None else times.from_unix(seconds)
     if moment is None or abs(moment.year - 1900) >= 2**31:
-        text = to_text(value).replace(b"\0", b"") if message.run.behaviour.old else to_c_text(value)
+        text = (
+            to_c_text(value)
+            if message.run.behaviour.has(changes.NUL_IS_ESCAPED)
+            else to_text(value).replace(b"\0", b"")
+        )
         return text[:_LONGEST_TIME]
     if form == b"date-rfc3164":
         return times.rfc3164(moment)
@@ -106,9 +112,10 @@ def _parse_json(message: Message, value: Value, container: Value) -> Value:
     run, text, name = message.run, to_c_text(value), to_c_text(container)
     run.spend(len(text) // 8)
     node, end = read_json(text, keep_case=run.behaviour.keep_case)
-    run.script_error = int(node is None or (end < len(text) and not run.behaviour.old))
+    run.script_error = int(node is None or (end < len(text) and run.behaviour.has(changes.PARSE_JSON_REFUSES_TAIL)))
     if not run.script_error and is_variable(name):
-        Variable(name, keep_case=run.behaviour.keep_case).set(message.roots, node, old=run.behaviour.old)
+        variable = Variable(name, keep_case=run.behaviour.keep_case)
+        variable.set(message.roots, node, merges_into_root=run.behaviour.merges_into_root)
     return run.script_error
 
 
@@ -125,9 +132,8 @@ def _member(message: Message, container: Value, key: Value) -> tuple[bool, Value
         return (name in container.members, _as_node(container.get(name))) if name else (True, container)
     if isinstance(container, list):
         position = numeric(key)
-        if position is None or not 0 <= position < (
-            _OLD_LONGEST_ARRAY if message.run.behaviour.old else len(container)
-        ):
+        reach = len(container) if message.run.behaviour.has(changes.GET_PROPERTY_ANY_INDEX) else _OLD_LONGEST_ARRAY
+        if position is None or not 0 <= position < reach:
             return False, None
         return True, _as_node(container[position]) if position < len(container) else None
     if container is None or type(container) is int:
@@ -159,18 +165,19 @@ def _unflatten(message: Message, tree: Value, delimiter: Value) -> Value:
         message.run.script_error = 1
         return 0
     message.run.script_error = 0
-    return _spread(message, tree, mark, Object()) if isinstance(tree, Object) else tree
+    return _unflatten_into(message, tree, mark, Object()) if isinstance(tree, Object) else tree
 
 
-def _spread(message: Message, flat: Object, mark: bytes, into: Object) -> Object:
+def _unflatten_into(message: Message, flat: Object, mark: bytes, into: Object) -> Object:
     for spelling, value in flat.members.values():
-        *parents, leaf = spelling.split(mark)
+        *parents, leaf = (part[:_LONGEST_KEY_PART] for part in spelling.split(mark))
         parent = into
         for name in parents:
             parent = _branch(message, parent, name)
         if isinstance(value, Object):
-            _spread(message, value, mark, _branch(message, parent, leaf))
+            _unflatten_into(message, value, mark, _branch(message, parent, leaf))
         else:
+            parent.remove(_key(message, leaf))
             parent.put(_key(message, leaf), leaf, value)
     return into
 
@@ -178,6 +185,7 @@ def _spread(message: Message, flat: Object, mark: bytes, into: Object) -> Object
 def _branch(message: Message, parent: Object, name: bytes) -> Object:
     child = parent.get(_key(message, name))
     if not isinstance(child, Object):
+        parent.remove(_key(message, name))
         parent.put(_key(message, name), name, child := Object())
     return child
 

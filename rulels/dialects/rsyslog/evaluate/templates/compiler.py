@@ -1,14 +1,21 @@
 """Turns the templates of a configuration, and the built-in ones, into functions of a message."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
+from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message, Text
-from rulels.dialects.rsyslog.evaluate.runtime.properties import property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.properties import (
+    host_name,
+    priority_properties,
+    property_reader,
+    short_time,
+)
 from rulels.dialects.rsyslog.evaluate.runtime.times import rfc3339
 from rulels.dialects.rsyslog.evaluate.runtime.trees import json_string
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
@@ -25,6 +32,7 @@ from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.replacer import parse_template
 
 _FORWARDED_TAG = 32
+_MOST_INLINED = 16
 _SECOND_ESCAPE = re.compile(rb"""\\(?:x([0-9a-fA-F]{2})|([0abfnrt'"?\\]))""")
 _SECOND_ESCAPES = dict(zip(b"0abfnrt'\"?\\", b"\0\a\b\f\n\r\t'\"?\\", strict=True))
 _ESCAPES: dict[str, Edit] = {
@@ -43,9 +51,9 @@ class Template(NamedTuple):
     prefix: bytes = b""
     subtree: bool = False
 
-    def written(self, *, old: bool) -> Text:
-        """For files, forwarding and `exec_template`, which go by a length that 8.2302 leaves at 0 for a subtree."""
-        return (lambda message: b"") if old and self.subtree else self.render
+    def written(self, behaviour: Behaviour) -> Text:
+        """For files, forwarding and `exec_template`, whose length older releases leave at 0 for a subtree."""
+        return (lambda message: b"") if self.subtree and not behaviour.has(changes.SUBTREE_HAS_LENGTH) else self.render
 
 
 class _Entry(NamedTuple):
@@ -89,7 +97,7 @@ class Templates:
         if node.generator:
             return _generator(node.generator.text)
         options = [each.text.lower() for each in node.options]
-        if self._behaviour.old:
+        if not self._behaviour.has(changes.LEGACY_TEMPLATE_JSONF):
             options = [each for each in options if not each.startswith("jsonf")]
         return None if node.parts is None else self._from_parts(node.parts, options)
 
@@ -104,9 +112,7 @@ class Templates:
         if kind == "subtree":
             return Template(property_reader(given.data("subtree"), keep_case=self._behaviour.keep_case), subtree=True)
         if kind == "list":
-            loaded = [each for each in statement.body if not (each.disabled or self._model.failure(each))]
-            objects = [each.node for each in loaded if isinstance(each.node, nodes.Object)]
-            return _joined([self._list_entry(each, options) for each in objects], options)
+            return _joined(list(self._list_entries(statement, options)), options)
         string = node.string("string")
         expanded = string and string.quote == "`"
         parts = parse_template(nodes.String(Span(0, 0), given["string"], ""))[0] if expanded else node.parts
@@ -121,6 +127,18 @@ class Templates:
             for part in parts
         ]
         return _joined(entries, options)
+
+    def _list_entries(self, template: Statement, options: Collection[str]) -> Iterator[_Entry]:
+        """An entry that does not load ends the template."""
+        for statement in template.body:
+            node = statement.node
+            if statement.disabled or not isinstance(node, nodes.Object):
+                continue
+            if failure := self._model.failure(statement):
+                if failure.code == codes.UNKNOWN_PROPERTY.name:
+                    yield self._list_entry(node, options)
+                return
+            yield self._list_entry(node, options)
 
     def _list_entry(self, node: nodes.Object, options: Collection[str]) -> _Entry:
         given = self._expander.parameters(node)
@@ -153,7 +171,9 @@ def _joined(entries: Sequence[_Entry], options: Sequence[str]) -> Template:
     layout = b"".join(each.replace(b"%", b"%%") if isinstance(each, bytes) else b"%s" for each in values)
     readers = [_escaped(each, _ESCAPES.get(form)) for each in values if not isinstance(each, bytes)]
     prefix = (layout % ((b"\0",) * len(readers))).partition(b"\0")[0]
-    return Template(lambda message: layout % tuple([read(message) for read in readers]), prefix)
+    if len(readers) > _MOST_INLINED:
+        return Template(lambda message: layout % tuple([read(message) for read in readers]), prefix)
+    return Template(inline("{} % (" + "{}(m), " * len(readers) + ")", layout, *readers), prefix)
 
 
 def _escaped(read: Text, escape: Edit | None) -> Text:
@@ -196,10 +216,16 @@ def _generated(*, precise: bool, forwarded: bool) -> Text:
     """Unlike the same text with `sp-if-no-1st-sp`, these put the space before an empty message too."""
 
     def render(message: Message) -> bytes:
-        time = rfc3339(message.reported) if precise else message["timereported"]
-        host, tag, text = message["hostname"], message["syslogtag"], message["msg"].removeprefix(b" ")
+        time = rfc3339(message.reported) if precise else short_time(message)
+        host, tag, text = message.hostname or host_name(message), message.syslogtag, message.msg.removeprefix(b" ")
         if forwarded:
-            return b"<%s>%s %s %s %s" % (message["pri"], time, host, tag[:_FORWARDED_TAG], text)
+            return b"<%s>%s %s %s %s" % (
+                priority_properties(message.priority)["pri"],
+                time,
+                host,
+                tag[:_FORWARDED_TAG],
+                text,
+            )
         return b"%s %s %s %s\n" % (time, host, tag, text)
 
     return render

@@ -6,9 +6,10 @@ from typing import NamedTuple, TypeAlias
 
 from rulels.core.regexes import Regex, RegexError, posix
 from rulels.core.text import Span
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
 from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message, Text
-from rulels.dialects.rsyslog.evaluate.runtime.properties import canonical, property_reader
+from rulels.dialects.rsyslog.evaluate.runtime.properties import canonical, property_reader, short_time
 from rulels.dialects.rsyslog.evaluate.runtime.times import FORMATS
 from rulels.dialects.rsyslog.evaluate.runtime.trees import SHORT_ESCAPES
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
@@ -27,7 +28,7 @@ _JSON_SPECIAL_OR_ESCAPE = re.compile(rb'\\["/\\bfnrtu]|' + _JSON_SPECIAL.pattern
 _UNSAFE_NAMES = {b"": b"_", b".": b"_", b"..": b"_."}
 
 _CASES: dict[str, Edit] = {"lowercase": bytes.lower, "uppercase": bytes.upper}
-# In the order in which 8.2302 prefers them; later versions take the last one written.
+# In the order in which older releases prefer them; later versions take the last one written.
 _CONTROLS: dict[str, Edit] = {
     "drop-cc": lambda text: _CONTROL.sub(b"", text),
     "space-cc": lambda text: _CONTROL.sub(b" ", text),
@@ -109,7 +110,7 @@ def _folded(entry: Replacement, fold: bool) -> Replacement:
 
 
 def replacer(entry: Replacement, behaviour: Behaviour) -> Text:
-    read, part, edits = _reader(entry, behaviour), entry.part, _edits(entry, behaviour.old)
+    read, part, edits = _reader(entry, behaviour), entry.part, _edits(entry, behaviour)
     if isinstance(part, Pattern):
         try:
             edits.insert(0, _matcher(part))
@@ -155,6 +156,8 @@ def _reader(entry: Replacement, behaviour: Behaviour) -> Text:
     form, reported = forms[-1] if forms else FORMATS["rfc3164"], name == "timereported"
     if "date-utc" in entry.options:
         return lambda message: form((message.reported if reported else message.arrival).in_utc())
+    if reported and form in (FORMATS["rfc3164"], FORMATS["rfc3164-buggyday"]):
+        return lambda message: short_time(message, form)
     return lambda message: form(message.reported if reported else message.arrival)
 
 
@@ -170,7 +173,7 @@ def _matcher(part: Pattern) -> Edit:
     return extract
 
 
-def _edits(entry: Replacement, old: bool) -> list[Edit]:
+def _edits(entry: Replacement, behaviour: Behaviour) -> list[Edit]:
     """What the options do, in the daemon's order and not in the order written."""
     options = entry.options
     edits: list[Edit] = []
@@ -179,7 +182,8 @@ def _edits(entry: Replacement, old: bool) -> list[Edit]:
     if "sp-if-no-1st-sp" in options:
         edits.append(lambda text: b"" if text[:1] in (b"", b" ") else b" ")
     edits += [_CASES[each] for each in options if each in _CASES][-1:]
-    controls = [each for each in (_CONTROLS if old else reversed(options)) if each in _CONTROLS and each in options]
+    ranked = reversed(options) if behaviour.has(changes.LAST_CONTROL_OPTION_WINS) else _CONTROLS
+    controls = [each for each in ranked if each in _CONTROLS and each in options]
     edits += [_CONTROLS[each] for each in controls[:1]]
     if "secpath-drop" in options or "secpath-replace" in options:
         slash = b"" if "secpath-drop" in options else b"_"
@@ -188,7 +192,7 @@ def _edits(entry: Replacement, old: bool) -> list[Edit]:
         edits.append(lambda text: text.removesuffix(b"\n"))
     if "compressspace" in options:
         edits.append(lambda text: _SPACES.sub(b" ", text))
-    return edits + _quoting(entry, old)
+    return edits + _quoting(entry, behaviour.has(changes.JSON_NUMBER_IS_TRIMMED))
 
 
 def _cutter(cut: Range, from_end: bool, padded: bool) -> Edit:
@@ -205,13 +209,13 @@ def _cutter(cut: Range, from_end: bool, padded: bool) -> Edit:
     return apply
 
 
-def _quoting(entry: Replacement, old: bool) -> list[Edit]:
+def _quoting(entry: Replacement, trims: bool) -> list[Edit]:
     for option in entry.options:
         if option == "csv":
             return [lambda text: b'"%s"' % text.replace(b'"', b'""')]
         if option in ("json", "jsonr", "jsonf", "jsonfr"):
             escape = _json_escaper(_JSON_SPECIAL_OR_ESCAPE if option.endswith("r") else _JSON_SPECIAL)
-            return [_json_field(entry, escape, old) if option.startswith("jsonf") else escape]
+            return [_json_field(entry, escape, trims) if option.startswith("jsonf") else escape]
     return []
 
 
@@ -222,13 +226,13 @@ def _json_escaper(special: re.Pattern[bytes]) -> Edit:
     return lambda text: special.sub(escape, text)
 
 
-def _json_field(entry: Replacement, escape: Edit, old: bool) -> Edit:
+def _json_field(entry: Replacement, escape: Edit, trims: bool) -> Edit:
     head, datatype = b'"%s":' % entry.label, entry.datatype
 
     def field(text: bytes) -> bytes:
         if not text and entry.on_empty == "skip":
             return b""
-        if datatype == "number" and not old:
+        if datatype == "number" and trims:
             text = text.strip()
             if text == b"0" and "omit-if-zero" in entry.options:
                 return b""

@@ -4,10 +4,11 @@ from bisect import bisect_right
 from collections.abc import Callable
 from typing import TypeAlias
 
-from rulels.core.host import Host, UnreadableError
+from rulels.core.host import UnreadableError
 from rulels.core.includes import locate
 from rulels.core.regexes import RegexError, posix
 from rulels.dialects.rsyslog import DROP_IN
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, node_text
 from rulels.dialects.rsyslog.evaluate.runtime.values import JsonString, Value, encoded, to_c_text, to_number
@@ -20,7 +21,8 @@ class TableError(Exception):
     """The text continues "the table cannot be used: "."""
 
 
-def load_table(model: Model, host: Host, file: str) -> Table:
+def load_table(model: Model, file: str) -> Table:
+    host = model.host
     path = locate(host, model.main.path.parent, file, DROP_IN)
     if path is None:
         raise TableError(f"the folder of {file} cannot be seen; `--root` says where the daemon's `/` is")
@@ -46,13 +48,13 @@ def load_table(model: Model, host: Host, file: str) -> Table:
     if kind == b"sparseArray":
         starts = sorted(by_number)
         values = [nomatch, *(by_number[each] for each in starts)]
-        count_below = _old_bisect if model.options.old else bisect_right
+        count_below = bisect_right if model.options.release.has(changes.SPARSE_ARRAY_FULL_RANGE) else _old_bisect
         return lambda key: values[count_below(starts, to_number(key) % 2**32)]
     raise TableError("its type is not `string`, `array`, `sparseArray` or `regex`")
 
 
 def _old_bisect(starts: list[int], key: int) -> int:
-    """In 8.2302 the difference overflows, so an index that is 2**31 or more below the key seems to be above it."""
+    """In older releases the difference overflows, so an index 2**31 or more below the key seems to be above it."""
     return bisect_right(starts, False, key=lambda start: not 0 <= key - start < 2**31)
 
 
