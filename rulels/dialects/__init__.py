@@ -6,7 +6,7 @@ from importlib import import_module
 from rulels.core.dialect import Dialect
 
 # Content is sniffed in this order, so the dialects with the most telling marks come first.
-IDS = ("patterndb", "rel", "drweb", "direvent", "rsyslog")
+IDS = ("lognorm", "patterndb", "rel", "drweb", "direvent", "rsyslog")
 
 
 def get(dialect_id: str) -> Dialect:

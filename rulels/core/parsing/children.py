@@ -39,4 +39,4 @@ def chosen(node: Node) -> Node:
 
 def regex_match(node: Node) -> re.Match[str]:
     """The match of a `~"regex"` rule, for its groups."""
-    return cast("re.Match[str]", cast(RegexNode, node).match)
+    return cast(RegexNode, node).match

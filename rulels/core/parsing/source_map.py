@@ -48,7 +48,7 @@ class SourceMap(NamedTuple):
         last = self.spans[segment].end - (self.bounds[segment + 1] - end if self._is_copy(segment) else 0)
         return Span(first, max(first, last))
 
-    def index(self, offset: int) -> int:
+    def index(self, offset: int) -> int:  # type: ignore[override]
         """The index of the character written at `offset`, or else of the next one. The spans must ascend."""
         segment = bisect_right(self.spans, offset, key=attrgetter("end"))
         if segment == len(self.spans):
@@ -84,7 +84,8 @@ def assemble(segments: Iterable[tuple[str, Span]], end: int) -> MappedText:
 
 def rewrite(written: str, start: int, changes: Iterable[tuple[int, int, str]]) -> MappedText:
     """`written`, which stands at `start`, with each ascending `(start, end, text)` put in place of that slice of it."""
-    segments, done = [], 0
+    segments: list[tuple[str, Span]] = []
+    done = 0
     for first, last, text in changes:
         segments += (written[done:first], Span(start + done, start + first)), (text, Span(start + first, start + last))
         done = last
