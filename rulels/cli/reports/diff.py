@@ -12,7 +12,7 @@ _WIDEST_LINE = 400
 _UNREACHED = "No event reached these edited rules, so nothing is known about them:"
 # GitHub takes a comment of up to 65,536 characters.
 _MARKDOWN_ROOM = 45_000
-_MOST_LISTED = 20
+_MOST_LISTED = 25
 
 
 def as_text(report: Report, paint: Painter) -> Iterator[str]:
@@ -24,7 +24,7 @@ def as_text(report: Report, paint: Painter) -> Iterator[str]:
         yield from (" " * (digits + 2) + line for line in _change_lines(change, report))
     if report.unreached:
         yield from ("", paint("yellow", _UNREACHED))
-        yield from (f"  {_unreached_line(rule)}" for rule in report.unreached)
+        yield from (f"  {line}" for line in _first_few(list(map(_unreached_line, report.unreached))))
     yield ""
     yield from (f"{paint('yellow', 'note:')} {plain(note)}" for note in report.notes)
     yield plain(report.tried())

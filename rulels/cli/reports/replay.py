@@ -271,7 +271,7 @@ class SummaryReplay(_Replay):
             yield f"{count:>{digits},}  {share:>6.1%}  {padded(label, cells)}  {paint('dim', place)}".rstrip()
         yield paint("bold", f"{total.events:>{digits},}  {'':>6}  in all")
         if total.assumed:
-            yield "* rests on the assumed priority: with their real one, these lines may go elsewhere"
+            yield "* rests on the assumed priority"
 
     def _label(self, at: int) -> str:
         label = "(nothing)" if at == _NOTHING else plain(self._sites[at].label)

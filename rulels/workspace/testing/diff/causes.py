@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rulels.core.evaluation import STOP, Site, Step, StepKind
 from rulels.core.text import Location
-from rulels.core.wording import quoted
+from rulels.core.wording import one_line, quoted
 from rulels.workspace.results import Evaluation
 from rulels.workspace.testing.diff.edits import Edits, Line, touches
 from rulels.workspace.testing.diff.fates import FateDifference
@@ -54,6 +54,9 @@ def _causes(old: Evaluation, new: Evaluation, found: FateDifference, edits: Edit
     for step in gone:
         if step.value is not False and touches(edits.old, step.location):
             yield Cause(step.location, _OLD_STEPS[step.kind], is_old=True)
+    for step in changed:
+        if touches(edits.new, step.location):
+            yield Cause(step.location, "now names another target") if found.added else _changed(step)
     for site in new.result.generated:
         if touches(edits.new, site.extent):
             yield Cause(site.location, "was edited")
@@ -98,7 +101,7 @@ def _paired(
 
 def _changed(step: Step) -> Cause:
     if step.kind is StepKind.CONDITION:
-        code = quoted(" ".join(step.location.text.split()), 80)
+        code = quoted(one_line(step.location.text, 80), 81)
         return Cause(step.location, f"{'now holds' if step.value else 'no longer holds'}: {code}")
     if step.kind is StepKind.ASSIGNMENT:
         return Cause(step.location, f"now gives {quoted(json.dumps(step.value, ensure_ascii=False))}")

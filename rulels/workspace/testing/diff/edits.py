@@ -1,13 +1,18 @@
 """Which lines differ between two versions of a configuration, and where each old line is now."""
 
+import re
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
+from itertools import product
 from pathlib import Path
 
 from rulels.core.text import LINE_BREAK, Location, Source, Span
 
 # A file of the new version and a line in it, from 1.
 Line = tuple[Path, int]
+_WORD = re.compile(r"\w+")
+_ALIKE = 0.6
+_MOST_LINE_PAIRS = 2500
 
 
 class Edits:
@@ -27,12 +32,18 @@ class Edits:
                 (self.old if old else self.new).append(Location(only, Span(0, len(only.text))))
 
     def _compare(self, old: Source, new: Source) -> None:
-        for tag, old_lines, new_lines in _hunks(LINE_BREAK.split(old.text), LINE_BREAK.split(new.text)):
-            for old_line, new_line in zip(old_lines, new_lines, strict=False):
-                self._new_lines[old.path, old_line + 1] = new.path, new_line + 1
-            if tag != "equal":
-                self.old.append(_whole_lines(old, old_lines))
-                self.new.append(_whole_lines(new, new_lines))
+        before, after = LINE_BREAK.split(old.text), LINE_BREAK.split(new.text)
+        # Indentation does not tell lines apart, but a change of it is an edit.
+        old_code, new_code = [line.strip() for line in before], [line.strip() for line in after]
+        for tag, old_lines, new_lines in _hunks(old_code, new_code):
+            if tag == "equal":
+                pairs = list(zip(old_lines, new_lines, strict=True))
+                edited = [(range(at, at + 1), range(to, to + 1)) for at, to in pairs if before[at] != after[to]]
+            else:
+                pairs, edited = _alike(old_code, old_lines, new_code, new_lines), [(old_lines, new_lines)]
+            self._new_lines.update({(old.path, at + 1): (new.path, to + 1) for at, to in pairs})
+            self.old += [_whole_lines(old, lines) for lines, _ in edited]
+            self.new += [_whole_lines(new, lines) for _, lines in edited]
 
     def __bool__(self) -> bool:
         return bool(self.old or self.new)
@@ -59,6 +70,26 @@ def _hunks(old: list[str], new: list[str]) -> Iterator[tuple[str, range, range]]
     for tag, old_from, old_to, new_from, new_to in matcher.get_opcodes():
         yield tag, range(first + old_from, first + old_to), range(first + new_from, first + new_to)
     yield "equal", range(old_end, len(old)), range(new_end, len(new))
+
+
+def _alike(old: list[str], old_lines: range, new: list[str], new_lines: range) -> list[tuple[int, int]]:
+    """Which line of an edit became which. Of a large edit we do not try to tell."""
+    if len(old_lines) == len(new_lines) == 1:
+        return [(old_lines[0], new_lines[0])]
+    if len(old_lines) * len(new_lines) > _MOST_LINE_PAIRS:
+        return []
+    likeness = {pair: _likeness(old[pair[0]], new[pair[1]]) for pair in product(old_lines, new_lines)}
+    paired: dict[int, int] = {}
+    for at, to in sorted(likeness, key=likeness.__getitem__, reverse=True):
+        if likeness[at, to] >= _ALIKE and at not in paired and to not in paired.values():
+            paired[at] = to
+    return list(paired.items())
+
+
+def _likeness(first: str, second: str) -> float:
+    """The share of their words that two lines have in common."""
+    words, others = set(_WORD.findall(first)), set(_WORD.findall(second))
+    return len(words & others) / max(1, len(words | others))
 
 
 def _common_length(old: list[str], new: list[str]) -> int:
