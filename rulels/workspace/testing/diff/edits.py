@@ -1,6 +1,7 @@
 """Which lines differ between two versions of a configuration, and where each old line is now."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from itertools import product
@@ -11,7 +12,8 @@ from rulels.core.text import LINE_BREAK, Location, Source, Span
 # A file of the new version and a line in it, from 1.
 Line = tuple[Path, int]
 _WORD = re.compile(r"\w+")
-_ALIKE = 0.6
+_ALIKE = 0.3
+_MOST_USES = 4
 _MOST_LINE_PAIRS = 2500
 
 
@@ -78,7 +80,12 @@ def _alike(old: list[str], old_lines: range, new: list[str], new_lines: range) -
         return [(old_lines[0], new_lines[0])]
     if len(old_lines) * len(new_lines) > _MOST_LINE_PAIRS:
         return []
-    likeness = {pair: _likeness(old[pair[0]], new[pair[1]]) for pair in product(old_lines, new_lines)}
+    before = {at: set(_WORD.findall(old[at])) for at in old_lines}
+    after = {to: set(_WORD.findall(new[to])) for to in new_lines}
+    # A word that many of the lines have, such as `action` or `log`, tells none of them from another.
+    uses = Counter(word for words in (*before.values(), *after.values()) for word in words)
+    common = {word for word, lines in uses.items() if lines > _MOST_USES}
+    likeness = {(at, to): _likeness(before[at] - common, after[to] - common) for at, to in product(before, after)}
     paired: dict[int, int] = {}
     for at, to in sorted(likeness, key=likeness.__getitem__, reverse=True):
         if likeness[at, to] >= _ALIKE and at not in paired and to not in paired.values():
@@ -86,9 +93,8 @@ def _alike(old: list[str], old_lines: range, new: list[str], new_lines: range) -
     return list(paired.items())
 
 
-def _likeness(first: str, second: str) -> float:
+def _likeness(words: set[str], others: set[str]) -> float:
     """The share of their words that two lines have in common."""
-    words, others = set(_WORD.findall(first)), set(_WORD.findall(second))
     return len(words & others) / max(1, len(words | others))
 
 
