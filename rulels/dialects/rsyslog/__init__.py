@@ -12,6 +12,7 @@ from rulels.core.text import Source
 from rulels.kit.analysis import Evaluation, Ide, ModelDialect
 
 if TYPE_CHECKING:
+    from rulels.core.holes import Filling
     from rulels.dialects.rsyslog.model.configuration import Model
 
 DROP_IN = "rsyslog.d"
@@ -77,7 +78,7 @@ class Rsyslog(ModelDialect["Model"]):
             return ()
         homes = [folder.parent for folder in path.parents if folder.name == DROP_IN] or path.parents[:2]
         # Several main files may share one folder of drop-ins.
-        names = (self.default_name, "rsyslog*.conf") if DROP_IN in path.parts[:-1] else (self.default_name,)
+        names = (self.default_name, "*.conf") if DROP_IN in path.parts[:-1] else (self.default_name,)
         return [home / name for name in names for home in homes]
 
     def read_options(self, table: Table) -> object:
@@ -104,6 +105,11 @@ class Rsyslog(ModelDialect["Model"]):
         from rulels.dialects.rsyslog.ide import IDE
 
         return IDE
+
+    def filling(self) -> "type[Filling]":
+        from rulels.dialects.rsyslog.holes import RsyslogFilling
+
+        return RsyslogFilling
 
 
 DIALECT = Rsyslog()

@@ -1,3 +1,4 @@
+from rulels.dialects.rsyslog.model.actions import action_settings
 from tests.properties import Session
 from tests.support import Harness
 
@@ -64,7 +65,7 @@ def test_ruleset_directives_and_settings_carry_across_files():
     text = "*.* /a\n$IncludeConfig a.conf\n*.* /b\n$DefaultRuleset remote\n"
     model = rsyslog.analyse(text, files=files).model
     assert model.default_ruleset.name == "Remote"
-    assert [each.get("filecreatemode") for each in model.directives_at.values()] == [None, "0600"]
+    assert [action_settings(model, action).get("filecreatemode") for action in model.in_force_at] == [None, "0600"]
 
 
 def test_an_edit_keeps_the_statements_that_it_did_not_touch():

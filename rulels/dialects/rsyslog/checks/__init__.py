@@ -8,9 +8,22 @@ from collections.abc import Iterator
 from itertools import chain
 
 from rulels.core.diagnostics import Diagnostic
-from rulels.dialects.rsyslog.checks import calls, collisions, directives, flow, layout, outputs, unused, variables
+from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.checks import (
+    calls,
+    collisions,
+    delivery,
+    directives,
+    flow,
+    inputs,
+    layout,
+    outputs,
+    unused,
+    variables,
+)
 from rulels.dialects.rsyslog.checks.findings import ConditionalFinding, Suppressor, placed
-from rulels.dialects.rsyslog.checks.summary import Summary, summarise_all
+from rulels.dialects.rsyslog.checks.routes import Routes
+from rulels.dialects.rsyslog.checks.summary import ANY_RULESET, Summary, summarise_all
 from rulels.dialects.rsyslog.checks.suppressors import active_suppressors
 from rulels.dialects.rsyslog.model.configuration import Model
 
@@ -18,20 +31,42 @@ from rulels.dialects.rsyslog.model.configuration import Model
 def find_warnings(model: Model) -> list[Diagnostic]:
     whole = summarise_all(model)
     suppressors = active_suppressors(model, whole)
-    findings = whole.findings
+    routes = Routes(model)
+    findings = [*_without_repeats(model, whole.findings), *delivery.check_delivery(routes, whole)]
     # One error can hide a definition or move a statement out of its block, which would mislead all of these.
     if Suppressor.BROKEN not in suppressors:
-        findings = [*findings, *_across_statements(model, whole)]
-    found = [
+        findings += _across_statements(routes, whole)
+    diagnostics = [
         placed(model, found)
         for found in findings
         if suppressors.isdisjoint(found.unless) and not (found.statement.error or model.failure(found.statement))
     ]
-    found += chain.from_iterable(map(layout.continued_comments, model.files.values()))
-    return list(dict.fromkeys(found))
+    diagnostics += chain.from_iterable(map(layout.continued_comments, model.files.values()))
+    # A directive is one mistake, however many actions it applies to.
+    first: dict[object, Diagnostic] = {}
+    for diagnostic in diagnostics:
+        first.setdefault((diagnostic.location, diagnostic.finding.message), diagnostic)
+    return list(first.values())
 
 
-def _across_statements(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
+def _without_repeats(model: Model, findings: list[ConditionalFinding]) -> Iterator[ConditionalFinding]:
+    """A screenful of `~` is one mistake, and the `*` of a stray `*/` is part of another."""
+    with_lone_discard = set()
+    for found in findings:
+        statement, code = found.statement, found.finding.code
+        if code == codes.LONE_DISCARD.name:
+            if statement.origin in with_lone_discard:
+                continue
+            with_lone_discard.add(statement.origin)
+        elif code == codes.DEPRECATED_ACTION.name:
+            source, span = model.location(statement)
+            if source.text.startswith("*/", span.start) and source.text[span.end + 1 : span.end + 2].strip() == "":
+                continue
+        yield found
+
+
+def _across_statements(routes: Routes, whole: Summary) -> Iterator[ConditionalFinding]:
+    model = routes.model
     endings = calls.Endings(model)
     yield from layout.check_indentation(model, whole.unbraced)
     for ruleset in model.rulesets.values():
@@ -40,9 +75,12 @@ def _across_statements(model: Model, whole: Summary) -> Iterator[ConditionalFind
             yield from layout.check_indentation(model, layout.unbraced(ruleset.body))
             yield from variables.check_shapes(ruleset.body)
     yield from calls.check_calls(model, whole.calls, endings)
-    yield from collisions.check_collisions(model, whole)
+    yield from collisions.check_collisions(routes, whole)
     yield from directives.check_directives(model, whole.sequence)
     yield from outputs.check_outputs(model, whole.sequence)
+    yield from inputs.check_inputs(routes, whole)
     if model.is_whole:
+        if whole.used.isdisjoint((ANY_RULESET, ("ruleset", routes.default))):
+            yield from flow.check_last_stop(model.default_ruleset.body)
         yield from unused.check_unused(model, whole)
         yield from variables.check_unset(model, whole.reads, whole.writes, whole.used)

@@ -13,7 +13,7 @@ from rulels.dialects.rsyslog.checks.operators import property_in
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
 from rulels.dialects.rsyslog.checks.selectors import priorities
 from rulels.dialects.rsyslog.data import catalog
-from rulels.dialects.rsyslog.model.names import first_word
+from rulels.dialects.rsyslog.model.names import SWITCH_FOR, first_word
 from rulels.dialects.rsyslog.syntax.nodes import (
     Directive,
     If,
@@ -41,31 +41,38 @@ _NO_KEYWORD = {
     "then": "only `if` takes `then`; a filter is followed directly by its action",
     "break": "a loop cannot be left early",
 }
-_NEED_A_FILE = ("queue.maxdiskspace", "queue.saveonshutdown", "queue.maxfilesize")
-_TLS_MODES = ("streamdrivermode", "streamdriver.mode")
 
 
-def check_legacy_action(node: LegacyAction) -> Iterator[NodeFinding]:
+def check_legacy_action(node: LegacyAction, *, is_alone: bool, follows_filter: bool) -> Iterator[NodeFinding]:
+    """It `is_alone` at the top level, with no filter or `&` before it.
+
+    Unless it `follows_filter` directly, a `*` may be what is left of a comment or a selector.
+    """
     if node.form == "discard":
-        span = Span(node.span.start, node.span.start + 1)
-        yield codes.DEPRECATED_ACTION.at(
-            span,
-            "`~` is deprecated: write `stop`",
-            fix=replace(span, "stop", safe=span == node.span),
-        )
+        yield _discard(node, is_alone)
     elif node.form == "users":
         # The remains of a broken statement are often read as such words.
-        yield _users(node), Suppressor.BROKEN
+        yield _users(node, follows_filter), Suppressor.BROKEN
     elif node.form == "file":
         yield from _file_name(String(node.target.span, node.target.text, ""), "write `?Name` here")
 
 
-def _users(node: LegacyAction) -> Finding:
+def _discard(node: LegacyAction, is_alone: bool) -> NodeFinding:
+    span = Span(node.span.start, node.span.start + 1)
+    if is_alone:
+        message = "this `~` discards every message that gets here, so no later rule or file sees any"
+        advice = "vim shows `~` below the end of a file; if it was copied from there, remove it"
+        return codes.LONE_DISCARD.at(span, message, help=advice, fix=replace(span, ""))
+    fix = replace(span, "stop", safe=span == node.span)
+    return codes.DEPRECATED_ACTION.at(span, "`~` is deprecated: write `stop`", fix=fix), Suppressor.NO_STOP
+
+
+def _users(node: LegacyAction, follows_filter: bool) -> Finding:
     span, word = node.target
     explicit = replace(Span(span.start, span.start), ":omusrmsg:")
     if word == "*":
         message = "`*` as an action is deprecated: write `:omusrmsg:*`"
-        return codes.DEPRECATED_ACTION.at(span, message, fix=explicit._replace(safe=True))
+        return codes.DEPRECATED_ACTION.at(span, message, fix=explicit._replace(safe=follows_filter))
     key = word.lower()
     message = f"{quoted(word)} is read as the name of a user to send messages to"
     if key in _NO_KEYWORD:
@@ -111,6 +118,12 @@ def check_object(node: Object) -> Iterator[Finding]:
     module = node.text("type")
     if module == "omfile" and (name := node.string("file")):
         yield from _file_name(name, "name that in `dynaFile`")
+    elif node.kind == "action" and module not in ("omfile", "omfwd"):
+        for key, switch in SWITCH_FOR.items():
+            if switch not in node.by_key and (text := node.string(key)) and (found := property_in(text.value)):
+                message = f"{quoted(found[0])} is not filled in: it is sent as it stands"
+                advice = f'put this in a template, name that here, and add `{switch}="on"`'
+                yield codes.PROPERTY_IN_PLAIN_TEXT.at(text.inner(*found.span()), message, help=advice)
     elif module == "omfwd":
         yield from _forwarding(node)
     elif node.kind == "input":
@@ -120,8 +133,6 @@ def check_object(node: Object) -> Iterator[Finding]:
         for key in ("startmsg.regex", "endmsg.regex", "framing.delimiter.regex"):
             if (text := node.string(key)) and (finding := check_pattern(text)):
                 yield finding
-    if node.kind in catalog.TAKE_QUEUE_PARAMETERS:
-        yield from _queue(node)
 
 
 def _priority_name(kind: str, name: Word) -> Iterator[Finding]:
@@ -147,23 +158,3 @@ def _forwarding(node: Object) -> Iterator[Finding]:
             message = "all of this is looked up as a host's name"
             advice = "`target` takes the host alone; the rest goes in `port` and `protocol`"
             yield codes.TARGET_NOT_A_HOST.at(target.span, message, help=advice)
-    for key in _TLS_MODES:
-        if key in node.by_key and node.text(key) == "1" and is_udp(node):
-            message = "TLS is ignored: this action sends over UDP, in clear text"
-            yield codes.IGNORED_SETTING.at(node.by_key[key].span, message, help='add `protocol="tcp"`')
-
-
-def _queue(node: Object) -> Iterator[Finding]:
-    given = [parameter for key, parameter in node.by_key.items() if key.startswith("queue.") and key != "queue.type"]
-    if not given:
-        return
-    if node.kind == "action" and "queue.type" not in node.by_key:
-        message = f"{quoted(given[0].name.text)} has no effect: without `queue.type`, an action has no queue"
-        fix = replace(Span(given[0].span.start, given[0].span.start), 'queue.type="LinkedList" ')
-        yield codes.IGNORED_SETTING.at(given[0].name.span, message, fix=fix)
-    elif "queue.filename" not in node.by_key:
-        for parameter in [
-            parameter for parameter in given if parameter.key in _NEED_A_FILE and node.text(parameter.key) != "off"
-        ][:1]:
-            message = f"{quoted(parameter.name.text)} has no effect: without `queue.filename`, nothing goes to disk"
-            yield codes.IGNORED_SETTING.at(parameter.name.span, message)

@@ -7,21 +7,16 @@ from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.flow import is_stop, read_top, runs
+from rulels.dialects.rsyslog.model.actions import has_queue
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import Call, CallIndirect, Object
+from rulels.dialects.rsyslog.syntax.nodes import Call, CallIndirect
 
 
 def is_block(ruleset: Ruleset) -> bool:
     """Whether all its statements are between the braces of a `ruleset()`."""
     head = ruleset.statement
     return head is not None and head.braced and len(head.body) == len(ruleset.body)
-
-
-def _has_queue(head: Statement) -> bool:
-    node = head.node
-    queued = isinstance(node, Object) and any(key.startswith("queue.") for key in node.by_key)
-    return isinstance(node, Object) and queued and node.text("queue.type").lower() != "direct"
 
 
 def _sure_call(head: Statement) -> Statement | None:
@@ -36,7 +31,7 @@ def _sure_call(head: Statement) -> Statement | None:
 def _idle_stop(head: Statement) -> Statement | None:
     """The `stop` that ends a ruleset with a queue. The ruleset ends there anyway, so it must be meant for a caller."""
     last = next(filter(runs, reversed(head.body)), None)
-    return last if last and is_stop(last.node) and _has_queue(head) else None
+    return last if last and is_stop(last.node) and has_queue(head) else None
 
 
 class Endings:
@@ -49,7 +44,7 @@ class Endings:
 
     def always_stops(self, name: str) -> bool:
         head = self.heads.get(name.lower())
-        return head is not None and not head.summary(read_top)[0].passes and not _has_queue(head)
+        return head is not None and not head.summary(read_top)[0].passes and not has_queue(head)
 
 
 def check_calls(

@@ -10,20 +10,17 @@ from rulels.dialects.rsyslog.checks.actions import is_udp
 from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.flow import read_top
 from rulels.dialects.rsyslog.checks.logic import ANY
+from rulels.dialects.rsyslog.checks.routes import Routes
 from rulels.dialects.rsyslog.checks.summary import Summary
 from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.inputs import InputSettings
 from rulels.dialects.rsyslog.model.names import first_word
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object, Selector, String
+from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object, Selector
 
 _PROTOCOLS = {"imudp": "UDP", "imtcp": "TCP", "imptcp": "TCP", "imrelp": "TCP"}
-# For each directive that starts a listener: its module, and the directives that give its address and its ruleset.
-_STARTERS = {
-    "udpserverrun": ("imudp", "udpserveraddress", "inputudpserverbindruleset"),
-    "inputtcpserverrun": ("imtcp", "", "inputtcpserverbindruleset"),
-    "inputptcpserverrun": ("imptcp", "inputptcpserverlistenip", "inputptcpserverbindruleset"),
-    "inputrelpserverrun": ("imrelp", "", "inputrelpserverbindruleset"),
-}
+_SYSTEM_SOCKET = "/dev/log"
+_CLAIMED_BY_INPUT = {"imfile": {"file": "file", "statefile": "state"}, "imuxsock": {"socket": "socket"}}
 _MESSAGES = {
     "template": "there is already a template {}, and rsyslog keeps using that one",
     "action": "there is already an action named {}, so their statistics and error messages cannot be told apart",
@@ -52,19 +49,27 @@ class _Listener(NamedTuple):
     ruleset: str
 
 
-def check_collisions(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
+def check_collisions(routes: Routes, whole: Summary) -> Iterator[ConditionalFinding]:
+    model = routes.model
     first: dict[Hashable, Statement] = {}
+    reported: set[Hashable] = set()
+    for settings in routes.inputs:
+        if settings.module == "imuxsock" and settings.is_implicit and "socket" in settings:
+            first["socket", settings["socket"]] = settings.statement
+        elif settings.module == "imuxsock" and settings.is_implicit and model.is_whole:
+            first["socket", _SYSTEM_SOCKET] = settings.statement
     for statement in (*whole.templates, *whole.sequence, *model.inputs):
         for kind, name, span in statement.summary(_claims):
             earlier = first.setdefault((kind, name), statement)
+            if earlier is statement or (kind, name) in reported or statement.disabled or earlier.disabled:
+                continue
             # Two objects with one queue file are an error, which is reported as the configuration loads.
-            if earlier is not statement and not (
-                kind == "queue" and type(earlier.node) is type(statement.node) is Object
-            ):
+            if not (kind == "queue" and type(earlier.node) is type(statement.node) is Object):
+                reported.add((kind, name))
                 code = codes.DUPLICATE_NAME if kind in ("template", "action") else codes.SHARED_FILE
                 finding = code.at(span, _MESSAGES[kind].format(quoted(name)))
                 yield ConditionalFinding(statement, finding, cause=(earlier, "the first one"))
-    listeners = [listener for statement in dict.fromkeys(model.inputs) for listener in _listeners(model, statement)]
+    listeners = [listener for settings in routes.inputs for listener in _listeners(settings)]
     yield from _shared_ports(listeners)
     yield from _loops(model, listeners)
 
@@ -79,34 +84,18 @@ def _claims(statement: Statement) -> list[tuple[str, str, Span]]:
         if node.kind == "action":
             keys = {"name": "action"} | ({} if "queue.spooldirectory" in node.by_key else {"queue.filename": "queue"})
         else:
-            keys = {"imfile": {"file": "file", "statefile": "state"}, "imuxsock": {"socket": "socket"}}.get(
-                node.text("type"), {}
-            )
+            keys = _CLAIMED_BY_INPUT.get(node.text("type"), {})
         texts = [(kind, node.string(key)) for key, kind in keys.items() if key in node.by_key]
         found += [(kind, text.value, text.inner()) for kind, text in texts if text and text.quote != "`"]
     return found
 
 
-def _listeners(model: Model, statement: Statement) -> Iterator[_Listener]:
-    node = statement.node
-    if type(node) is Directive and node.key in _STARTERS:
-        module, address_key, ruleset_key = _STARTERS[node.key]
-        word, settings = first_word(node.value), model.directives_at[statement]
-        ports: tuple[String, ...] = (String(word.span, word.text, ""),)
-        address, ruleset = settings.get(address_key, ""), settings.get(ruleset_key, "")
-    elif (
-        type(node) is Object
-        and node.text("type") in _PROTOCOLS
-        and node.by_key.keys().isdisjoint(("device", "networknamespace"))
-    ):
-        module, ports, address = node.text("type"), node.strings("port"), node.text("address")
-        loaded = model.modules[module].node if module in model.modules else None
-        ruleset = node.text("ruleset") or (loaded.text("ruleset") if type(loaded) is Object else "")
-    else:
-        return
-    for port in ports:
-        if port.quote != "`" and port.value != "0":
-            yield _Listener(statement, port.inner(), module, address.strip("*"), port.value, ruleset.lower())
+def _listeners(settings: InputSettings) -> Iterator[_Listener]:
+    is_apart = "device" in settings or "networknamespace" in settings or not settings.are_known("address", "ruleset")
+    for port in settings.origins.get("port", ()) if settings.module in _PROTOCOLS and not is_apart else ():
+        if port.is_known and port.text != "0":
+            address, ruleset = settings.get("address", "").strip("*"), settings.get("ruleset", "").lower()
+            yield _Listener(port.statement, port.value_span, settings.module, address, port.text, ruleset)
 
 
 def _shared_ports(listeners: list[_Listener]) -> Iterator[ConditionalFinding]:

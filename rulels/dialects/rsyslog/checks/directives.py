@@ -1,7 +1,6 @@
 """`$` directives that miss their mark: they reach only the older syntax, and only what comes after them."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import islice
 from typing import TypeAlias
 
@@ -10,6 +9,7 @@ from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.directives import equivalents
 from rulels.dialects.rsyslog.model.names import first_word
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
@@ -36,16 +36,10 @@ _LASTING = {
 }
 
 
-@cache
 def _parameter(key: str) -> str:
     """The parameter of `action()` that does what a directive does."""
-    for name in catalog.parameters("action", "omfwd" if key.startswith("actionsend") else "omfile"):
-        if name.replace(".", "").removesuffix("s") in (
-            key.removesuffix("s"),
-            key.removeprefix("action").removeprefix("send"),
-        ):
-            return name
-    return ""
+    equivalent = equivalents().get(key)
+    return equivalent.parameter if equivalent else ""
 
 
 def _for_next_action(key: str) -> bool:
@@ -124,11 +118,9 @@ def _lasting(
 
 def _writes_file(statement: Statement) -> bool:
     node = statement.node
-    return (
-        node.module == "omfile"
-        if type(node) is LegacyAction
-        else type(node) is Object and node.text("type") == "omfile"
-    )
+    if type(node) is LegacyAction:
+        return node.module == "omfile"
+    return type(node) is Object and node.text("type") == "omfile"
 
 
 def _after_all_files(sequence: Sequence[Statement], given: Sequence[_Given]) -> Iterator[ConditionalFinding]:

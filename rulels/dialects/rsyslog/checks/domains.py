@@ -47,7 +47,7 @@ def literal_of(expression: Expression) -> str | int | None:
 def values(name: str) -> Sequence[bytes]:
     """For a property of the priority, its value at each priority."""
     if name in OF_PRIORITY:
-        from rulels.dialects.rsyslog.evaluate.properties import INVALID_PRIORITY, priority_properties
+        from rulels.dialects.rsyslog.evaluate.runtime.properties import INVALID_PRIORITY, priority_properties
 
         return [
             priority_properties(priority if priority < 192 else INVALID_PRIORITY)[name]
@@ -69,7 +69,7 @@ def _places(name: str) -> dict[bytes, int]:
 @lru_cache(maxsize=1024)
 def passing(name: str, operator: str, literal: str | int) -> int:
     """Bit n is set if the nth of `values(name)` passes."""
-    from rulels.dialects.rsyslog.evaluate.values import binary, encoded
+    from rulels.dialects.rsyslog.evaluate.runtime.values import binary, encoded
 
     compare, right = binary(operator), encoded(literal) if isinstance(literal, str) else literal
     return sum(bits for value, bits in _places(name).items() if compare(value, right))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.wording import counted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.conditions import condition_of
@@ -90,11 +90,32 @@ def check_top_level(
             if found := _account(statement, step, reachability):
                 yield found
             if reachability.is_exhausted:
-                for _, group in groupby(filter(runs, statements[at + 1 :]), lambda rule: rule.origin):
-                    first, *others = group
-                    yield _unreachable(first, len(others), first, statement, step)
+                yield from _unreachable_files(statements[at + 1 :], statement, step)
                 return
         misread = step.misread
+
+
+def _unreachable_files(rest: Sequence[Statement], cause: Statement, step: Step) -> Iterator[ConditionalFinding]:
+    """One `stop` is one mistake, so the files after the first are only faded. A further `stop` or `~` is no loss."""
+    rules = (rule for rule in rest if runs(rule) and not (is_stop(rule.node) and type(cause.node) is LegacyAction))
+    for at, (_, group) in enumerate(groupby(rules, lambda rule: rule.origin)):
+        first, *others = group
+        found = _unreachable(first, len(others), first, cause, step)
+        yield found._replace(finding=found.finding._replace(severity=Severity.HINT)) if at else found
+
+
+def check_last_stop(statements: Sequence[Statement]) -> Iterator[ConditionalFinding]:
+    """Filters that only discard, at the end of a ruleset that nothing calls: all that they could prevent is done."""
+    late = None
+    for statement in filter(runs, reversed(statements)):
+        if statement.branches or len(statement.body) != 1 or not is_stop(statement.body[0].node):
+            if late and not is_stop(statement.node):
+                message = "this discards nothing: the rules above it have already handled the message, and none follows"
+                finding = codes.STOP_TOO_LATE.at(late.node.span, message, help="move it above those rules")
+                yield ConditionalFinding(late, finding, cause=(statement, "this runs first"))
+            return
+        if statement.summary(read_top)[0].passes:
+            late = statement
 
 
 def _account(statement: Statement, step: Step, reachability: Reachability) -> ConditionalFinding | None:

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from rulels.core.diagnostics import Edit, Finding, Fix, replace
+from rulels.core.diagnostics import Edit, Finding, Fix, Severity, replace
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.checks.comparisons import check_anchor, check_comparison
 from rulels.dialects.rsyslog.checks.domains import literal_of, property_of
-from rulels.dialects.rsyslog.checks.findings import NodeFinding
+from rulels.dialects.rsyslog.checks.findings import NodeFinding, Suppressor
 from rulels.dialects.rsyslog.checks.patterns import check_pattern
 from rulels.dialects.rsyslog.checks.selectors import check_selector
-from rulels.dialects.rsyslog.data import catalog
+from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.syntax.expressions import COMPARISONS
 from rulels.dialects.rsyslog.syntax.nodes import (
     Array,
@@ -49,6 +49,7 @@ _WORDS = frozenset(
         "$myhostname",
     ]
 )
+_TIME_FORMATS = ("date-rfc3164", "date-rfc3339")
 _TEXTS = _WORDS | {"msg", "rawmsg", "fromhost-ip", "structured-data"}
 
 
@@ -176,6 +177,12 @@ def property_in(text: str) -> re.Match[str] | None:
     return None
 
 
+def _is_negative(operand: Expression) -> bool:
+    if type(operand) is Prefix and [operator.text for operator in operand.operators] == ["-"]:
+        return type(operand.operand) is Number and operand.operand.value > 0
+    return type(operand) is String and re.fullmatch("-[1-9][0-9]*", operand.value) is not None
+
+
 def _call(call: FunctionCall) -> Iterator[NodeFinding]:
     name, arguments = call.name.text, call.arguments
     if name == "prifilt" and arguments and type(arguments[0]) is String and arguments[0].quote != "`":
@@ -186,6 +193,16 @@ def _call(call: FunctionCall) -> Iterator[NodeFinding]:
             group = (number.value, number.span) if type(number) is Number else None
             if found := check_pattern(pattern, group=group) or check_anchor(property_of(arguments[0]), pattern):
                 yield found
+    elif name == "substring" and len(arguments) == 3 and _is_negative(start := ungrouped(arguments[1])):
+        since = changes.SUBSTRING_CLAMPS_START.since
+        message = f"a negative start crashes rsyslog before {since}, and counts as 0 since"
+        advice = "to count from the end, write `strlen(text) - n`, for a text that is surely that long"
+        yield codes.CRASHING_ARGUMENT.at(start.span, message, help=advice), Suppressor.SAFE_SUBSTRING
+    elif name == "format_time" and len(arguments) == 2:
+        if isinstance(style := literal_of(arguments[1]), str) and style not in _TIME_FORMATS:
+            message = f"{quoted(style)} is not a format of `format_time()`, which then gives arbitrary bytes or nothing"
+            advice = "it takes `date-rfc3164` or `date-rfc3339`"
+            yield codes.INVALID_VALUE.at(arguments[1].span, message, help=advice, severity=Severity.WARNING)
     elif name == "field" and len(arguments) == 3:
         if literal_of(arguments[2]) == 0:
             message = "fields are counted from 1, so there is no field 0"

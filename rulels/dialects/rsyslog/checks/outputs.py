@@ -6,22 +6,23 @@ from typing import NamedTuple
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
-from rulels.dialects.rsyslog.checks.actions import is_udp
 from rulels.dialects.rsyslog.checks.findings import ConditionalFinding
 from rulels.dialects.rsyslog.checks.templates import ends_line
 from rulels.dialects.rsyslog.data import changes
+from rulels.dialects.rsyslog.model.actions import ActionSettings, action_settings
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 
+_FALLBACK = "action.execonlywhenpreviousissuspended"
+
 
 class _Output(NamedTuple):
-    """The templates of a file's `lines` and of its `path`; whether it is a `fallback`; why it `never_fails`."""
+    """The templates of a file's `lines` and of its `path`, and whether an `action()` is a fallback."""
 
     lines: str = ""
     path: str = ""
-    fallback: Span | None = None
-    never_fails: str = ""
+    is_fallback: bool = False
 
 
 def _output(statement: Statement) -> _Output | None:
@@ -31,42 +32,44 @@ def _output(statement: Statement) -> _Output | None:
         return _Output(lines, node.target.text if node.form == "dynamic" else "")
     if type(node) is not Object:
         return None
-    switch = "action.execonlywhenpreviousissuspended"
-    fallback = node.by_key[switch].span if node.text(switch) == "on" else None
     to_lines = node.text("type") == "omfile" and "addlf" not in node.by_key
-    return _Output(node.text("template") if to_lines else "", node.text("dynafile"), fallback, _never_fails(node))
+    return _Output(node.text("template") if to_lines else "", node.text("dynafile"), node.text(_FALLBACK) == "on")
 
 
-def _never_fails(action: Object) -> str:
-    if action.text("queue.type", "direct").lower() != "direct":
+def _why_it_never_fails(action: ActionSettings) -> str:
+    if action.has_queue:
         return "has a queue, which hides its failures"
-    if action.text("action.resumeretrycount") == "-1":
+    if action.retries_for_ever:
         return "retries for ever instead of failing"
-    return "sends over UDP, which does not notice lost messages" if is_udp(action) else ""
+    is_udp = action.protocol == "udp" and action.are_known("protocol")
+    return "sends over UDP, which does not notice lost messages" if is_udp else ""
 
 
 def check_outputs(model: Model, sequence: Sequence[Statement]) -> Iterator[ConditionalFinding]:
-    previous: tuple[Statement, _Output] | None = None
+    previous: Statement | None = None
     lines: dict[str, Statement] = {}
     paths: dict[str, Statement] = {}
+    old_fallbacks = "actionexeconlywhenpreviousissuspended" in model.in_force
     for statement in sequence:
-        output = statement.summary(_output)
+        output, node = statement.summary(_output), statement.node
         if output is None:
-            if (
-                type(node := statement.node) is Directive
-                and node.key == "actionfiledefaulttemplate"
-                and statement.names
-            ):
+            if type(node) is Directive and node.key == "actionfiledefaulttemplate" and statement.names:
                 lines.setdefault(statement.names[0].key, statement)
             continue
         lines.setdefault(output.lines, statement)
         paths.setdefault(output.path, statement)
-        if output.fallback and previous and previous[1].never_fails:
-            message = f"this fallback does not take over: the action before it {previous[1].never_fails}"
-            finding = codes.FALLBACK_NEVER_RUNS.at(output.fallback, message)
-            yield ConditionalFinding(statement, finding, cause=(previous[0], "the action before it"))
-        previous = statement, output
+        if previous and (output.is_fallback or (old_fallbacks and type(node) is LegacyAction)):
+            yield from _check_fallback(action_settings(model, statement), action_settings(model, previous))
+        previous = statement
     yield from _check_endings(model, lines, paths)
+
+
+def _check_fallback(action: ActionSettings, previous: ActionSettings) -> Iterator[ConditionalFinding]:
+    if action.is_on(_FALLBACK) and (reason := _why_it_never_fails(previous)):
+        origin = action.origin(_FALLBACK)
+        span = origin.span if origin.statement is action.statement else action.statement.node.span
+        finding = codes.FALLBACK_NEVER_RUNS.at(span, f"this fallback does not take over: the action before it {reason}")
+        yield ConditionalFinding(action.statement, finding, cause=(previous.statement, "the action before it"))
 
 
 def _check_endings(

@@ -1,5 +1,6 @@
 """One walk over a top-level statement: the findings that it draws by itself, and what the wider passes ask of it."""
 
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -27,12 +28,15 @@ from rulels.dialects.rsyslog.syntax.nodes import (
 
 # In `used`, for a ruleset whose name is computed.
 ANY_RULESET = ("ruleset", "")
+_PLAIN_FILE_PARAMETERS = frozenset(("type", "file", "dynafile", "template", "name"))
 
 
 class Summary(NamedTuple):
     """Of one top-level statement, or of all of them.
 
     - `sequence`: the actions and directives, in the order of loading. `templates`: the definitions.
+    - `old_file_actions`, `configured_actions`: the old-style actions that write to a file; and all others, less each
+      `action()` that only names a file and a template. `queues`: the rulesets and main queue with queue parameters.
     - `calls`: each `call`, with the statement after it in its block. `unbraced`: see `layout.unbraced`.
     - `used`: the kind and key of every name that is used. `reads`, `writes`: see `variables`.
     """
@@ -40,6 +44,10 @@ class Summary(NamedTuple):
     findings: list[ConditionalFinding]
     sequence: list[Statement]
     templates: list[Statement]
+    old_file_actions: list[Statement]
+    configured_actions: list[Statement]
+    queues: list[Statement]
+    includes: list[Statement]
     calls: list[tuple[Statement, Statement | None]]
     unbraced: list[tuple[Statement, Statement]]
     reads: list[variables.Read]
@@ -48,7 +56,7 @@ class Summary(NamedTuple):
 
 
 def _blank() -> Summary:
-    return Summary([], [], [], [], [], [], set(), set())
+    return Summary([], [], [], [], [], [], [], [], [], [], set(), set())
 
 
 def summarise_all(model: Model) -> Summary:
@@ -56,6 +64,10 @@ def summarise_all(model: Model) -> Summary:
     if model.includes and not model.spliced:
         # A file may be included twice, or inside a block.
         tops = list(dict.fromkeys(chain(tops, *(file.statements for file in model.files.values()))))
+    return summarise(tops)
+
+
+def summarise(tops: Iterable[Statement]) -> Summary:
     parts = [top.summary(_summarise) for top in tops]
     whole = _blank()
     fields: tuple[Any, ...] = whole
@@ -94,9 +106,8 @@ def _visit(statement: Statement, following: Statement | None, top: Statement, su
             summary.unbraced.extend(layout.unbraced(body))
             summary.findings.extend(variables.check_shapes(body))
         elif statement is top and not top.branches:
-            summary.findings.extend(
-                ConditionalFinding(body[0], finding) for finding in actions.check_lone_action(top.node, body[0].node)
-            )
+            lone = actions.check_lone_action(top.node, body[0].node)
+            summary.findings.extend(attached(body[0], finding) for finding in lone)
         if not statement.braced and body[-1].branches:
             summary.unbraced.append((statement, body[-1].branches[-1]))
     for branch in statement.branches:
@@ -119,9 +130,14 @@ def _read_node(statement: Statement, top: Statement, summary: Summary) -> list[N
         return operators.check_script(node, inside)
     if type(node) is LegacyAction:
         summary.sequence.append(statement)
-        return list(actions.check_legacy_action(node))
+        (summary.old_file_actions if node.module == "omfile" else summary.configured_actions).append(statement)
+        is_alone = statement is top and not top.chained
+        follows_filter = statement is not top and not top.braced and statement in top.body[:1]
+        return list(actions.check_legacy_action(node, is_alone=is_alone, follows_filter=follows_filter))
     if type(node) is Directive:
         summary.sequence.append(statement)
+        if node.key == "includeconfig":
+            summary.includes.append(statement)
         return list(actions.check_directive(node))
     if type(node) is LegacyTemplate:
         summary.templates.append(statement)
@@ -145,6 +161,12 @@ def _read_object(statement: Statement, node: Object, top: Statement, summary: Su
         return list(templates.check_parts(node.parts, escaped=templates.is_escaped(node)))
     if node.kind == "action":
         summary.sequence.append(statement)
+        if not node.by_key.keys() <= _PLAIN_FILE_PARAMETERS:
+            summary.configured_actions.append(statement)
+    elif node.kind == "include":
+        summary.includes.append(statement)
+    elif node.kind in ("ruleset", "main_queue") and any(key.startswith("queue.") for key in node.by_key):
+        summary.queues.append(statement)
     if node.kind != "ruleset" and node.text("type") not in ("omfile", "omfwd"):
         # The rarer modules have parameters of their own that name a template, a ruleset or a variable to fill.
         for value in (node.text(key) for key in node.by_key):

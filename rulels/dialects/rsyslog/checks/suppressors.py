@@ -3,9 +3,11 @@
 from rulels.core.diagnostics import Severity
 from rulels.dialects.rsyslog.checks.findings import Suppressor
 from rulels.dialects.rsyslog.checks.summary import Summary
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.inputs import NETWORK_INPUTS
 from rulels.dialects.rsyslog.model.names import module_kind
+from rulels.dialects.rsyslog.model.settings import global_setting
 from rulels.dialects.rsyslog.syntax.nodes import Object
 
 _LOCAL_INPUTS = frozenset({"imuxsock", "imklog", "immark", "imjournal"})
@@ -32,8 +34,15 @@ def active_suppressors(model: Model, whole: Summary) -> set[Suppressor]:
     unusual = rewritten or any(module_kind(module) == "parser" for module in modules)
     unknown = unusual or not model.is_whole
     socket_parser = not _general_parser(model)
+    secure = global_setting(model, "compatibility.defaults.secure")
+    release = model.options.release
+    broken = any(diagnostic.finding.severity is Severity.ERROR for diagnostic in model.diagnostics)
     holds = {
-        Suppressor.BROKEN: any(diagnostic.finding.severity is Severity.ERROR for diagnostic in model.diagnostics),
+        Suppressor.BROKEN: broken,
+        Suppressor.PART_UNSEEN: broken or not model.is_whole,
+        Suppressor.TLS_BY_DEFAULT: secure is not None and secure.text == "strict",
+        Suppressor.NO_STOP: model.options.abnf,
+        Suppressor.SAFE_SUBSTRING: release.is_named and release.has(changes.SUBSTRING_CLAMPS_START),
         Suppressor.REWRITTEN: rewritten,
         Suppressor.SLASH_IN_NAME: not model.is_whole or "parser.permitslashinprogramname" in model.globals,
         Suppressor.FREE_TAGS: unknown or not inputs <= NETWORK_INPUTS | (_LOCAL_INPUTS - {"imjournal"}),

@@ -103,15 +103,19 @@ def _parents(path: str) -> Iterator[str]:
         yield path[: found.end()]
 
 
-def check_unset(
-    model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]
-) -> Iterator[ConditionalFinding]:
+def unset_paths(model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]) -> set[str]:
+    """Those that are read, and that neither `writes` nor any module in use sets, in whole or in part."""
     active = [module for module in model.modules if module_kind(module) != "modify" or ("module", module) in used]
     written = writes | {path for module in active for path in _set_by(module)}
     unset = {read.path for read in reads} - written
     unset = {path for path in unset if len(path) > 1 and written.isdisjoint(_parents(path))}
-    if unset:
-        unset -= {parent for path in written for parent in _parents(path)}
+    return unset and unset - {parent for path in written for parent in _parents(path)}
+
+
+def check_unset(
+    model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]
+) -> Iterator[ConditionalFinding]:
+    unset = unset_paths(model, reads, writes, used)
     suggester = Suggester()
     for path, statement, span, template in reads if unset else ():
         if path in unset and (not template or ("template", template) in used):

@@ -1,6 +1,6 @@
 """A whole configuration as the daemon would load it: its files, what they define, and what does not load."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from rulels.core.diagnostics import Diagnostic, Finding
@@ -29,8 +29,10 @@ class Ruleset(NamedTuple):
 class Model:
     """Filled by `loader.load`. In each table the first definition of a name is the one that counts."""
 
-    def __init__(self, main: Source, host: Host, options: Options) -> None:
+    def __init__(self, main: Source, host: Host, options: Options, *, is_main: bool) -> None:
         self.main = main
+        # If not, `main` is a fragment of a configuration that is out of sight.
+        self.is_main = is_main
         self.host = host
         self.options = options
         # By `Statement.origin`: the path, for all but the text of an `include(text=...)`.
@@ -55,9 +57,8 @@ class Model:
         # The `global()` objects, and all their parameters by key.
         self.global_statements: list[Statement] = []
         self.globals: dict[str, Parameter] = {}
-        # The value of each `$` directive by key: at the end, and at each action and input.
-        self.directives: Mapping[str, str] = {}
-        self.directives_at: dict[Statement, Mapping[str, str]] = {}
+        # The value of each `$` directive by key, as it was last given.
+        self.directives: dict[str, str] = {}
         # The `$` directives that are in force: at the end, and at each action and input.
         self.in_force: InForce = {}
         self.in_force_at: dict[Statement, InForce] = {}
@@ -68,7 +69,7 @@ class Model:
         # The statements that do not load because of the rest of the configuration, each with the reason.
         self.refused: dict[Statement, Finding] = {}
         # Part of the configuration is out of sight (a fragment alone, an unseen include) and may define any name.
-        self.incomplete = False
+        self.incomplete = not is_main
         # The includes that were not read, each with the reason.
         self.not_read: list[tuple[Location, str]] = []
         # The objects that are taken as switched off, because what their `config.enabled` gives cannot be known.
@@ -79,7 +80,7 @@ class Model:
 
     def for_splicing(self) -> "Model":
         """The same files, with none of their statements taken in yet."""
-        model = Model(self.main, self.host, self.options)
+        model = Model(self.main, self.host, self.options, is_main=self.is_main)
         model.files, model.includes, model.incomplete, model.spliced = self.files, self.includes, self.incomplete, True
         return model
 

@@ -129,7 +129,10 @@ _ENDS_AT_MODULE = {
     "mmnormalize": ("mmnormalize",),
     "ommail": ("actionmailto",),
     "omruleset": ("actionomrulesetrulesetname",),
-    "imfile": ("inputfile",),
+    "imfile": tuple(
+        "inputfile" + name
+        for name in ("name", "tag", "facility", "severity", "statefile", "readmode", "maxlines", "persist", "trim")
+    ),
     "imuxsock": ("inputunixlistensockethostname",),
 }
 _ENDS_AT_TCP_FORWARD = ("actionsendstreamdriverpermittedpeer",)
@@ -161,6 +164,13 @@ def _read_rows() -> Iterator[tuple[str, Equivalent]]:
             yield directive_prefix + directive, Equivalent(kind, module, parameter_prefix + (parameter or directive))
 
 
+@cache
+def directive_for(kind: str, module: str, parameter: str) -> str | None:
+    """The key of the directive that stands for a parameter."""
+    wanted = (Equivalent(kind, module, parameter), Equivalent(kind, "", parameter))
+    return next((key for key, equivalent in equivalents().items() if equivalent in wanted), None)
+
+
 def is_for_one_action(key: str) -> bool:
     """Whether the next action uses the directive up."""
     return key.startswith(_ENDS_AT_ANY_ACTION + _ENDS_AT_OLD_ACTION)
@@ -186,7 +196,9 @@ class DirectiveState:
             self._end(_ENDS_AT_ANY_ACTION)
 
     def after_old_action(self, module: str, form: str) -> None:
-        if self._ends_at_action:
+        if form == "discard":
+            self._end(_ENDS_AT_OLD_ACTION)
+        elif self._ends_at_action:
             by_module = _ENDS_AT_TCP_FORWARD if form == "tcp" else _ENDS_AT_MODULE.get(module, ())
             self._end(_ENDS_AT_ANY_ACTION + _ENDS_AT_OLD_ACTION + by_module)
 

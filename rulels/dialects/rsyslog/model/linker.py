@@ -165,7 +165,6 @@ class Linker:
             self._once(files, statement, name.inner(), "another queue already keeps its files under {}")
 
     def _action(self, statement: Statement, module: str, has_template: bool) -> None:
-        self.model.directives_at[statement] = self.model.directives
         self.model.in_force_at[statement] = self._directives.in_force
         if self._defaults and not has_template:
             self._fall_back(module, "template")
@@ -181,7 +180,7 @@ class Linker:
             model.directives = {key: value for key, value in model.directives.items() if key in _OUTLIVE_RESET}
             self._defaults = {key: use for key, use in self._defaults.items() if isinstance(use[0].node, Object)}
         else:
-            model.directives = {**model.directives, node.key: first_word(node.value).text}
+            model.directives[node.key] = first_word(node.value).text
         self._directives.give(node.key, statement)
         if node.key in STARTS_INPUT:
             self._start_input(statement, node, STARTS_INPUT[node.key])
@@ -196,7 +195,6 @@ class Linker:
         model = self.model
         model.inputs.append(statement)
         model.input_order.append(statement)
-        model.directives_at[statement] = model.directives
         model.in_force_at[statement] = self._directives.in_force
 
     def _start_input(self, statement: Statement, node: Directive, module: str) -> None:

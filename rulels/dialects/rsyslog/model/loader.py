@@ -54,9 +54,7 @@ class _Loader:
         self.inline_depth = 0
         self.overflowed = False
         self.stretches: list[Stretch] = []
-        model = Model(main, host, read_options(host.options("rsyslog")))
-        model.incomplete = not is_main
-        self._start(model)
+        self._start(Model(main, host, read_options(host.options("rsyslog")), is_main=is_main))
         self._read(self._file(main), top_level=True)
         spliced = None if self.overflowed else splice(self.stretches)
         if spliced:

@@ -77,6 +77,7 @@ SWITCHED_TEMPLATES = {
     "dynakey": "key",
     "dynrestpath": "restpath",
 }
+SWITCH_FOR = {key: switch for switch, key in SWITCHED_TEMPLATES.items()}
 _DIRECTIVES = {"modload": "module", "ruleset": "ruleset", "outchannel": "channel"}
 
 

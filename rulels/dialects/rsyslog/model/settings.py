@@ -12,7 +12,7 @@ from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.directives import InForce, equivalents
 from rulels.dialects.rsyslog.model.names import first_word
 from rulels.dialects.rsyslog.model.statements import Statement
-from rulels.dialects.rsyslog.syntax.nodes import Directive, Object
+from rulels.dialects.rsyslog.syntax.nodes import Directive, Object, Word
 
 # Second spellings, by module.
 _ALIASES = {
@@ -38,6 +38,15 @@ class Origin(NamedTuple):
     value_span: Span
     is_known: bool = True
 
+    @property
+    def name(self) -> Word:
+        """The name of the parameter as it is written, or of the directive with its `$`."""
+        node = self.statement.node
+        if isinstance(node, Directive):
+            return Word(node.name.span, "$" + node.name.text)
+        parameters = node.parameters if isinstance(node, Object) else ()
+        return next((parameter.name for parameter in parameters if parameter.span == self.span), Word(self.span, ""))
+
 
 class Settings(Mapping[str, str]):
     """Of an array, the value is the elements joined by commas; `origins` has them one by one."""
@@ -48,7 +57,8 @@ class Settings(Mapping[str, str]):
         self.origins = origins
 
     def __getitem__(self, key: str) -> str:
-        return ",".join([origin.text for origin in self.origins[key]])
+        origins = self.origins[key]
+        return origins[0].text if len(origins) == 1 else ",".join([origin.text for origin in origins])
 
     def __contains__(self, key: object) -> bool:
         return key in self.origins

@@ -147,9 +147,3 @@ def read_expression(text: str, options: Options) -> tuple[Expression, list[Findi
     if (end := match("_", text, tree.end).end) < len(text):
         context.expected("an operator", end)
     return value, context.findings
-
-
-def parse_expression(text: str, options: Options) -> tuple[Expression, list[Finding]]:
-    from rulels.dialects.rsyslog.model.validation.expressions import parse_expression
-
-    return parse_expression(text, options)

@@ -40,7 +40,7 @@ def lines(text, **options):
         ("misleading-indentation", 2, "mail.* /var/log/a\n       /var/log/b\n"),
         ("misleading-indentation", 1, f'if $msg contains "a" then {LOG} stop\n'),
         ("misleading-indentation", 5, f'if $msg contains "a" then\n\t{LOG}\nelse\n\t{LOG}\n\tstop\n'),
-        ("misleading-indentation", 3, f'if $msg contains "a" then\n  {LOG}\n  if $procid == 1 then stop\n'),
+        ("misleading-indentation", 3, f'if $msg contains "a" then\n  {LOG}\n  if $procid == 1 then /a\n'),
         ("misleading-indentation", 4, f'if $msg contains "a" then\n  if $procid == 1 then\n    {LOG}\nelse\n  stop\n'),
         ("continued-comment", 1, f"{LOG} # a \\\r\nstop\r\n"),
         ("word-as-user", 1, f':msg, contains, "a" then stop\n{LOG}\n'),

@@ -11,6 +11,7 @@ UDP = 'module(load="imudp")\n'
 TCP = 'module(load="imtcp")\nmodule(load="imptcp")\n'
 IMFILE = 'global(workDirectory="/var/spool/rsyslog")\nmodule(load="imfile")\n'
 FALLBACK = 'action(type="omfile" file="/var/log/b.log" action.execOnlyWhenPreviousIsSuspended="on")\n'
+TLS = 'protocol="tcp" StreamDriver="gtls" StreamDriverMode="1"'
 REMOTE = f'ruleset(name="remote") {{ {LOG} }}\n'
 
 
@@ -59,7 +60,7 @@ PAIRS = [
     ("missing-line-break", written("%msg%/n"), 'set $!line = "a\\n";\n' + written("%$!line%")),
     ("property-in-plain-text", "*.* /var/log/%$year%.log\n", "*.* /var/log/100%_or_50%.log\n"),
     ("property-in-plain-text", 'set $!a = "at %hostname%";\n', 'set $!a = "%d%%";\n'),
-    ("ignored-setting", forward('StreamDriverMode="1"'), forward('StreamDriverMode="1" protocol="tcp"')),
+    ("ignored-setting", forward('StreamDriverMode="1"'), forward(TLS)),
     ("ignored-setting", forward('queue.filename="q"'), forward('queue.filename="q" queue.type="LinkedList"')),
     ("target-not-a-host", 'action(type="omfwd" target="@@a")\n', 'action(type="omfwd" target="fe80::1")\n'),
     ("fallback-never-runs", forward() + FALLBACK, forward('protocol="tcp"') + FALLBACK),
@@ -72,7 +73,7 @@ PAIRS = [
     (
         "directive-before-object",
         "$ActionSendStreamDriverMode 1\n" + forward('protocol="tcp"'),
-        "$ActionSendStreamDriverMode 1\n" + forward('protocol="tcp" StreamDriverMode="1"'),
+        "$ActionSendStreamDriverMode 1\n" + forward(TLS),
     ),
     (
         "directive-too-late",
