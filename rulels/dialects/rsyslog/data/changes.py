@@ -80,3 +80,12 @@ JSON_NUMBER_IS_TRIMMED = Lifetime("8.2602")
 LAST_CONTROL_OPTION_WINS = Lifetime("8.2608")
 # A dynamic file must lie under the constant folder that its template starts with.
 DYNAFILE_STAYS_IN_FOLDER = Lifetime("8.2608")
+
+# The old syntax
+
+# imfile makes up the names of its state files, and ignores `$InputFileStateFile`.
+IMFILE_NAMES_STATE_FILES = Lifetime("8.34")
+# A queue that directives set up has a discard mark that follows its size; before, a fixed one.
+OLD_DISCARD_MARK_FOLLOWS_SIZE = Lifetime("8.2412")
+# The queue of an old-style action takes 128 messages at a time, like that of `action()`; before, 16.
+OLD_ACTION_BATCH_IS_128 = Lifetime("8.2608")
