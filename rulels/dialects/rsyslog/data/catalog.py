@@ -23,9 +23,6 @@ REGEX_TYPES = ("BRE", "ERE")
 REGEX_NO_MATCH = ("DFLT", "BLANK", "FIELD", "ZERO")
 
 
-_DEBIAN_12 = Release("rsyslog", (8, 2302))
-
-
 class EarlierForm(NamedTuple):
     """What a parameter was like in the releases before `until`."""
 
@@ -66,18 +63,6 @@ class Setting(NamedTuple):
     def is_required_in(self, release: Release) -> bool:
         return self._form_in(release).required and release.has(self)
 
-    @property
-    def type_8_2302(self) -> str:
-        return self.type_in(_DEBIAN_12)
-
-    @property
-    def required_8_2302(self) -> bool:
-        return self.is_required_in(_DEBIAN_12)
-
-    @property
-    def new(self) -> bool:
-        return _DEBIAN_12.before(self.since)
-
 
 class Module(NamedTuple):
     """`kind` is input, output, parser, function, strgen... `objects` are those that it can be named in."""
@@ -91,10 +76,6 @@ class Module(NamedTuple):
     since: str
     until: str
 
-    @property
-    def new(self) -> bool:
-        return _DEBIAN_12.before(self.since)
-
 
 class Function(NamedTuple):
     """`module` is empty for a built-in one. The argument at `literal` (from 0) must be a constant string."""
@@ -106,20 +87,12 @@ class Function(NamedTuple):
     since: str
     until: str
 
-    @property
-    def new(self) -> bool:
-        return _DEBIAN_12.before(self.since)
-
 
 class Property(NamedTuple):
     system: bool
     aliases: tuple[str, ...]
     since: str
     until: str
-
-    @property
-    def new(self) -> bool:
-        return _DEBIAN_12.before(self.since)
 
 
 class BuiltinTemplate(NamedTuple):
@@ -130,10 +103,6 @@ class BuiltinTemplate(NamedTuple):
     generated: bool = False
     since: str = ""
     until: str = ""
-
-    @property
-    def new(self) -> bool:
-        return _DEBIAN_12.before(self.since)
 
 
 @cache
@@ -277,11 +246,6 @@ def templates() -> Mapping[str, BuiltinTemplate]:
 def words(table: str) -> Mapping[str, Lifetime]:
     """The `replacer_options`, `filter_operations`, `queue_types` or `object_kinds`; or the later `operators`."""
     return {name: _Entry(text).dates for name, text in _data()[table].items()}
-
-
-@cache
-def names(table: str) -> Mapping[str, bool]:
-    return {name: _DEBIAN_12.before(dates.since) for name, dates in words(table).items()}
 
 
 def facilities() -> Mapping[str, int | None]:

@@ -21,14 +21,6 @@ class Options(NamedTuple):
     directives: frozenset[str] = frozenset()
 
     @property
-    def version(self) -> tuple[int, ...] | None:
-        return self.release.number or None
-
-    @property
-    def old(self) -> bool:
-        return self.release.before("8.2303")
-
-    @property
     def abnf(self) -> bool:
         """Whether expressions follow the grammar of 2008: `and` binds tighter than `or`, and there are no objects."""
         return not self.release.has(changes.RAINERSCRIPT)

@@ -1,20 +1,21 @@
 """What an editor asks about an rsyslog configuration."""
 
-from rulels.dialects.rsyslog.ide import completion, navigation
+from rulels.dialects.rsyslog.ide.completion import complete, signature
 from rulels.dialects.rsyslog.ide.hover import hover as hover_at
+from rulels.dialects.rsyslog.ide.navigation import lenses, outline, references, semantic_tokens
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.kit.analysis import Ide
 
 IDE = Ide[Model](
     hover=hover_at,
-    complete=lambda model, source, offset: completion.complete(model, model.host, source, offset),
-    signature=lambda model, source, offset: completion.signature(model, model.host, source, offset),
-    statement_at=navigation.statement_at,
-    symbols=navigation.symbols,
-    folds=lambda model, source: navigation.folds(model, model.host, source),
-    tokens=lambda model, source: navigation.tokens(model, model.host, source),
-    links=lambda model, source: navigation.links(model, model.host, source),
-    samples=navigation.samples,
-    occurrences=navigation.occurrences,
-    refuse_name=lambda model, kind, name: navigation.refuse_name(kind, name),
+    complete=complete,
+    signature=signature,
+    statement_at=outline.statement_at,
+    symbols=outline.symbols,
+    folds=outline.folds,
+    links=outline.links,
+    tokens=semantic_tokens.tokens,
+    samples=lenses.samples,
+    occurrences=references.occurrences,
+    refuse_name=references.refuse_name,
 )

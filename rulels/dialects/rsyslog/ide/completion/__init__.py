@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from rulels.core.assist import Completion, Signature
-from rulels.core.host import Host
 from rulels.core.text import Source
 from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.ide.completion import legacy, objects, script
@@ -13,9 +12,9 @@ from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.syntax import nodes
 
 
-def complete(model: Model, host: Host, source: Source, offset: int) -> list[Completion]:
+def complete(model: Model, source: Source, offset: int) -> list[Completion]:
     # A letter continues any name, and starts one where there is none yet.
-    cursor = Cursor(model, host, source, offset, "x")
+    cursor = Cursor(model, source, offset, "x")
     found: dict[str, Completion] = {}
     if not cursor.in_comment and not cursor.is_after_value:
         for completion in _by_context(cursor):
@@ -44,9 +43,9 @@ def _by_context(cursor: Cursor) -> Iterable[Completion]:
     return script.in_statement(cursor, node)
 
 
-def signature(model: Model, host: Host, source: Source, offset: int) -> Signature | None:
+def signature(model: Model, source: Source, offset: int) -> Signature | None:
     # A digit is an operand wherever one may stand, and otherwise continues what is there.
-    cursor = Cursor(model, host, source, offset, "0")
+    cursor = Cursor(model, source, offset, "0")
     node = cursor.node
     calls = [
         expression

@@ -8,7 +8,6 @@ import re
 from functools import cached_property
 
 from rulels.core.assist import Completion, Kind
-from rulels.core.host import Host
 from rulels.core.parsing.pieces import Piece, parse
 from rulels.core.text import Source, Span
 from rulels.dialects.rsyslog.data.descriptions import Description
@@ -28,9 +27,9 @@ _FIRST_STOP_TAKES_A_NAME = re.compile(
 class Cursor:
     """`node` holds the cursor, at `at` in `text`. `before` is the piece that comes before it, if there is one."""
 
-    def __init__(self, model: Model, host: Host, source: Source, offset: int, stand_in: str) -> None:
+    def __init__(self, model: Model, source: Source, offset: int, stand_in: str) -> None:
         self.model = model
-        self.host = host
+        self.host = model.host
         self.source = source
         self.offset = offset
         self.file = file = model.file(source)

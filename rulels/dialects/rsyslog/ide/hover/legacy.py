@@ -59,7 +59,9 @@ def filter_hover(pointer: Pointer, node: nodes.PropertyFilter) -> Hover | None:
     doc = found.doc + " The `!` turns the outcome round." * node.negated
     if pointer.on(node.operation.span):
         return found._replace(doc=doc)
-    facts = [("value, as the filter sees it", one_line(node.value.value))] if node.value and node.value.offsets else []
+    facts = (
+        [("value, as the filter sees it", one_line(node.value.value))] if node.value and node.value.source_map else []
+    )
     return Hover(node.span, f"{pointer.excerpt(node.span)}: property filter", doc, facts, found.url)
 
 

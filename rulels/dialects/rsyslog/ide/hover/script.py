@@ -138,5 +138,5 @@ def _argument_hover(pointer: Pointer, string: String, call: Expression | None) -
         case "regex":
             flavour = "Perl-compatible" if call.name.text == "pcre_match" else "POSIX extended"
             found = _typed(pointer, string.span, "string", f"Read as a {flavour} regular expression.")
-            return found._replace(facts=[("the regex sees", one_line(string.value))] * bool(string.offsets))
+            return found._replace(facts=[("the regex sees", one_line(string.value))] * bool(string.source_map))
     return None

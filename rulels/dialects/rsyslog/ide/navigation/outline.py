@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from rulels.core.assist import Kind, Link, Symbol, TokenType
-from rulels.core.host import Host
 from rulels.core.includes import locate
 from rulels.core.text import Source, Span
 from rulels.dialects.rsyslog import DROP_IN
@@ -83,10 +82,10 @@ def _entry(node: nodes.Node) -> tuple[Kind, Span, str] | None:
     return None
 
 
-def folds(model: Model, host: Host, source: Source) -> Iterator[Span]:
+def folds(model: Model, source: Source) -> Iterator[Span]:
     file = model.file(source)
     opened: list[Span] = []
-    for start, (piece, tokens) in zip(file.pieces.starts, tokens_by_piece(file, host).items(), strict=True):
+    for start, (piece, tokens) in zip(file.pieces.starts, tokens_by_piece(file, model.host).items(), strict=True):
         node = piece.value
         if comments := [span for span, kind in tokens if kind is TokenType.COMMENT]:
             yield from (
@@ -113,14 +112,14 @@ def _comment_runs(text: str, comments: Iterable[Span], *, is_first: bool) -> lis
     return runs
 
 
-def links(model: Model, host: Host, source: Source) -> Iterator[Link]:
+def links(model: Model, source: Source) -> Iterator[Link]:
     for statement, name in gathered(model.file(source).statements, _file_names_within):
         span = model.location(statement, name.span).span
         if statement in model.includes:
             yield from (Link(span, file.source.path) for file in model.includes[statement] if not file.within)
         elif name.text and "\0" not in name.text:
-            path = locate(host, model.main.path.parent, name.text, DROP_IN)
-            if path and host.exists(path) and not host.is_dir(path):
+            path = locate(model.host, model.main.path.parent, name.text, DROP_IN)
+            if path and model.host.exists(path) and not model.host.is_dir(path):
                 yield Link(span, path)
 
 

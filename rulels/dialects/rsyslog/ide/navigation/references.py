@@ -99,7 +99,7 @@ def _variables(node: nodes.Node) -> Iterator[Variable]:
     )
 
 
-def refuse_name(kind: str, name: str) -> str | None:
+def refuse_name(model: Model, kind: str, name: str) -> str | None:
     pattern, rule = _ALLOWED.get(kind, _PLAIN)
     if not re.fullmatch(pattern, name):
         return f"{quoted(name)} will not do: the name of a {kind} {rule}"

@@ -31,9 +31,9 @@ def tokens_by_piece(file: File, host: Host) -> _ByPiece:
     return host.cached(file.source, "tokens", update)
 
 
-def tokens(model: Model, host: Host, source: Source) -> list[Token]:
+def tokens(model: Model, source: Source) -> list[Token]:
     file = model.file(source)
-    by_piece = tokens_by_piece(file, host)
+    by_piece = tokens_by_piece(file, model.host)
     if len(file.text) != len(source.text):
         return [Token(file.span(piece, span), kind) for piece, found in by_piece.items() for span, kind in found]
     return [
