@@ -73,7 +73,8 @@ def unknown(code: str) -> str:
     return "" if code in names() else f"there is no code {quoted(code)}{did_you_mean(nearest(code, names()))}"
 
 
-def page() -> Path:
-    """The page of all codes: a wheel has it in the package, a checkout in `docs/`."""
-    packaged = Path(__file__).with_name("codes.md")
-    return packaged if packaged.exists() else Path(__file__).parents[2] / "docs" / "codes.md"
+def page(code: str) -> Path:
+    """The page of one code: a wheel has it in the package, a checkout in `docs/`."""
+    package = Path(__file__).parents[1]
+    folder = package / "code_pages"
+    return (folder if folder.exists() else package.parent / "docs" / "codes") / f"{code}.md"

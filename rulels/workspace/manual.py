@@ -1,21 +1,19 @@
-"""Lays out the explanations of codes, for `rulels explain`, SARIF and the page of all codes."""
+"""Lays out the explanations of codes, for `rulels explain`, SARIF and the pages of the manual."""
 
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rulels import dialects
-from rulels.workspace.explanations import Explanation, every
+from rulels.workspace.explanations import Explanation, every, explain, names
 
 _INTRODUCTION = """\
 # Diagnostic codes
 
-<!-- Made from the codes.toml files by `rulels explain --page > docs/codes.md`. -->
-
-`rulels explain CODE` prints an entry of this page. An `error` is something that the real program refuses or prints an
-error for; a `warning` loads, but is deprecated or almost surely not what was meant; `info` and `hint` never fail a run.
-[Settings](settings.md) tells how to ignore a code or change its severity. The tests run every example here.
-"""
+An `error` is something that the real program refuses or prints an error for. A `warning` loads, but is deprecated or
+almost surely not what was meant. `info` and `hint` never fail a run. `rulels explain CODE` prints a code's page, and
+[Settings](settings.md) tells how to ignore a code or change its severity."""
+_GENERATED = "<!-- Made from the codes.toml files by `rulels explain --write docs`. -->"
 
 
 def _scope(explanation: Explanation) -> str:
@@ -35,9 +33,9 @@ def _parts(explanation: Explanation) -> Iterator[tuple[str, str, bool]]:
 
 def as_text(found: Sequence[Explanation]) -> str:
     blocks = []
-    for each in found:
-        blocks.append(f"{each.code} ({each.severity}, {_scope(each)})\n{textwrap.fill(each.summary, 100)}")
-        for label, text, is_code in _parts(each):
+    for entry in found:
+        blocks.append(f"{entry.code} ({entry.severity}, {_scope(entry)})\n{textwrap.fill(entry.summary, 100)}")
+        for label, text, is_code in _parts(entry):
             if text and is_code:
                 blocks.append(f"{label}:\n{textwrap.indent(text.rstrip(), '    ')}")
             elif text:
@@ -47,9 +45,9 @@ def as_text(found: Sequence[Explanation]) -> str:
 
 def as_markdown(found: Sequence[Explanation]) -> str:
     blocks = []
-    for each in found:
-        blocks.append(f"**{each.severity.capitalize()}, {_scope(each)}.** {each.summary}")
-        for label, text, is_code in _parts(each):
+    for entry in found:
+        blocks.append(f"**{entry.severity.capitalize()}, {_scope(entry)}.** {entry.summary}")
+        for label, text, is_code in _parts(entry):
             if text and is_code:
                 blocks.append(f"{label}:\n\n```\n{text.rstrip()}\n```")
             elif text:
@@ -57,15 +55,26 @@ def as_markdown(found: Sequence[Explanation]) -> str:
     return "\n\n".join(blocks)
 
 
-def as_page() -> str:
-    by_code: dict[str, list[Explanation]] = defaultdict(list)
-    by_scope: dict[str, list[str]] = defaultdict(list)
-    for each in every():
-        by_code[each.code].append(each)
-        by_scope[_scope(each)].append(each.code)
-    index = [
-        f"- **{scope}:** " + ", ".join(f"[{code}](#{code})" for code in sorted(names))
-        for scope, names in by_scope.items()
-    ]
-    entries = [f"## {code}\n\n{as_markdown(found)}" for code, found in sorted(by_code.items())]
-    return "\n\n".join([_INTRODUCTION.rstrip(), "\n".join(index), *entries])
+def code_page(code: str) -> str:
+    return f"# {code}\n\n{as_markdown(explain(code))}\n"
+
+
+def _index(link: str) -> str:
+    """A table for each dialect. `link` has `{}` where the code goes."""
+    rows: dict[str, list[str]] = defaultdict(list)
+    for entry in every():
+        summary = entry.summary.replace("|", "\\|")
+        rows[_scope(entry)].append(f"| [{entry.code}]({link.format(entry.code)}) | {entry.severity} | {summary} |")
+    head = "| code | severity | meaning |\n| --- | --- | --- |"
+    tables = [f"## For {scope}\n\n{head}\n" + "\n".join(sorted(lines)) for scope, lines in rows.items()]
+    return "\n\n".join([_INTRODUCTION, *tables])
+
+
+def as_one_page() -> str:
+    return "\n\n".join([_index("#{}"), *(f"#{code_page(code).rstrip()}" for code in sorted(names()))])
+
+
+def as_files() -> dict[str, str]:
+    """The index and a page for each code, by their paths."""
+    pages = {f"codes/{code}.md": code_page(code) for code in names()}
+    return {"codes.md": f"{_GENERATED}\n\n{_index('codes/{}.md')}\n", **pages}

@@ -3,7 +3,7 @@ import pytest
 from rulels import dialects
 from rulels.core.diagnostics import Severity
 from rulels.workspace import explanations, fixes, manual
-from tests.support import Harness
+from tests.support import ROOT, Harness
 
 WITH_EXAMPLES = [each for each in explanations.every() if each.avoid]
 
@@ -55,7 +55,8 @@ def test_every_registered_code_is_explained(dialect_id):
     assert set(explanations.registered(dialect_id)) == explained
 
 
-def test_the_page_of_all_codes_is_current():
-    assert explanations.page().read_text(encoding="utf-8") == manual.as_page() + "\n", (
-        "rulels explain --page > docs/codes.md"
-    )
+def test_the_pages_of_the_codes_are_current():
+    docs = ROOT / "docs"
+    paths = [docs / "codes.md", *(docs / "codes").iterdir()]
+    stored = {path.relative_to(docs).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+    assert stored == manual.as_files(), "run `rulels explain --write docs`"
