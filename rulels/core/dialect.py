@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rulels.core.assist import Completion, Hover, Link, Occurrence, Sample, Signature, Symbol, Token
     from rulels.core.evaluation import Evaluator, Example
     from rulels.core.formatting import Modernization, Style
+    from rulels.core.holes import Filling
 
 
 class Analysis(ABC):
@@ -146,6 +147,12 @@ class Dialect(ABC):
     def comment(self, text: str, file_text: str) -> str | None:
         """`text` as a comment that can stand on a line of its own in this file, or None if it has no comments."""
         return f"# {text}"
+
+    def filling(self) -> "type[Filling]":
+        """What fills the holes of this language's templates."""
+        from rulels.core.holes import Filling
+
+        return Filling
 
     def read_options(self, table: Table) -> object:
         """Read the dialect's table of `rulels.toml`. Raises `TableError`."""

@@ -1,6 +1,7 @@
 """Every process-wide setting that rulels changes."""
 
 import gc
+import os
 import re
 import sys
 from functools import cache
@@ -16,6 +17,12 @@ _TURNS_PER_COLLECTION = 50
 def allow_deep_nesting() -> None:
     """Called before the first parse."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+
+
+def run_in_background() -> None:
+    """Leave the processor to other work first, where the system has a way to say so."""
+    if hasattr(os, "nice"):
+        os.nice(5)
 
 
 def collect_rarely(*, short_lived: bool) -> None:

@@ -101,7 +101,10 @@ class ModelAnalysis(Analysis, Generic[M]):
     def __init__(self, dialect: ModelDialect[M], main: Source, host: Host) -> None:
         super().__init__(main, host)
         self.dialect = dialect
-        self.model = dialect.load(main, host)
+
+    @cached_property
+    def model(self) -> M:
+        return self.dialect.load(self.main, self.host)
 
     @property
     def sources(self) -> Sequence[Source]:

@@ -24,7 +24,7 @@ from rulels.core import limits
 from rulels.core.codes import NESTING_TOO_DEEP, SYNTAX_ERROR, TOO_MANY_ERRORS
 from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.shortcuts import match_rule, memo_key
-from rulels.core.text import Span
+from rulels.core.text import Span, common_ends
 from rulels.core.wording import quoted
 
 T = TypeVar("T")
@@ -137,8 +137,7 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     if previous is None or _errors(previous.items, previous.flagged) >= limits.SYNTAX_ERRORS:
         previous = Pieces("", [], [], [])
     old_items, old_starts = previous.items, previous.starts
-    same_head = _common_length(previous.text, text, min(len(previous.text), len(text)), from_end=False)
-    same_tail = _common_length(previous.text, text, min(len(previous.text), len(text)) - same_head, from_end=True)
+    same_head, same_tail = common_ends(previous.text, text)
     growth = len(text) - len(previous.text)
     # Old pieces are good again from the first line that lies wholly after the edit.
     unchanged_from = text.find("\n", len(text) - same_tail) + 1 or len(text)
@@ -175,19 +174,6 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
 
 def _errors(items: list[Piece[T]], flagged: list[int]) -> int:
     return sum(items[index].failed for index in flagged)
-
-
-def _common_length(old: str, new: str, most: int, *, from_end: bool) -> int:
-    """How many characters two texts share at one end, by halving so that the comparing is done in C."""
-    low = 0
-    while low < most:
-        middle = (low + most + 1) // 2
-        if from_end:
-            same = old.endswith(new[len(new) - middle : len(new) - low], 0, len(old) - low)
-        else:
-            same = old.startswith(new[low:middle], low)
-        low, most = (middle, most) if same else (low, middle - 1)
-    return low
 
 
 def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -> int:

@@ -116,8 +116,7 @@ def _fast_rules(path: Path) -> dict[str, Expression]:
 @cache
 def _stock_rules(path: Path) -> dict[str, Expression]:
     allow_deep_nesting()
-    rules: dict[str, Any]
-    rules, _ = _StockRules().visit(_parse_grammar(path))
+    rules: dict[str, Any] = _StockRules().visit(_parse_grammar(path))[0]
     for name, rule in rules.items():
         if name.startswith("plain_"):
             rule.re = re.compile("(?!)")
