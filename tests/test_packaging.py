@@ -17,8 +17,8 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     def python(*arguments):
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path / "site", text=True)
 
-    page = python("-c", "from rulels.workspace.codes import page; print(page(), page().exists())")
-    assert page == f"{tmp_path.resolve()}/site/rulels/workspace/codes.md True\n"
+    page = python("-c", "from rulels.workspace.explanations import page; print(p := page('syntax-error'), p.exists())")
+    assert page == f"{tmp_path.resolve()}/site/rulels/code_pages/syntax-error.md True\n"
     assert python("-m", "rulels", "check", "--fail-on", "warning", SAMPLES) == ""
     assert python("-m", "rulels", "test", EXAMPLE).endswith(" 0 failed\n")
     data = {each.relative_to(ROOT) for each in (ROOT / "rulels").rglob("*.*") if each.suffix != ".pyc"}
@@ -38,4 +38,6 @@ def test_the_pre_commit_hooks_pass_and_fail(tmp_path):
     environment = os.environ | {"PRE_COMMIT_HOME": str(tmp_path / "cache")}
     ran = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     verdicts = [line.replace(".", " ").split() for line in ran.stdout.splitlines() if line.startswith("rulels ")]
-    assert verdicts == [["rulels", "check", "Passed"], ["rulels", "test", "Failed"]], ran.stdout + ran.stderr
+    assert verdicts == [["rulels", "check", "Passed"], ["rulels", "test", "Failed"], ["rulels", "format", "Passed"]], (
+        ran.stdout + ran.stderr
+    )

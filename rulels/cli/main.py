@@ -16,7 +16,7 @@ from rulels.core import process
 from rulels.core.wording import did_you_mean, nearest, quoted
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-_COMMANDS = ("check", "eval", "test", "explain", "server")
+_COMMANDS = ("check", "eval", "test", "diff", "format", "explain", "server")
 
 
 class _Commands(click.Group):
