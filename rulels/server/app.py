@@ -1,59 +1,72 @@
-"""Puts the server together: pygls, the session, and every handler."""
+"""Puts the server together: pygls, the session, the worker and every handler."""
 
 import logging
-from collections.abc import Callable
+from collections import defaultdict
+from concurrent.futures import Future
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcException
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 
 from rulels import __version__
-from rulels.server import assist, loop, names, structure
-from rulels.server.commands import Commands
-from rulels.server.diagnostics import Publisher
-from rulels.server.features import FEATURES, Handler, View
-from rulels.server.session import Session, path_of
-from rulels.workspace.testing import assist as test_files
-from rulels.workspace.testing.cases import is_test_file, rules_of
+from rulels.core.text import Span
+from rulels.server import actions, assist, commands, diagnostics, names, structure
+from rulels.server.features import FEATURES, answer
+from rulels.server.loop import STALE, Loop
+from rulels.server.protocol import Protocol, configure_logging, refusal, then
+from rulels.server.publisher import FileDiagnostics, Publisher
+from rulels.server.scan import Status, workspace_symbols
+from rulels.server.session import Client, Session
+from rulels.server.uris import has_file, path_of
+from rulels.server.worker import Worker
+from rulels.workspace import explanations, manual, writing
+from rulels.workspace.testing.cases import is_test_file
 
 # Importing these fills `FEATURES`.
-_HANDLERS = (assist, names, structure)
+_HANDLERS = (actions, assist, names, structure)
+_SAVE_TEST = "rulels.saveTest"
+_EXPLAIN = "rulels.explain"
 _log = logging.getLogger(__name__)
 
 
 class Server(LanguageServer):
+    protocol: Protocol
+
     def __init__(self) -> None:
-        super().__init__("rulels", __version__)
+        super().__init__("rulels", __version__, protocol_cls=Protocol)
         self.session = Session()
         self.publisher = Publisher(self, self.session)
-        # In place of pygls's own, which would keep a second copy of every text.
-        self.protocol.fm.builtin_features.update(
-            {
-                lsp.TEXT_DOCUMENT_DID_OPEN: self._opened,
-                lsp.TEXT_DOCUMENT_DID_CHANGE: self._changed,
-                lsp.TEXT_DOCUMENT_DID_CLOSE: self._closed,
-            }
-        )
-        self._on(lsp.INITIALIZE, self._initialize)
-        self._on(lsp.INITIALIZED, self._watch_files)
-        for method in (
-            lsp.TEXT_DOCUMENT_DID_SAVE,
-            lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES,
-            lsp.WORKSPACE_DID_CHANGE_CONFIGURATION,
-        ):
-            self._on(method, self._disk_changed)
-        pulling = lsp.DiagnosticOptions(inter_file_dependencies=True, workspace_diagnostics=False, identifier="rulels")
-        self._on(lsp.TEXT_DOCUMENT_DIAGNOSTIC, self._pull, pulling)
-        for method, (handler, options) in FEATURES.items():
-            self._on(method, partial(self._answer, method, handler), options)
-        commands = Commands(self, self.session, self.publisher.invalidate)
-        for name in commands.by_name:
-            self.command(name)(_unbound(partial(commands.execute, name)))
+        self.loop = Loop(self.protocol)
+        self.worker = Worker(self.session, self.loop.call_soon, self._from_worker)
+        self._slow_requests: defaultdict[Path, list[Future[Any]]] = defaultdict(list)
+        self._register_handlers()
 
-    def _on(self, method: str, handler: Callable[[Any], Any], options: object = None) -> None:
-        self.feature(method, options)(_unbound(handler))
+    def _register_handlers(self) -> None:
+        protocol = self.protocol
+        # In place of pygls's own, which would keep a second copy of every text.
+        protocol.replace_builtin(lsp.TEXT_DOCUMENT_DID_OPEN, self._opened)
+        protocol.replace_builtin(lsp.TEXT_DOCUMENT_DID_CHANGE, self._changed)
+        protocol.replace_builtin(lsp.TEXT_DOCUMENT_DID_CLOSE, self._closed)
+        protocol.on(lsp.INITIALIZE, self._initialize)
+        protocol.on(lsp.INITIALIZED, self._initialized)
+        protocol.on(lsp.TEXT_DOCUMENT_DID_SAVE, lambda params: self._disk_changed(params.text_document))
+        protocol.on(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, lambda params: self._disk_changed(*params.changes))
+        protocol.on(lsp.WORKSPACE_DID_CHANGE_CONFIGURATION, lambda params: self._disk_changed())
+        protocol.on(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, lambda params: self._note_folders())
+        protocol.on(lsp.WORKSPACE_SYMBOL, lambda params: self.worker.request(workspace_symbols, params.query))
+        protocol.on(lsp.CODE_ACTION_RESOLVE, partial(actions.resolve_action, self.session))
+        pulling = lsp.DiagnosticOptions(inter_file_dependencies=True, workspace_diagnostics=False, identifier="rulels")
+        protocol.on(lsp.TEXT_DOCUMENT_DIAGNOSTIC, self._pull, pulling)
+        for method, feature in FEATURES.items():
+            protocol.on(method, partial(self._answer, method), feature.options)
+        for name in commands.COMMANDS:
+            protocol.on_command(name, partial(self._execute, name))
+        protocol.on_command(_SAVE_TEST, self._save_test)
+        protocol.on_command(_EXPLAIN, _explain)
+        protocol.on_command(actions.APPLY_EDIT, self._apply_edit)
 
     def report_server_error(self, error: Exception, source: Any) -> None:
         """To the log, never as a pop-up: it would come again at every keystroke."""
@@ -62,80 +75,123 @@ class Server(LanguageServer):
 
     def _initialize(self, params: lsp.InitializeParams) -> None:
         encoding = self.workspace.position_encoding or "utf-16"
-        self.session.capabilities = params.capabilities
-        self.session.encoding = getattr(encoding, "value", encoding)
+        options = params.initialization_options if isinstance(params.initialization_options, dict) else {}
+        self.session.client = Client(params.capabilities, getattr(encoding, "value", encoding), options)
+        self._note_folders()
 
-    def _watch_files(self, params: object) -> None:
-        """All of them, since an include or a list can have any name. Telling that one does not matter is cheap."""
+    def _note_folders(self) -> None:
+        uris = [folder.uri for folder in self.workspace.folders.values()] or filter(None, [self.workspace.root_uri])
+        self.session.client = self.session.client._replace(folders=list(filter(has_file, map(path_of, uris))))
+
+    def _initialized(self, params: object) -> None:
+        """Watch all files, since an include or a list can have any name. Telling that one does not matter is cheap."""
         if self.session.supports("workspace.did_change_watched_files.dynamic_registration"):
             options = lsp.DidChangeWatchedFilesRegistrationOptions([lsp.FileSystemWatcher("**/*")])
             registration = lsp.Registration("rulels-files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
             self.client_register_capability(lsp.RegistrationParams([registration]))
 
     def _opened(self, params: lsp.DidOpenTextDocumentParams) -> None:
-        self.publisher.invalidate(self.session.open(params.text_document).path)
+        self.publisher.invalidate(self.session.open(params.text_document))
 
     def _changed(self, params: lsp.DidChangeTextDocumentParams) -> None:
-        if buffer := self.session.buffers.get(path_of(params.text_document.uri)):
-            self.session.change(buffer, params.text_document.version, params.content_changes)
-            self.publisher.invalidate(buffer.path)
+        if (path := path_of(params.text_document.uri)) in self.session.buffers:
+            self.session.change(path, params.text_document.version, params.content_changes)
+            for request in list(self._slow_requests[path]):
+                request.set_exception(JsonRpcException(STALE.message, STALE.code))
+            self.publisher.invalidate(path)
 
     def _closed(self, params: lsp.DidCloseTextDocumentParams) -> None:
-        if buffer := self.session.buffers.get(path_of(params.text_document.uri)):
-            self.session.close(buffer)
+        if (path := path_of(params.text_document.uri)) in self.session.buffers:
+            self.session.close(path)
             self.publisher.invalidate()
 
-    def _disk_changed(self, params: object) -> None:
-        for buffer in self.session.buffers.values():
-            self.session.note_saved_form(buffer)
+    def _disk_changed(self, *changed: lsp.FileEvent | lsp.TextDocumentIdentifier) -> None:
+        self.session.reread_disk()
+        self.worker.touch([path_of(file.uri) for file in changed])
         self.publisher.invalidate()
 
-    def _pull(self, params: lsp.DocumentDiagnosticParams) -> lsp.RelatedFullDocumentDiagnosticReport:
-        return lsp.RelatedFullDocumentDiagnosticReport(items=self.publisher.pull(path_of(params.text_document.uri)))
+    def at_pause(self) -> None:
+        if self.protocol.is_serving:
+            self.worker.update()
 
-    def _answer(self, method: str, handler: Handler, params: Any) -> Any:
-        """A handler that fails is logged and answers nothing, so that the editor goes on with the other features."""
+    def _from_worker(self, message: FileDiagnostics | Status) -> None:
+        if not self.protocol.is_serving:
+            return
+        if isinstance(message, FileDiagnostics):
+            self.publisher.receive(message)
+        elif self.session.client.options.get("status"):
+            self.protocol.notify("rulels/status", message._asdict())
+
+    def _pull(self, params: lsp.DocumentDiagnosticParams) -> object:
         path = path_of(params.text_document.uri)
+        if is_test_file(path):
+            return then(self.worker.request(diagnostics.of_file, path), partial(self.publisher.pulled, path))
+        return self.publisher.pulled(path, diagnostics.of_file(self.session, path))
+
+    def _answer(self, method: str, params: Any) -> object:
+        feature, path = FEATURES[method], path_of(params.text_document.uri)
+        if feature.slow:
+            self._slow_requests[path].append(request := self.worker.request(answer, feature.handler, params))
+            request.add_done_callback(lambda _: self._slow_requests[path].remove(request))
+            return request
+        if method == lsp.TEXT_DOCUMENT_COMPLETION and is_test_file(path):
+            return assist.complete_test(self.session, params)
         # Editors ask for colours and the outline after every edit, and a squiggle should not wait for those.
         if not hasattr(params, "position"):
             self.publisher.catch_up()
-        try:
-            if method == lsp.TEXT_DOCUMENT_COMPLETION and is_test_file(path):
-                return self._complete_test(params)
-            document = self.session.rules(path)
-            return document and handler(View(self.session, document), params)
-        except JsonRpcException:
-            raise
-        except Exception:
-            _log.exception("%s failed on %s", method, path)
-            return None
+        return answer(self.session, feature.handler, params)
 
-    def _complete_test(self, params: lsp.CompletionParams) -> lsp.CompletionList | None:
-        path = path_of(params.text_document.uri)
-        if (rules := self.session.rules(rules_of(path))) is None:
-            return None
-        source = self.session.workspace.files.read(path)
-        offset = self.session.positions(source).offset(params.position)
-        return assist.completion_list(self.session, source, offset, test_files.complete(source, offset, rules.dialect))
+    def _execute(self, name: str, *arguments: Any) -> object:
+        handler, slow = commands.COMMANDS[name]
+        argument = commands.only_argument(name, arguments)
+        if slow:
+            return self.worker.request(commands.execute, handler, argument)
+        return commands.execute(self.session, handler, argument)
+
+    def _save_test(self, *arguments: Any) -> "Future[Any]":
+        argument = commands.only_argument(_SAVE_TEST, arguments)
+        return then(self.worker.request(commands.execute, commands.new_test, argument), self._store_test)
+
+    def _store_test(self, test: commands.NewTest) -> object:
+        """Through the editor if it has the file open, so that unsaved text is neither lost nor written."""
+        session, path, known = self.session, test.file.path, self.session.workspace.files
+        place = {"uri": session.uri(path), "line": test.line}
+        with commands.explaining(path.name):
+            if known.exists(path) and known.read(path).text != test.file.text:
+                raise refusal(f"the test is not saved, as {path.name} has just changed; try again")
+            if session.buffer_of(path) and session.supports("workspace.apply_edit"):
+                end = session.positions(test.file).range(Span(len(test.file.text), len(test.file.text)))
+                edit = lsp.WorkspaceEdit(changes={session.uri(path): [lsp.TextEdit(end, test.addition)]})
+                return then(self._apply_edit(edit), lambda _: place)
+            if session.buffer_of(path) and not (path.exists() and known.read_saved(path).text == test.file.text):
+                raise refusal(f"the test is not saved, as {path.name} has unsaved changes; save it and try again")
+            writing.write(test.file, test.file.text + test.addition)
+        self._disk_changed(lsp.TextDocumentIdentifier(path.as_uri()))
+        return place
+
+    def _apply_edit(self, edit: Any) -> "Future[Any]":
+        def require_success(result: lsp.ApplyWorkspaceEditResult) -> None:
+            if not result.applied:
+                raise refusal(f"the editor did not make the change: {result.failure_reason or 'it gave no reason'}")
+
+        if not self.session.supports("workspace.apply_edit"):
+            raise refusal("this editor does not let the server change a file")
+        return then(self.protocol.apply_edit(edit), require_success)
 
 
-def _unbound(handler: Callable[..., Any]) -> Callable[..., Any]:
-    """pygls sets attributes on a handler and reads its signature, which only a plain function allows."""
-
-    def call(*arguments):  # type: ignore[no-untyped-def]
-        return handler(*arguments)
-
-    return call
+def _explain(*arguments: Any) -> dict[str, str]:
+    code = commands.only_argument(_EXPLAIN, arguments, "code")["code"]
+    if complaint := explanations.unknown(code):
+        raise JsonRpcInvalidParams(complaint)
+    return {"markdown": manual.code_page(code)}
 
 
 def serve() -> int:
-    """Run until the editor says to exit, and return the exit status. The log goes to standard error."""
-    logging.basicConfig(format="%(levelname)s %(name)s: %(message)s", level=logging.WARNING)
-    # It would log a traceback for each refusal that is meant for the user; `report_server_error` logs the real ones.
-    logging.getLogger("pygls.protocol.json_rpc").setLevel(logging.CRITICAL)
+    """Run until the editor says to exit, and return the exit status."""
+    configure_logging()
     server = Server()
     try:
-        loop.run(server.protocol, server.publisher.step)
+        server.loop.run(server.publisher.step, server.at_pause)
     except SystemExit as leaving:
         return int(leaving.code or 0)
     return 0

@@ -1,4 +1,4 @@
-"""Hover, completion, signature help and quick fixes."""
+"""Hover, completion and signature help."""
 
 import re
 from collections.abc import Iterable
@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from lsprotocol import types as lsp
 
 from rulels.core.assist import Completion, Kind
-from rulels.core.diagnostics import Edit
 from rulels.core.text import Source
 from rulels.server import markup
-from rulels.server.diagnostics import converted
 from rulels.server.features import View, feature
 from rulels.server.session import Session
-from rulels.workspace import fixes
+from rulels.server.uris import path_of
+from rulels.workspace.testing import assist as test_files
+from rulels.workspace.testing.cases import rules_of
 
 _ITEM = lsp.CompletionItemKind
 _ICONS = {
@@ -33,7 +33,9 @@ _ICONS = {
 # Sending more costs more than a keystroke may; the editor asks again as the user types.
 _MOST_ITEMS = 500
 _SNIPPET_MARK = re.compile(r"\\([$}\\])|\$\d+|\$\{\d+\}|\$\{\d+\|([^,|]*)[^}]*\}|\$\{\d+:((?:\\.|[^}\\])*)\}")
-_FIX_ALL = "source.fixAll.rulels"
+_SUGGEST = lsp.Command("Suggest", "editor.action.triggerSuggest")
+# A client that does not list the icons that it has, has these.
+_FIRST_ICONS = range(_ITEM.Text, _ITEM.Reference + 1)
 
 
 @feature(lsp.TEXT_DOCUMENT_HOVER)
@@ -48,32 +50,52 @@ def hover(view: View, params: lsp.HoverParams) -> lsp.Hover | None:
 @feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(trigger_characters=list('$!.%@<"{(:/')))
 def complete(view: View, params: lsp.CompletionParams) -> lsp.CompletionList:
     offset = view.positions.offset(params.position)
-    return completion_list(view.session, view.source, offset, view.analysis.complete(view.source, offset))
+    typed = params.context.trigger_character if params.context else None
+    # After a bracket, people press Enter, which would accept the first item. But `${` and `$(` open a name.
+    if typed in ("{", "(") and not view.source.text.endswith(("${", "$("), 0, offset):
+        return lsp.CompletionList(is_incomplete=False, items=[])
+    return _completion_list(view.session, view.source, offset, view.analysis.complete(view.source, offset))
 
 
-def completion_list(session: Session, source: Source, offset: int, offered: Iterable[Completion]) -> lsp.CompletionList:
+def complete_test(session: Session, params: lsp.CompletionParams) -> lsp.CompletionList | None:
+    path = path_of(params.text_document.uri)
+    if path not in session.buffers or (rules := session.rules(rules_of(path))) is None:
+        return None
+    source = session.workspace.files.read(path)
+    offset = session.positions(source).offset(params.position)
+    return _completion_list(session, source, offset, test_files.complete(source, offset, rules.dialect))
+
+
+def _completion_list(
+    session: Session, source: Source, offset: int, offered: Iterable[Completion]
+) -> lsp.CompletionList:
     found = list(offered)
     too_many = len(found) > _MOST_ITEMS
     if too_many:
-        found = [each for each in found if source.text[each.span.start : offset].lower() in each.label.lower()]
-    snippets = session.supports("text_document.completion.completion_item.snippet_support")
-    formats = session.supports("text_document.completion.completion_item.documentation_format")
-    ranges = {span: session.positions(source).range(span) for span in {each.span for each in found}}
-    items = [
-        lsp.CompletionItem(
-            label=each.label,
-            kind=_ICONS[each.kind],
-            detail=each.detail or None,
-            documentation=markup.documentation(each.doc, formats),
-            tags=[lsp.CompletionItemTag.Deprecated] if each.deprecated else None,
-            sort_text=f"{index:04}",
-            insert_text_format=lsp.InsertTextFormat.Snippet if each.snippet and snippets else None,
-            text_edit=lsp.TextEdit(
-                ranges[each.span], (each.snippet if snippets else _filled(each.snippet)) or each.label
-            ),
+        found = [item for item in found if source.text[item.span.start : offset].lower() in item.label.lower()]
+    able = session.supports("text_document.completion.completion_item") or lsp.ClientCompletionItemOptions()
+    icons = session.supports("text_document.completion.completion_item_kind.value_set") or _FIRST_ICONS
+    ranges = {span: session.positions(source).range(span) for span in {item.span for item in found}}
+    items = []
+    for rank, completion in enumerate(found[:_MOST_ITEMS]):
+        text = completion.snippet if able.snippet_support else _filled(completion.snippet)
+        item = lsp.CompletionItem(
+            label=completion.label,
+            kind=_ICONS[completion.kind] if _ICONS[completion.kind] in icons else _ITEM.File,
+            detail=completion.detail or None,
+            documentation=markup.documentation(completion.doc, able.documentation_format),
+            sort_text=f"{rank:04}",
+            # Neovim 0.11 does not filter an item that has a `textEdit` but no `filterText`.
+            filter_text=completion.label,
+            text_edit=lsp.TextEdit(ranges[completion.span], text or completion.label),
         )
-        for index, each in enumerate(found[:_MOST_ITEMS])
-    ]
+        if completion.snippet and able.snippet_support:
+            item.insert_text_format = lsp.InsertTextFormat.Snippet
+        if completion.deprecated and able.tag_support:
+            item.tags = [lsp.CompletionItemTag.Deprecated]
+        if completion.suggests_more and session.client.options.get("triggerSuggest"):
+            item.command = _SUGGEST
+        items.append(item)
     return lsp.CompletionList(is_incomplete=too_many, items=items)
 
 
@@ -91,34 +113,6 @@ def signature_help(view: View, params: lsp.SignatureHelpParams) -> lsp.Signature
     signature = lsp.SignatureInformation(
         label=f"{found.name}({', '.join(found.parameters)})" + (f" -> {found.result}" if found.result else ""),
         documentation=markup.documentation(found.doc, formats),
-        parameters=[lsp.ParameterInformation(each) for each in found.parameters],
+        parameters=[lsp.ParameterInformation(name) for name in found.parameters],
     )
     return lsp.SignatureHelp([signature], active_signature=0, active_parameter=found.active)
-
-
-@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix, _FIX_ALL]))
-def code_actions(view: View, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
-    def wanted(kind: str) -> bool:
-        return any(
-            f"{kind}.".startswith(f"{getattr(each, 'value', each)}.") for each in params.context.only or ["quickfix"]
-        )
-
-    def edit(edits: Iterable[Edit]) -> lsp.WorkspaceEdit:
-        changes = [lsp.TextEdit(view.positions.range(span), text) for span, text in edits]
-        return lsp.WorkspaceEdit(changes={params.text_document.uri: changes})
-
-    findings, asked = view.document.findings(), view.positions.span(params.range)
-    actions = [
-        lsp.CodeAction(
-            title=each.fix.title,
-            kind=lsp.CodeActionKind.QuickFix,
-            diagnostics=[converted(view.session, view.source, each)],
-            is_preferred=each.fix.safe,
-            edit=edit(fixes.edits_of(each.fix, view.source)),
-        )
-        for each in (findings if wanted("quickfix") else ())
-        if each.fix and each.span.start <= asked.end and asked.start <= each.span.end
-    ]
-    if wanted(_FIX_ALL) and (edits := fixes.safe_edits(view.source, findings)[0]):
-        actions.append(lsp.CodeAction(title="Apply all safe rulels fixes", kind=_FIX_ALL, edit=edit(edits)))
-    return actions

@@ -1,65 +1,71 @@
 """The message loop. Seeing all that waits, it merges edits and drops the requests that no longer matter."""
 
-import logging
 import queue
 import sys
 import threading
 from collections.abc import Callable
+from functools import partial
 from itertools import count
-from typing import Any, cast
+from typing import BinaryIO
 
 from lsprotocol import types as lsp
-from pygls import io_
-from pygls.exceptions import JsonRpcException
-from pygls.protocol import JsonRPCProtocol
 
 from rulels.core.process import collect_now_and_then
+from rulels.server.protocol import Message, Protocol, read_messages
 
-Message = dict[str, Any]
+STALE = lsp.ResponseError(lsp.LSPErrorCodes.ContentModified.value, "the document has changed since")
 # A completion is still of use after the next keystroke: the editor filters it.
 _NEVER_STALE = (lsp.TEXT_DOCUMENT_COMPLETION,)
-_log = logging.getLogger(__name__)
+# How long the editor must be silent for `at_pause` to run.
+_PAUSE_SECONDS = 0.15
 
 
-class _Inbox:
-    """Stands in for the protocol in pygls's reader, and keeps the messages as they came. None marks the end."""
+class Loop:
+    """Everything runs in the thread that calls `run`. Other threads hand their work to it through `call_soon`."""
 
-    def __init__(self) -> None:
-        self.waiting: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+    def __init__(self, protocol: Protocol) -> None:
+        self._protocol = protocol
+        # None marks the end of the input.
+        self._waiting: queue.SimpleQueue[Message | Callable[[], object] | None] = queue.SimpleQueue()
 
-    def structure_message(self, data: Message) -> Message:
-        return data
+    def call_soon(self, function: Callable[[], object]) -> None:
+        self._waiting.put(function)
 
-    def handle_message(self, message: object) -> None:
-        if isinstance(message, dict):
-            self.waiting.put(message)
+    def run(self, idle: Callable[[], bool], at_pause: Callable[[], None]) -> None:
+        """Until the input ends. `idle` does a step of work when nothing waits, and tells if there is more."""
+        self._protocol.output = sys.stdout.buffer
+        # A stray `print` would corrupt the stream.
+        sys.stdout = sys.stderr
+        threading.Thread(target=self._read, args=[sys.stdin.buffer], daemon=True).start()
+        for turn in count(1):
+            while self._waiting.empty() and idle():
+                pass
+            collect_now_and_then(turn)
+            try:
+                batch = [self._waiting.get(timeout=_PAUSE_SECONDS)]
+            except queue.Empty:
+                at_pause()
+                batch = [self._waiting.get()]
+            while not self._waiting.empty():
+                batch.append(self._waiting.get())
+            messages = [item for item in batch if isinstance(item, dict)]
+            for message, error in zip(messages, refusals(messages), strict=True):
+                self._protocol.dispatch(message, error)
+            for item in batch:
+                if item is None:
+                    return
+                if callable(item):
+                    item()
 
-    def fill(self) -> None:
+    def _read(self, stream: BinaryIO) -> None:
         try:
-            io_.run(threading.Event(), sys.stdin.buffer, cast("JsonRPCProtocol", self))
+            for message in read_messages(stream):
+                if isinstance(message, lsp.ResponseError):
+                    self.call_soon(partial(self._protocol.refuse, None, message))
+                else:
+                    self._waiting.put(message)
         finally:
-            self.waiting.put(None)
-
-
-def run(protocol: JsonRPCProtocol, idle: Callable[[], bool]) -> None:
-    """Until the input ends. `idle` does a step of background work when nothing waits, and tells if there is more."""
-    protocol.set_writer(io_.StdoutWriter(sys.stdout.buffer))
-    # A stray `print` would corrupt the stream.
-    sys.stdout = sys.stderr
-    inbox = _Inbox()
-    threading.Thread(target=inbox.fill, daemon=True).start()
-    for turn in count(1):
-        while inbox.waiting.empty() and idle():
-            pass
-        collect_now_and_then(turn)
-        batch = [inbox.waiting.get()]
-        while not inbox.waiting.empty():
-            batch.append(inbox.waiting.get())
-        messages = [each for each in batch if each is not None]
-        for message, refusal in zip(messages, refusals(messages), strict=True):
-            _dispatch(protocol, message, refusal)
-        if len(messages) < len(batch):
-            return
+            self._waiting.put(None)
 
 
 def refusals(batch: list[Message]) -> list[lsp.ResponseError | None]:
@@ -81,19 +87,6 @@ def refusals(batch: list[Message]) -> list[lsp.ResponseError | None]:
             if repr(message["id"]) in cancelled:
                 refusal = lsp.ResponseError(lsp.LSPErrorCodes.RequestCancelled.value, "the request was cancelled")
             elif uri in changed and method not in _NEVER_STALE:
-                refusal = lsp.ResponseError(lsp.LSPErrorCodes.ContentModified.value, "the document has changed since")
+                refusal = STALE
         found.append(refusal)
     return found[::-1]
-
-
-def _dispatch(protocol: JsonRPCProtocol, message: Message, refusal: lsp.ResponseError | None) -> None:
-    if message.get("method") == lsp.CANCEL_REQUEST:
-        return
-    if refusal is None:
-        try:
-            protocol.handle_message(protocol.structure_message({"jsonrpc": "2.0", **message}))
-        except JsonRpcException:
-            _log.warning("a malformed %s message was refused", message.get("method"))
-            refusal = lsp.ResponseError(lsp.ErrorCodes.InvalidParams.value, "the parameters do not fit the method")
-    if refusal and "id" in message and "method" in message:
-        protocol._send_response(message["id"], error=refusal)

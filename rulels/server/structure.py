@@ -1,14 +1,16 @@
 """What describes a whole file: its outline, folds, links, colours and Evaluate lenses."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from lsprotocol import types as lsp
 
 from rulels.core.assist import Kind, Symbol, Token, TokenType
 from rulels.core.text import Span
-from rulels.server.commands import EVALUATE, event_argument
+from rulels.kit.recorder import checkpoint
+from rulels.server.commands import EVALUATE
 from rulels.server.features import View, feature
+from rulels.workspace.results import scenario_as_json
+from rulels.workspace.testing.scenarios import CompiledRules
 
 _ICONS = {
     Kind.FUNCTION: lsp.SymbolKind.Function,
@@ -21,7 +23,7 @@ _ICONS = {
     Kind.EVENT: lsp.SymbolKind.Interface,
     Kind.FILE: lsp.SymbolKind.File,
 }
-_TOKEN_NUMBERS = {each: number for number, each in enumerate(TokenType)}
+_TOKEN_NUMBERS = {kind: number for number, kind in enumerate(TokenType)}
 
 
 @feature(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
@@ -29,22 +31,32 @@ def symbols(view: View, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSy
     def nested(symbol: Symbol) -> lsp.DocumentSymbol:
         return lsp.DocumentSymbol(
             name=symbol.name,
-            kind=_ICONS.get(symbol.kind, lsp.SymbolKind.Function),
+            kind=_icon(symbol),
             range=view.positions.range(symbol.span),
             selection_range=view.positions.range(symbol.name_span),
             detail=symbol.detail or None,
-            children=[nested(each) for each in symbol.children] or None,
+            children=list(map(nested, symbol.children)) or None,
         )
 
-    def flat(found: Iterable[lsp.DocumentSymbol], container: str | None) -> Iterator[lsp.SymbolInformation]:
-        for each in found:
-            where = lsp.Location(params.text_document.uri, each.range)
-            yield lsp.SymbolInformation(location=where, name=each.name, kind=each.kind, container_name=container)
-            yield from flat(each.children or (), each.name)
+    if view.session.supports("text_document.document_symbol.hierarchical_document_symbol_support"):
+        return list(map(nested, view.analysis.symbols(view.source)))
+    return list(flat_symbols(view))
 
-    tree = [nested(each) for each in view.analysis.symbols(view.source)]
-    has_trees = view.session.supports("text_document.document_symbol.hierarchical_document_symbol_support")
-    return tree if has_trees else list(flat(tree, None))
+
+def flat_symbols(view: View) -> Iterator[lsp.SymbolInformation]:
+    uri = view.session.uri(view.source.path)
+
+    def flat(found: Iterable[Symbol], container: str | None) -> Iterator[lsp.SymbolInformation]:
+        for symbol in found:
+            where = lsp.Location(uri, view.positions.range(symbol.span))
+            yield lsp.SymbolInformation(location=where, name=symbol.name, kind=_icon(symbol), container_name=container)
+            yield from flat(symbol.children, symbol.name)
+
+    return flat(view.analysis.symbols(view.source), None)
+
+
+def _icon(symbol: Symbol) -> lsp.SymbolKind:
+    return _ICONS.get(symbol.kind, lsp.SymbolKind.Function)
 
 
 @feature(lsp.TEXT_DOCUMENT_FOLDING_RANGE)
@@ -57,7 +69,8 @@ def folds(view: View, params: lsp.FoldingRangeParams) -> list[lsp.FoldingRange]:
         last -= source.text[start : start + 200].lstrip().startswith(("}", "</"))
         if last > first:
             lines[first] = last
-    return [lsp.FoldingRange(first, last) for first, last in lines.items()]
+    ranges = [lsp.FoldingRange(first, last) for first, last in lines.items()]
+    return ranges[: view.session.supports("text_document.folding_range.range_limit")]
 
 
 @feature(lsp.TEXT_DOCUMENT_DOCUMENT_LINK)
@@ -67,11 +80,12 @@ def links(view: View, params: lsp.DocumentLinkParams) -> list[lsp.DocumentLink]:
     return [lsp.DocumentLink(view.positions.range(span), view.session.uri(first[span])) for span in sorted(first)]
 
 
-@feature(lsp.TEXT_DOCUMENT_CODE_LENS)
+@feature(lsp.TEXT_DOCUMENT_CODE_LENS, slow=True)
 def lenses(view: View, params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
-    found = []
+    rules, found = CompiledRules(view.document), []
     for sample in view.analysis.samples(view.source):
-        argument: dict[str, Any] = {"uri": params.text_document.uri, **event_argument(sample.event)}
+        checkpoint()
+        argument = {"uri": params.text_document.uri, **scenario_as_json(rules.scenario_for_lens(sample))}
         if sample.selects:
             argument["range"] = view.positions.range(sample.selects)
         at = view.positions.range(Span(sample.span.start, sample.span.start))
@@ -79,7 +93,7 @@ def lenses(view: View, params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
     return found
 
 
-@feature(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, lsp.SemanticTokensLegend([each.value for each in TokenType], []))
+@feature(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, lsp.SemanticTokensLegend([kind.value for kind in TokenType], []))
 def semantic_tokens(view: View, params: lsp.SemanticTokensParams) -> lsp.SemanticTokens:
     source, units = view.source, view.positions.line_and_units
     data: list[int] = []
@@ -100,7 +114,7 @@ def _flattened(tokens: Iterable[Token]) -> Iterator[tuple[int, int, TokenType]]:
     """In order and without overlaps: a token is cut around those inside it."""
     around: list[Token] = []
     done = 0
-    for token in (*sorted(tokens, key=lambda each: (each.span.start, -each.span.end)), None):
+    for token in (*sorted(tokens, key=lambda token: (token.span.start, -token.span.end)), None):
         while around:
             (_, end), kind = around[-1]
             stop = min(end, token.span.start) if token else end

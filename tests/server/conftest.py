@@ -1,9 +1,14 @@
 import asyncio
+import itertools
+import json
+import subprocess
+import threading
 
 import pytest
 from lsprotocol import types as lsp
 from pytest_lsp import ClientServerConfig, client_capabilities
 
+from rulels.server.protocol import read_messages
 from tests.support import CURSOR, RULELS, dedent, write_files
 
 _UNIT_BYTES = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
@@ -91,12 +96,70 @@ class Editor:
         return await self.client.workspace_execute_command_async(params)
 
 
+class Wire:
+    """The server process with no client library in between, for messages that one would not send."""
+
+    def __init__(self, process):
+        self.process = process
+        self.published = []
+        self._messages = read_messages(process.stdout)
+        self._ids = itertools.count(1)
+
+    def send_bytes(self, body):
+        self.process.stdin.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
+        self.process.stdin.flush()
+
+    def notify(self, method, params, **more):
+        message = {"jsonrpc": "2.0", "method": method, "params": params, **more}
+        self.send_bytes(json.dumps(message, ensure_ascii=False).encode("utf-8", "surrogateescape"))
+
+    def send(self, method, params):
+        self.notify(method, params, id=(request_id := next(self._ids)))
+        return request_id
+
+    def receive(self, wanted):
+        for message in self._messages:
+            if message.get("method") == lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS:
+                self.published.append(message["params"])
+            if wanted(message):
+                return message
+        raise AssertionError("the server has ended")
+
+    def response(self):
+        return self.receive(lambda message: "method" not in message)
+
+    def request(self, method, params):
+        request_id = self.send(method, params)
+        return self.receive(lambda message: message.get("id") == request_id and "method" not in message)
+
+    def initialize(self, capabilities=None, **more):
+        return self.request("initialize", {"processId": None, "capabilities": capabilities or {}, **more})
+
+    def open(self, uri, text, language="rsyslog"):
+        item = {"uri": uri, "languageId": language, "version": 1, "text": text}
+        self.notify("textDocument/didOpen", {"textDocument": item})
+
+    def diagnostics(self, uri):
+        """The next that are published for this spelling of a file."""
+        return self.receive(lambda message: message.get("params", {}).get("uri") == uri)["params"]["diagnostics"]
+
+
+@pytest.fixture
+def wire():
+    with subprocess.Popen([*RULELS, "server"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        # A test that waits for a message in vain fails instead of hanging.
+        watchdog = threading.Timer(60, process.kill)
+        watchdog.start()
+        yield Wire(process)
+        watchdog.cancel()
+
+
 @pytest.fixture
 async def start(tmp_path):
     """Starts a server for an editor whose capabilities are VS Code's, unless others are given."""
     clients = []
 
-    async def started(encoding="utf-16", capabilities=None):
+    async def started(encoding="utf-16", capabilities=None, *, options=None, as_folder=False):
         client = await ClientServerConfig(server_command=[*RULELS, "server", "--stdio"]).start()
         clients.append(client)
         client.asked = []
@@ -104,7 +167,9 @@ async def start(tmp_path):
             client.protocol.fm.features[method] = _recorder(client.asked, method)
         capabilities = capabilities or client_capabilities("visual-studio-code")
         capabilities.general = lsp.GeneralClientCapabilities(position_encodings=[encoding])
-        client.answer = await client.initialize_session(lsp.InitializeParams(capabilities))
+        root = tmp_path.resolve().as_uri() if as_folder else None
+        params = lsp.InitializeParams(capabilities, root_uri=root, initialization_options=options)
+        client.answer = await client.initialize_session(params)
         assert client.answer.capabilities.position_encoding == encoding
         return Editor(client, tmp_path.resolve(), encoding)
 

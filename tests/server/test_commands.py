@@ -48,7 +48,7 @@ async def test_a_saved_test_is_offered_as_a_sample_and_marked_when_it_fails(edit
     assert text.startswith("# ours\n") and tomllib.loads(text)["test"][0]["expect"]["targets"] == ["/var/log/cron"]
 
     first, *others = await editor.command("rulels.samples", "rsyslog.conf")
-    assert first == {"title": 'say "cron"', "line": LINE, "origin": "test"}
+    assert (first["title"], first["line"], first["origin"]) == ('say "cron"', LINE, "test")
     assert {each["origin"] for each in others} == {"builtin"}
 
     editor.replace("rsyslog.conf", '"cron"', '"CRON"')
@@ -70,7 +70,6 @@ async def test_a_test_is_added_through_the_editor_when_its_file_is_open(editor):
     editor.open("rsyslog.conf", RULES)
     editor.open(TESTS, "# unsaved\n")
     await editor.command("rulels.saveTest", "rsyslog.conf", event={"rawmsg": LINE})
-    await editor.until(lambda: edits)
     assert tomllib.loads(editor.edited(TESTS, edits))["test"][0]["event"] == {"rawmsg": LINE}
     assert not (editor.folder / TESTS).exists()
 

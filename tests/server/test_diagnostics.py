@@ -13,7 +13,7 @@ async def test_marks_and_edits_land_right_after_non_ascii_text(start, encoding):
     editor.open("rsyslog.conf", f"# \f \u2028 é\n{TYPO}")
     [found] = await editor.shows("rsyslog.conf", "unknown-parameter")
     assert found.range == editor.range("rsyslog.conf", "tempalte")
-    assert found.code_description.href.endswith("codes.md#unknown-parameter")
+    assert found.code_description.href.endswith("/unknown-parameter.md")
     editor.replace("rsyslog.conf", "tempalte", "template")
     await editor.shows("rsyslog.conf")
 

@@ -2,6 +2,7 @@ import pytest
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
+from rulels import dialects
 from tests.support import SAMPLES
 
 MAIN = """
@@ -46,6 +47,59 @@ async def test_a_plain_client_gets_no_markdown_and_no_snippets(start):
     assert item.text_edit.new_text.startswith("substring(") and "${" not in item.text_edit.new_text
 
 
+async def test_items_can_be_filtered_and_a_bracket_opens_no_list(start):
+    editor = await start(options={"triggerSuggest": True})
+
+    async def offered(text, trigger=None):
+        context = trigger and lsp.CompletionContext(lsp.CompletionTriggerKind.TriggerCharacter, trigger)
+        params = lsp.CompletionParams(**editor.open("rsyslog.conf", text, "rsyslog"), context=context)
+        return (await editor.client.text_document_completion_async(params)).items
+
+    items = await offered("acti‸")
+    assert all(item.filter_text == item.label for item in items)
+    assert next(item for item in items if item.label == "action").command.command == "editor.action.triggerSuggest"
+    assert not await offered("if 1 then {‸", "{")
+    assert not await offered("action(‸", "(")
+
+
+async def actions_at(editor, name, part, only=None):
+    params = lsp.CodeActionParams(editor.id(name), editor.range(name, part), lsp.CodeActionContext([], only=only))
+    return {action.title: action for action in await editor.client.text_document_code_action_async(params)}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "part", "ignored"),
+    [
+        (
+            "rsyslog.conf",
+            'if $msg contains "a" then {\r\n\taction(type="omfile"\r\n\t  flie="/a")\r\n}\r\n',
+            "flie",
+            "{\r\n\t# rulels: ignore[unknown-parameter]\r\n\taction(",
+        ),
+        (
+            "rules.pdb",
+            '<patterndb version="5" pub_date="2026-01-01">\n  <surplus/>\n</patterndb>\n',
+            "surplus",
+            ">\n  <!-- rulels: ignore[unexpected-element] -->\n  <surplus",
+        ),
+    ],
+)
+async def test_ignore_this_adds_a_comment_that_covers_the_finding(editor, name, text, part, ignored):
+    editor.open(name, text)
+    (action,) = (found for title, found in (await actions_at(editor, name, part)).items() if title.startswith("Ignore"))
+    edited = editor.edited(name, action.edit.changes[editor.uri(name)])
+    assert ignored in edited
+    editor.replace(name, text, edited)
+    await editor.shows(name)
+
+
+async def test_a_code_has_a_page_of_its_own(editor):
+    page = await editor.command("rulels.explain", "any", code="unknown-parameter")
+    assert page["markdown"].startswith("# unknown-parameter\n")
+    with pytest.raises(JsonRpcException, match="did you mean `unknown-parameter`"):
+        await editor.command("rulels.explain", "any", code="unknown-paramter")
+
+
 async def test_signature_help(editor):
     at = editor.open("rsyslog.conf", "set $.a = substring($msg, ‸")
     found = await editor.client.text_document_signature_help_async(lsp.SignatureHelpParams(**at))
@@ -58,7 +112,7 @@ async def test_quick_fix_and_fix_all(editor):
     async def fixed(only):
         context = lsp.CodeActionContext([], only=only)
         params = lsp.CodeActionParams(editor.id("rsyslog.conf"), editor.range("rsyslog.conf", "&&"), context)
-        [action] = await editor.client.text_document_code_action_async(params)
+        action, *_ = await editor.client.text_document_code_action_async(params)
         return editor.edited("rsyslog.conf", action.edit.changes[editor.uri("rsyslog.conf")])
 
     assert await fixed(None) == 'if $msg == "Ж😀" and $hostname = "a" then stop\n'
@@ -110,15 +164,15 @@ async def test_outline_folds_and_colours(editor):
 
 
 async def test_every_lens_of_every_sample_evaluates(editor):
-    dialects = set()
+    evaluated = set()
     for path in sorted(each for each in SAMPLES.rglob("*") if each.is_file()):
         document = lsp.TextDocumentIdentifier(path.as_uri())
         for lens in await editor.client.text_document_code_lens_async(lsp.CodeLensParams(document)) or ():
             params = lsp.ExecuteCommandParams(lens.command.command, lens.command.arguments)
             result = await editor.client.workspace_execute_command_async(params)
             assert lens.command.title.startswith("Evaluate") and result["outcome"]
-            dialects.add(result["dialect"])
-    assert len(dialects) == 5
+            evaluated.add(result["dialect"])
+    assert evaluated == set(dialects.IDS)
 
 
 async def test_a_variable_is_renamed_from_its_sigil_with_or_without_one(editor):

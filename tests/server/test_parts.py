@@ -71,12 +71,12 @@ def test_a_failing_feature_is_logged_and_the_others_answer(monkeypatch, caplog):
 def test_edits_leave_no_old_versions_behind(tmp_path, dialect):
     """Python's own collections are off, as they come too seldom to rely on."""
     session, path = Session(), tmp_path / "rules"
-    buffer = session.open(lsp.TextDocumentItem(path.as_uri(), dialect, 0, ""))
+    session.open(lsp.TextDocumentItem(path.as_uri(), dialect, 0, ""))
     top = lsp.Range(lsp.Position(0, 0), lsp.Position(0, 0))
     gc.disable()
     try:
         for turn in range(1, 101):
-            session.change(buffer, turn, [lsp.TextDocumentContentChangePartial(top, f"call x{turn}\n")])
+            session.change(path, turn, [lsp.TextDocumentContentChangePartial(top, f"call x{turn} }}\n")])
             assert of_file(session, path)
             collect_now_and_then(turn)
         assert sum(isinstance(each, Source) and each.path == path for each in gc.get_objects()) <= 3
