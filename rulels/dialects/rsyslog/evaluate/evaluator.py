@@ -1,16 +1,18 @@
 """Runs messages through a whole configuration."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy, deepcopy
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rulels.core import limits
-from rulels.core.evaluation import STOP, Event, EventError, Outcome, Result, Site
+from rulels.core.evaluation import STOP, Event, EventError, Outcome, Result, Scenario, Site
+from rulels.core.text import Location
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rsyslog.evaluate.engine import Engine, process
 from rulels.dialects.rsyslog.evaluate.outcomes import Processed, outcomes
+from rulels.dialects.rsyslog.evaluate.receiving.events import Events
 from rulels.dialects.rsyslog.evaluate.receiving.inputs import ConfiguredInput
 from rulels.dialects.rsyslog.evaluate.runtime.message import Delivery, Detail, Message, Run
 from rulels.dialects.rsyslog.evaluate.runtime.properties import property_texts
@@ -20,6 +22,9 @@ from rulels.dialects.rsyslog.evaluate.script.flow import Flow
 from rulels.dialects.rsyslog.evaluate.script.priorities import PriorityUse
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.kit.recorder import HaltError
+
+if TYPE_CHECKING:
+    from rulels.dialects.rsyslog.evaluate.scenarios import Scenarios
 
 _NO_VARIABLES = [None, None, None]
 _REPEATED = "`$RepeatedMsgReduction` is on and this repeats the message before; the daemon would count it instead"
@@ -211,6 +216,19 @@ class RulesEvaluator(Engine):
         ]
         actions.sort(key=lambda action: (action["module"], action["target"]))
         return {"actions": actions, "writes": result.data["writes"], "variables": result.data["variables"]}
+
+    @cached_property
+    def _scenarios(self) -> "Scenarios":
+        from rulels.dialects.rsyslog.evaluate.scenarios import Scenarios
+
+        self.sites()
+        return Scenarios(self.context, Events(self.context), self.clock)
+
+    def scenarios_for(self, site: Site) -> Iterable[Scenario]:
+        return self._scenarios.reaching(site)
+
+    def scenarios_near(self, edited: Sequence[Location]) -> Iterable[Scenario]:
+        return self._scenarios.near(edited)
 
 
 def _add_variables(variables: dict[str, str], message: Message) -> None:

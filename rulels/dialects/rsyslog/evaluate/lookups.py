@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple
 
 from rulels.core.host import UnreadableError
 from rulels.core.includes import locate
@@ -14,7 +14,13 @@ from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, node_te
 from rulels.dialects.rsyslog.evaluate.runtime.values import JsonString, Value, encoded, to_c_text, to_number
 from rulels.dialects.rsyslog.model.configuration import Model
 
-Table: TypeAlias = Callable[[Value], bytes]
+
+class Table(NamedTuple):
+    """`keys` are as the file has them: texts, numbers, or regular expressions if it `has_patterns`."""
+
+    find: Callable[[Value], bytes]
+    keys: list[bytes]
+    has_patterns: bool = False
 
 
 class TableError(Exception):
@@ -35,8 +41,13 @@ def load_table(model: Model, file: str) -> Table:
         raise TableError(f'{file} is not a JSON object with a "table" array')
     kind, nomatch = node_text(root.get(b"type")) or b"string", node_text(root.get(b"nomatch"))
     if kind == b"regex":
-        return _by_pattern(_pairs(rows, b"regex", b"tag"), nomatch)
+        pairs = _pairs(rows, b"regex", b"tag")
+        return Table(_by_pattern(pairs, nomatch), [pattern for pattern, _ in pairs], has_patterns=True)
     pairs = _pairs(rows, b"index", b"value")
+    return Table(_by_index(model, kind, pairs, nomatch), [index for index, _ in pairs])
+
+
+def _by_index(model: Model, kind: bytes, pairs: list[tuple[bytes, bytes]], nomatch: bytes) -> Callable[[Value], bytes]:
     if kind == b"string":
         by_text = dict(pairs)
         return lambda key: by_text.get(to_c_text(key), nomatch)
@@ -67,7 +78,7 @@ def _pairs(rows: list[Node], key: bytes, value: bytes) -> list[tuple[bytes, byte
     return pairs
 
 
-def _by_pattern(pairs: list[tuple[bytes, bytes]], nomatch: bytes) -> Table:
+def _by_pattern(pairs: list[tuple[bytes, bytes]], nomatch: bytes) -> Callable[[Value], bytes]:
     try:
         patterns = [(posix(pattern), tag) for pattern, tag in pairs]
     except RegexError as failure:

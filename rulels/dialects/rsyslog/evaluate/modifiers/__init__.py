@@ -29,6 +29,10 @@ _OUTSIDE = {
 }
 
 
+def is_simulated(module: str) -> bool:
+    return module in _SIMULATED
+
+
 def modifier(module: str, instance: Instance) -> Effect:
     if module in _SIMULATED:
         return _SIMULATED[module](instance)

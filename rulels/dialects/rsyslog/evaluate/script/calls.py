@@ -123,7 +123,7 @@ def _lookup(context: Context, name: str, table_name: bytes, arguments: Sequence[
     table, key = context.table(shown(table_name)), arguments[1].value
     if isinstance(table, str):
         return Code(noting(f"lookup table {quoted(shown(table_name))} is taken as empty: {table}", b""))
-    return Code(lambda message: table(key(message)), is_text=True)
+    return Code(lambda message: table.find(key(message)), is_text=True)
 
 
 _PREPARED: dict[str, Callable[[Context, str, bytes, Sequence[Code]], Code]] = {

@@ -246,7 +246,7 @@ class Flow:
         location = self._model.location(statement, node.variable.span if node.variable else None)
 
         def loop(message: Message) -> bool:
-            items = _items(collection(message))
+            items = loop_items(collection(message))
             for item in items:
                 variable.set(message.roots, item, reset=True)
                 if self._traced:
@@ -306,7 +306,7 @@ def _arrive(message: Message) -> None:
     raise ArrivedError(message)
 
 
-def _items(collection: Node) -> list[Node]:
+def loop_items(collection: Node) -> list[Node]:
     if isinstance(collection, Object):
         return [object_of({b"key": name, b"value": value}) for name, value in collection.members.values()]
     return collection if isinstance(collection, list) else []
