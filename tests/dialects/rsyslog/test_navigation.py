@@ -163,11 +163,36 @@ def test_links_lead_to_included_files_and_tables():
 
 
 def test_each_sample_reaches_the_rules_that_it_stands_on():
-    top, remote = ask("samples")
+    top, *_, remote = ask("samples")
     assert top.span.start == 0
     assert remote.span.of(TEXT).startswith("ruleset(")
     assert remote.event["@ruleset"] == "Remote"
     assert list(rsyslog.evaluate(TEXT, remote.event)["writes"]) == ["/var/log/web"]
+
+
+def test_each_input_has_a_sample_that_arrives_by_it():
+    text = dedent(
+        """
+        module(load="imuxsock")
+        module(load="immark")
+        module(load="imfile")
+        input(type="imfile" file="/app.log" tag="app:" ruleset="app")
+        $ModLoad imudp
+        $UDPServerRun 514
+        ruleset(name="app") {
+            if $msg startswith "GET" then action(type="omfile" file="/requests")
+        }
+        if $inputname == "imudp" then /network
+        else if $programname == "cron" then /local
+        """
+    )
+    samples = [sample for sample in ask("samples", text) if "@input" in sample.event]
+    assert [sample.span.of(text)[:20] for sample in samples] == [
+        *('module(load="imuxsoc', 'input(type="imfile" ', "$UDPServerRun 514")
+    ]
+    assert [list(rsyslog.evaluate(text, sample.event)["writes"]) for sample in samples] == [
+        *(["/local"], ["/requests"], ["/network"])
+    ]
 
 
 def test_tokens():

@@ -6,11 +6,22 @@ from itertools import islice
 
 from rulels.core.assist import Sample
 from rulels.core.text import Source
+from rulels.dialects.rsyslog.evaluate.context import Context
+from rulels.dialects.rsyslog.evaluate.receiving.inputs import Inputs
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes
 
 _LOOKED_AT = 20
+_SYSLOG = "<38>Oct 11 22:14:15 {host} {program}[7]: {text}"
+# What the inputs get that do not take a syslog line from the network.
+_LINE_FORMS = {
+    "imuxsock": "<38>Oct 11 22:14:15 {program}[7]: {text}",
+    "imfile": "{text}",
+    "improg": "{text}",
+    "imklog": "<6>{text}",
+}
+_SELF_WRITTEN = ("immark", "impstats")
 _USUAL = {"hostname": "web1", "programname": "sshd", "msg": "Failed password for root from 192.0.2.7 port 4242 ssh2"}
 _FITS = {"hostname": r"[\w.-]*\w", "programname": r"[\w.-]+", "msg": r"[ -~]+"}
 _MATCHING = ("==", "contains", "contains_i", "startswith", "startswith_i", "endswith", "isequal")
@@ -24,13 +35,24 @@ def samples(model: Model, source: Source) -> Iterator[Sample]:
         if not isinstance(statement.node, nodes.Object) or statement.node.kind == "action"
     ]
     yield Sample.of_file(_line(rules))
+    yield from _input_samples(model, source)
     for ruleset in model.rulesets.values():
         if ruleset.statement and (where := model.extent(ruleset.statement)).source is source:
             event = {"rawmsg": _line(ruleset.body), "@ruleset": ruleset.name}
             yield Sample(where.span, "Evaluate this ruleset", event)
 
 
-def _line(rules: list[Statement]) -> str:
+def _input_samples(model: Model, source: Source) -> Iterator[Sample]:
+    if not model.input_order:
+        return
+    inputs = Inputs(Context(model))
+    for configured, offered in zip(inputs.configured, inputs.offered, strict=True):
+        if offered.location.source is source and configured.module not in _SELF_WRITTEN:
+            line = _line(configured.ruleset.body, _LINE_FORMS.get(configured.module, _SYSLOG))
+            yield Sample(offered.location.span, "Evaluate from this input", {"rawmsg": line, "@input": offered.name})
+
+
+def _line(rules: list[Statement], form: str = _SYSLOG) -> str:
     """A line with the first host, program and text that the rules look for, as JSON if they parse that."""
     parts: dict[str, str] = {}
     cookie = None
@@ -44,7 +66,7 @@ def _line(rules: list[Statement]) -> str:
     host, program, text = (parts.get(name) or usual for name, usual in _USUAL.items())
     if cookie is not None:
         text = f'{cookie}{{"level": "info", "user": "ann", "message": "signed in"}}'
-    return f"<38>Oct 11 22:14:15 {host} {program}[7]: {text}"
+    return form.format(host=host, program=program, text=text)
 
 
 def _wanted(node: nodes.Node) -> Iterable[tuple[str, str]]:
