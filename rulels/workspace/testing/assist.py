@@ -10,7 +10,6 @@ from rulels.core.dialect import Dialect
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
 from rulels.workspace import codes
-from rulels.workspace.document import Document
 from rulels.workspace.testing.cases import CASE_KEYS, COMMON_EXPECTATIONS
 from rulels.workspace.testing.run import CaseResult, Runner
 from rulels.workspace.toml import TomlError, find_key
@@ -20,10 +19,6 @@ _TOKEN = re.compile(rf"{_KEY}|\S")
 _HEADER = re.compile(r"^[ \t]*\[\[?[ \t]*([\w. \t-]+?)[ \t]*\]", re.MULTILINE)
 _BEING_TYPED = re.compile(r'"?[\w@-]*\Z')
 _NEW_TEST = '[[test]]\nname = "$1"\nline = "$2"\nexpect.targets = [$3]'
-
-
-def findings(source: Source, rules: Document) -> list[Finding]:
-    return [finding for step in findings_by_test(source, Runner(rules)) for finding in step]
 
 
 def findings_by_test(source: Source, runner: Runner) -> Iterator[list[Finding]]:

@@ -39,10 +39,6 @@ class Case(NamedTuple):
     scenario: Scenario
     expect: dict[str, Any]
 
-    @property
-    def event(self) -> Any:
-        return self.scenario.event
-
 
 def is_test_file(path: Path) -> bool:
     return path.name.endswith(SUFFIX) and path.name != SUFFIX

@@ -13,7 +13,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from rulels.core.diagnostics import Edit
 from rulels.core.dialect import Dialect
-from rulels.core.evaluation import Event, EventError, Scenario
+from rulels.core.evaluation import EventError, Scenario
 from rulels.core.text import Span
 from rulels.workspace import fixes, results
 from rulels.workspace.testing.cases import Case
@@ -70,9 +70,8 @@ def _rewritten(text: str, changes: Mapping[int, _Recording]) -> str:
     return "\n".join(map(_laid_out, wanted))
 
 
-def appended(text: str, name: str, scenario: Scenario | Event, runner: Runner) -> str:
+def appended(text: str, name: str, scenario: Scenario, runner: Runner) -> str:
     """What to add at the end of a test file for a new test. Raises `EventError`."""
-    scenario = scenario if isinstance(scenario, Scenario) else Scenario(scenario)
     if (stored := _without_nulls(results.scenario_as_json(scenario._replace(now=None)))) is None:
         raise EventError("TOML has no `null`, so an event with one in a list cannot be saved")
     expect, now = _recording(runner, scenario, {})
