@@ -110,7 +110,7 @@ class Includes:
         self.not_read.append((where, message))
         if name not in self._unseen_names:
             self._unseen_names.add(name)
-            self._report(where, INCLUDE_NOT_VISIBLE.at(where.span, message, help=advice, severity=severity))
+            self.report(where, INCLUDE_NOT_VISIBLE.at(where.span, message, help=advice, severity=severity))
 
     @contextmanager
     def enter(self, where: Location, path: Path, name: str, *, optional: bool = False) -> Iterator[Source | None]:
@@ -127,21 +127,29 @@ class Includes:
         finally:
             self._open.pop()
 
+    def read_side_file(self, where: Location, path: Path, name: str) -> Source | None:
+        """A file in another language, which defines no names. Put it in `links` to have its errors shown at `where`."""
+        try:
+            return self.host.read(path)
+        except UnreadableError as failure:
+            if not failure.template:
+                self.report(where, _unreadable(where.span, f"cannot read {quoted(name, 200)}", failure))
+            return None
+
     def _read(self, where: Location, path: Path, shown: str, optional: bool) -> Source | None:
         span = where.span
         try:
             source = self.host.read(path)
         except UnreadableError as failure:
+            finding = _unreadable(span, f"cannot include {shown}", failure)
             if failure.template:
                 # It is checked by itself, but what it will define cannot be known here.
-                self.not_read.append((where, f"cannot include {shown}: {failure}"))
+                self.not_read.append((where, finding.message))
             elif not (failure.missing and optional):
-                code = MISSING_INCLUDE if failure.missing else UNREADABLE_INCLUDE
-                severity = Severity.WARNING if failure.denied else None
-                self._skip(where, code.at(span, f"cannot include {shown}: {failure}", severity=severity))
+                self._skip(where, finding)
             return None
         if self.host.realpath(path) in self._open:
-            self._report(where, INCLUDE_CYCLE.at(span, f"{shown} includes itself"))
+            self.report(where, INCLUDE_CYCLE.at(span, f"{shown} includes itself"))
         elif len(self._open) > limits.INCLUDE_DEPTH:
             self._over_limit(where, f"includes are nested more than {limits.INCLUDE_DEPTH} deep")
         elif len(self.links) >= limits.INCLUDE_COUNT:
@@ -156,9 +164,9 @@ class Includes:
 
     def _skip(self, where: Location, finding: Finding) -> None:
         self.not_read.append((where, finding.message))
-        self._report(where, finding)
+        self.report(where, finding)
 
-    def _report(self, where: Location, finding: Finding) -> None:
+    def report(self, where: Location, finding: Finding) -> None:
         self.findings.append(Diagnostic(where.source, finding))
 
     def include_site_errors(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
@@ -175,6 +183,11 @@ class Includes:
                 by_line[where] = found | by_line.get(where, {})
                 below.setdefault(where.source, {}).update(found)
         return [Diagnostic(where.source, _site_error(where.span, list(found))) for where, found in by_line.items()]
+
+
+def _unreadable(span: Span, what: str, failure: UnreadableError) -> Finding:
+    code = MISSING_INCLUDE if failure.missing else UNREADABLE_INCLUDE
+    return code.at(span, f"{what}: {failure}", severity=Severity.WARNING if failure.denied else None)
 
 
 def _site_error(span: Span, found: list[Diagnostic]) -> Finding:

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 
@@ -14,7 +15,7 @@ BROKEN = 'action(type="omfile" flie="/var/log/a")\n'
 
 
 def located(home, name, **settings):
-    return locate(WatchingHost(Files(), Settings(**settings), {}), home, name, "rsyslog.d")
+    return locate(WatchingHost(Files(), Settings(**settings), {}), home, name)
 
 
 @pytest.mark.parametrize(
@@ -69,3 +70,17 @@ def test_includes_that_double_at_each_level_end_at_the_limit(monkeypatch):
     monkeypatch.setattr(limits, "INCLUDE_COUNT", 100)
     files = {f"{n}.conf": f'include(file="{n + 1}.conf")\n' * 2 for n in range(40)} | {"40.conf": ""}
     RSYSLOG.fires("include-limit", 'include(file="0.conf")', files=files, says="100 files")
+
+
+@pytest.mark.parametrize("name", ["/etc/passwd", "/etc/*.conf", "/usr/share/*", "/var/log/a", "/opt/a"])
+def test_a_checkout_never_reads_this_machines_own_folders(tmp_path, name):
+    assert located(tmp_path, name) is None
+
+
+def test_an_installed_main_file_does():
+    assert located(Path("/etc"), "/usr/a.conf") == Path("/usr/a.conf")
+
+
+def test_a_checkout_of_a_whole_machine_stands_for_all_its_folders(tmp_path):
+    write_files(tmp_path, {"etc/rsyslog.conf": "", "opt/app/a.conf": ""})
+    assert located(tmp_path / "etc", "/opt/app/a.conf") == tmp_path / "opt/app/a.conf"

@@ -167,7 +167,7 @@ def _read_object(statement: Statement, node: Object, top: Statement, summary: Su
         summary.includes.append(statement)
     elif node.kind in ("ruleset", "main_queue") and any(key.startswith("queue.") for key in node.by_key):
         summary.queues.append(statement)
-    if node.kind != "ruleset" and node.text("type") not in ("omfile", "omfwd"):
+    if node.kind != "ruleset" and node.text("type") not in ("omfile", "omfwd", "mmnormalize"):
         # The rarer modules have parameters of their own that name a template, a ruleset or a variable to fill.
         for value in (node.text(key) for key in node.by_key):
             summary.used.update({("template", value), ("ruleset", value.lower() or "?")})

@@ -40,6 +40,8 @@ _ROOTS = ("!", ".", "/")
 # What these modules may set. Any other input, parser or modifier may set anything under `$!`.
 _SET_BY = {
     **dict.fromkeys((*NETWORK_INPUTS, "imklog", "immark", "mmutf8fix", "mmrm1stspace", "mmanon"), ()),
+    # What these set is known from their rulebases.
+    **dict.fromkeys(("mmnormalize", "pmnormalize"), ()),
     "imuxsock": ("!pid", "!uid", "!gid", "!appname", "!exe", "!cmd"),
     "imfile": ("!metadata",),
     "omelasticsearch": ("!", ".omes"),
@@ -106,7 +108,7 @@ def _parents(path: str) -> Iterator[str]:
 def unset_paths(model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]) -> set[str]:
     """Those that are read, and that neither `writes` nor any module in use sets, in whole or in part."""
     active = [module for module in model.modules if module_kind(module) != "modify" or ("module", module) in used]
-    written = writes | {path for module in active for path in _set_by(module)}
+    written = writes | {path for module in active for path in _set_by(module)} | _set_by_rules(model)
     unset = {read.path for read in reads} - written
     unset = {path for path in unset if len(path) > 1 and written.isdisjoint(_parents(path))}
     return unset and unset - {parent for path in written for parent in _parents(path)}
@@ -116,20 +118,31 @@ def check_unset(
     model: Model, reads: Sequence[Read], writes: set[str], used: set[tuple[str, str]]
 ) -> Iterator[ConditionalFinding]:
     unset = unset_paths(model, reads, writes, used)
-    suggester = Suggester()
+    suggester, known = Suggester(), (writes | _set_by_rules(model) if unset else writes)
     for path, statement, span, template in reads if unset else ():
         if path in unset and (not template or ("template", template) in used):
             unset.remove(path)
             name = model.location(statement, span).text
-            meant = _meant(path, writes) if suggester.spend() else None
+            meant = _meant(path, known) if suggester.spend() else None
             if meant and not meant.startswith(_ROOTS):
                 meant = meant if template else "$" + meant
             elif meant:
                 meant = "$" + meant
-            message = f"nothing in this configuration sets {quoted(name)}, so it is always empty{did_you_mean(meant)}"
+            nothing = "no rule or statement" if model.rulebases else "nothing in this configuration"
+            message = f"{nothing} sets {quoted(name)}, so it is always empty{did_you_mean(meant)}"
             yield ConditionalFinding(
                 statement, codes.VARIABLE_NEVER_SET.at(span, message, fix=replace(span, meant) if meant else None)
             )
+
+
+def _set_by_rules(model: Model) -> set[str]:
+    """An object whose members are all known stands for just those."""
+    if not model.normalizers:
+        return set()
+    from rulels.dialects.rsyslog.model.rulebases import fields_set_by
+
+    fields = (found for statement in model.normalizers for found in fields_set_by(model, statement))
+    return {_path(name) for name, field in fields if field.is_open or not field.members}
 
 
 def _set_by(module: str) -> Sequence[str]:

@@ -1,7 +1,7 @@
 """A whole configuration as the daemon would load it: its files, what they define, and what does not load."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rulels.core.diagnostics import Diagnostic, Finding
 from rulels.core.host import Host
@@ -13,6 +13,9 @@ from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import backticks
 from rulels.dialects.rsyslog.syntax.nodes import Parameter, String
+
+if TYPE_CHECKING:
+    from rulels.core.rulebase import Rulebase
 
 
 class Ruleset(NamedTuple):
@@ -64,6 +67,9 @@ class Model:
         self.in_force_at: dict[Statement, InForce] = {}
         # The keys of the rulesets that `$RulesetCreateMainQueue` gives a queue.
         self.rulesets_given_a_queue: set[str] = set()
+        # The mmnormalize actions and pmnormalize parsers, and the rulebase of each, where it could be read.
+        self.normalizers: list[Statement] = []
+        self.rulebases: dict[Statement, Rulebase] = {}
         # The files that each `include()` or `$IncludeConfig` brings in.
         self.includes: dict[Statement, list[File]] = {}
         # The statements that do not load because of the rest of the configuration, each with the reason.

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.model.configuration import Model
+from rulels.dialects.rsyslog.model.rulebases import fields_set_by
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Expression, Node, String, Variable
@@ -113,6 +114,11 @@ class Types:
         for file in self.model.files.values():
             for found in gathered(file.statements, _writes_within):
                 by_name.setdefault(key(found[1].variable.name), []).append(found)
+        for statement in self.model.rulebases:
+            for name, field in fields_set_by(self.model, statement):
+                if _VARIABLE.fullmatch(name) and len(name) > 2:
+                    write = Write(Variable(statement.node.span, name), field.type)
+                    by_name.setdefault(key(name), []).append((statement, write))
         return by_name
 
     @cached_property

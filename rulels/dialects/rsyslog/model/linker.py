@@ -14,6 +14,7 @@ from rulels.dialects.rsyslog.model.validation.tolerance import is_tolerated
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 
 _STATEFUL_OBJECTS = ("action", "input", "global", "main_queue", "ruleset")
+_NORMALIZERS = ("mmnormalize", "pmnormalize")
 _OUTLIVE_RESET = ("modload", "defaultruleset", "ruleset", "workdirectory", "maxmessagesize")
 
 
@@ -65,6 +66,8 @@ class Linker:
             self._link_conditional(statement)
             return
         for name in statement.names:
+            if name.key in _NORMALIZERS and name.kind == "module" and not name.defines:
+                self.model.normalizers.append(statement)
             if name.defines:
                 self._define(statement, name)
             elif name.key not in defined[name.kind] and name.key not in self._builtin[name.kind]:

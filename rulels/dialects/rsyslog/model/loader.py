@@ -11,7 +11,7 @@ from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
-from rulels.dialects.rsyslog import DROP_IN, codes
+from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import read_options
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.files import File
@@ -152,9 +152,11 @@ class _Loader:
 
     def _paths(self, where: Location, name: str, optional: bool) -> Sequence[Path]:
         pattern = name + "*" if name.endswith("/") else name
-        path = locate(self.host, self.model.main.path.parent, pattern, DROP_IN)
-        if path is None:
-            self.includes.unseen(where, pattern, optional=optional)
+        path = locate(self.host, self.model.main.path.parent, pattern)
+        # A relative name counts from the daemon's working directory, for which a fragment's folder is only a guess.
+        is_guess = not self.model.is_main and not name.startswith("/")
+        if path is None or (is_guess and not is_glob(pattern) and not self.host.exists(path)):
+            self.includes.unseen(where, pattern, optional=optional or is_guess)
             self.model.incomplete = True
             return ()
         if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):
@@ -178,7 +180,12 @@ class _Loader:
 
     def _collect(self, spliced: Spliced | None) -> None:
         model = self.model
-        found = [*self.includes.findings, *self.linker.diagnostics]
+        found = list(self.linker.diagnostics)
+        if model.normalizers:
+            from rulels.dialects.rsyslog.model.rulebases import load_rulebases
+
+            found += load_rulebases(model, self.includes)
+        found[:0] = self.includes.findings
         for file in model.files.values():
             findings = file.findings_with(spliced.piece_findings.get(file, ())) if spliced else file.findings
             if file.within:
