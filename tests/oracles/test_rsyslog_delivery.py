@@ -10,7 +10,7 @@ import pytest
 from tests.support import Harness, require
 
 rsyslog = Harness("rsyslog")
-MESSAGE = b'<134>Jan  1 00:00:00 web1 shop: @cee: {"paid": 1}'
+MESSAGE = b'<134>Jan  1 00:00:00 shop: @cee: {"paid": 1}'
 ALL = 'action(type="omfile" file="{dir}/all")\n'
 _PATIENCE = 20
 # How long to wait for what should never come.
@@ -139,8 +139,8 @@ def test_a_burst_needs_an_interval(run, sound):
 
 
 @both_ways
-def test_a_modifier_with_a_queue_changes_a_copy(run, sound):
-    queue = "" if sound else 'queue.type="LinkedList" action.copyMsg="on"'
+def test_a_modifier_with_a_queue_comes_too_late(run, sound):
+    queue = "" if sound else 'queue.type="LinkedList" queue.minDequeueBatchSize="2"'
     rules = f'module(load="mmjsonparse")\naction(type="mmjsonparse" {queue})\nif $!paid == 1 then {ALL}'
     with run(rules) as daemon:
         daemon.send()

@@ -9,7 +9,7 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
-from rulels.kit.analysis import Evaluation, Ide, ModelDialect
+from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
 
 if TYPE_CHECKING:
     from rulels.core.holes import Filling
@@ -105,6 +105,11 @@ class Rsyslog(ModelDialect["Model"]):
         from rulels.dialects.rsyslog.ide import IDE
 
         return IDE
+
+    def formatter(self) -> "Formatter[Model]":
+        from rulels.dialects.rsyslog.format import FORMATTER
+
+        return FORMATTER
 
     def filling(self) -> "type[Filling]":
         from rulels.dialects.rsyslog.holes import RsyslogFilling

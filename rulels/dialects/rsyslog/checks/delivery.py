@@ -82,7 +82,7 @@ def _check_action(action: ActionSettings) -> Iterator[ConditionalFinding]:
     yield from _check_queue(action)
     if action.has_queue and module_kind(action.module) == "modify" and action.are_known("queue.type"):
         origin = action.origin("queue.type")
-        message = f"with a queue, {action.module} changes a copy: the rules after it do not see what it did"
+        message = f"with a queue, {action.module} runs some time later, and the rules after it do not wait"
         yield about(origin, codes.QUEUED_MODIFIER.at(origin.span, message, help="remove the queue"), action)
     retries = action.get("action.resumeretrycount", "0")
     if action.spools_to_disk and _needs_a_server(action) and retries == "0":

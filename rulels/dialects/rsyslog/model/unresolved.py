@@ -14,7 +14,7 @@ from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.names import Name
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyTemplate, Object, Unparsed, Word
-from rulels.dialects.rsyslog.syntax.spelling import is_typo_of, suggest, unknown
+from rulels.dialects.rsyslog.syntax.spelling import is_typo_of, unknown
 from rulels.kit.spelling import Suggester
 
 _UNDEFINED = {"template": codes.UNDEFINED_TEMPLATE, "ruleset": codes.UNDEFINED_RULESET}
@@ -143,10 +143,12 @@ class Unresolved:
 
 def _nearest_builtin_template(name: str) -> str | None:
     """They all start alike, so only the rest is compared."""
+    from difflib import get_close_matches
+
     cut = len(_RESERVED_PREFIX)
-    rests = {known[cut:]: known for known in catalog.templates() if known.lower().startswith(_RESERVED_PREFIX)}
-    rest = suggest(name[cut:], rests)
-    return rests[rest] if rest and abs(len(rest) - len(name[cut:])) <= 2 else None
+    rests = {known[cut:].lower(): known for known in catalog.templates() if known.lower().startswith(_RESERVED_PREFIX)}
+    close = get_close_matches(name[cut:100].lower(), rests, n=1, cutoff=0.85)
+    return rests[close[0]] if close else None
 
 
 def _load_line(module: str) -> str:

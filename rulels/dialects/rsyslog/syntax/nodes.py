@@ -34,10 +34,6 @@ class String(NamedTuple):
     quote: str = '"'
     source_map: SourceMap | None = None
 
-    @property
-    def offsets(self) -> bool:
-        return self.source_map is not None
-
     def inner(self, start: int = 0, end: int | None = None) -> Span:
         """Where `value[start:end]` was written."""
         if end is None or end > len(self.value):
