@@ -38,7 +38,7 @@ def test_breaking_a_route_fails_as_the_manual_shows(tmp_path):
     ran = rulels(folder, "test")
     assert ran.returncode == 1 and "should go to `/var/log/cron.log`, but does not" in ran.stdout
     # A line without a year gets the current one.
-    assert re.sub(r"\d{4}-10-11", "2026-10-11", ran.stdout) in (ROOT / "docs/ci.md").read_text(encoding="utf-8")
+    assert re.sub(r"\d{4}-10-11", "2026-10-11", ran.stdout) in (ROOT / "docs/tests.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("command", "output"), SESSIONS, ids=[command[:40] for command, _ in SESSIONS])

@@ -120,7 +120,8 @@ def _mention_omissions(report: Report) -> None:
         if file.omitted:
             complain(f"{plain(file.name)} has {counted(file.omitted.total(), 'more diagnostic')}", "note")
     if not report.files and not report.problems:
-        complain("no rule files found; `[files]` in rulels.toml can name them", "warning")
+        advice = "`[files]` in rulels.toml can name them; a folder walk skips what `.gitignore` excludes"
+        complain(f"no rule files found\n{advice}", "warning")
 
 
 def _summary(report: Report, fixed: int, *, offer_fix: bool) -> str:

@@ -45,6 +45,8 @@ class _Checked(NamedTuple):
     is_main: bool = False
     problem: str = ""
     guesses: Sequence[tuple[str, str]] = ()
+    # The names of included templates, which are checked by themselves.
+    templates: Sequence[str] = ()
 
 
 class Report(NamedTuple):
@@ -71,6 +73,10 @@ class Checker:
         batches = [names[at : at + size] for at in range(0, len(names), size)]
         results = parallel_map(lambda batch: list(map(self._check, batch)), batches, len(batches) if worth_it else 1)
         done = [checked for batch in results for checked in batch]
+        seen = {file.name for checked in done for file in checked.files}
+        for checked in done:
+            done += [self._check(name) for name in checked.templates if name not in seen]
+            seen.update(checked.templates)
         files = _reconciled([checked for checked in done if checked.files])
         return Report(
             [file for file in files if not file.skip_reason],
@@ -96,7 +102,8 @@ class Checker:
         reports = [self._file_report(document, source, found) for source, found in findings.items()]
         self._free_all_but_recent(document.analysis.main.path)
         guesses, files.guesses = list(files.guesses.items()), {}
-        return _Checked(reports, is_main, guesses=guesses)
+        templates = [source.name for source in document.configuration.host.templates.values()] if is_main else []
+        return _Checked(reports, is_main, guesses=guesses, templates=templates)
 
     def _file_report(self, document: Document, source: Source, findings: list[Finding]) -> FileReport:
         dialect = document.dialect.id

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import ClassVar
 
 from rulels.core.diagnostics import Finding
 from rulels.core.text import Span
@@ -56,6 +57,10 @@ class Filling:
 
     This one takes a hole on a line of its own for any statements, and any other for a word that may change its line.
     """
+
+    # A regex that finds something in any template of this language, however it is indented or quoted. It spares a
+    # folder walk the parsing of other programs' templates. Without one, `Dialect.resembles` is asked instead.
+    hint: ClassVar[str] = ""
 
     def __init__(self, texts: Sequence[str], words: Sequence[str], guess: str = "") -> None:
         self.template = HOLE.join(text.replace(HOLE, "?") for text in texts)

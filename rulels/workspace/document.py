@@ -12,7 +12,6 @@ from rulels.core.text import Source
 from rulels.workspace.embedding.forms import Form
 from rulels.workspace.host import WatchingHost
 from rulels.workspace.ignores import apply_ignores
-from rulels.workspace.templates import template_note
 
 
 class Configuration:
@@ -45,9 +44,7 @@ class Configuration:
         return self._findings
 
     def _shown(self, source: Source, found: Sequence[Finding]) -> list[Finding]:
-        if note := template_note(self.analysis, source, found):
-            found = [note]
-        elif self.sources_by_path.get(source.path) is source:
+        if self.sources_by_path.get(source.path) is source:
             found = apply_ignores(self.analysis, source, found)
         ignore, severity = self.settings.ignore, self.settings.severity
         kept = [

@@ -169,10 +169,3 @@ class Files:
 def matches_glob(name: str, pattern: str) -> bool:
     """As in a shell, where only a dot matches the dot that hides a file."""
     return fnmatchcase(name, pattern) and (pattern.startswith(".") or not name.startswith("."))
-
-
-def write(like: Source, text: str) -> None:
-    """See `writing.write`, which is imported only by the commands that write."""
-    from rulels.workspace import writing
-
-    writing.write(like, text)

@@ -1,6 +1,7 @@
 """`rulels.toml`: the same settings for the editor and the command line."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,18 +61,20 @@ class SettingsFinder:
 
     def for_folder(self, folder: Path) -> Settings:
         """From the nearest file upward. Raises `TomlError`."""
-        if self._files.version is None:
-            return self._nearest(folder)
-        if folder not in self._by_folder:
-            self._by_folder[folder] = self._nearest(folder)
-        return self._by_folder[folder]
+        settings, visited = self.defaults, []
+        for above in chain([folder], folder.parents):
+            found = self._by_folder.get(above) or self._in_folder(above)
+            visited.append(above)
+            if found is not None:
+                settings = found
+                break
+        if self._files.version is not None:
+            self._by_folder.update(dict.fromkeys(visited, settings))
+        return settings
 
-    def _nearest(self, folder: Path) -> Settings:
-        for above in (folder, *folder.parents):
-            for name in FILE_NAMES:
-                if self._files.exists(above / name) and (settings := self._load(above / name)) is not None:
-                    return settings
-        return self.defaults
+    def _in_folder(self, folder: Path) -> Settings | None:
+        present = (folder / name for name in FILE_NAMES if self._files.exists(folder / name))
+        return next(filter(None, map(self._load, present)), None)
 
     def _load(self, path: Path) -> Settings | None:
         try:

@@ -9,6 +9,7 @@ from rulels import dialects
 from rulels.core.dialect import Dialect
 from rulels.core.host import UnreadableError
 from rulels.workspace.document import Configuration, Document
+from rulels.workspace.embedding import opening
 from rulels.workspace.files import Files
 from rulels.workspace.host import Cache, WatchingHost
 from rulels.workspace.mains import MainFinder
@@ -110,7 +111,8 @@ class Workspace:
         known = self._analysed.pop((dialect.id, main), None)
         if known is None or known.settings is not settings or not known.host.is_current():
             host = self.host(dialect, settings)
-            known = Configuration(dialect, dialect.analyse(host.read(main), host), host)
+            analysis, form = opening.analyse(dialect, main, host)
+            known = Configuration(dialect, analysis, host, form)
         self._analysed[dialect.id, main] = known
         return known
 

@@ -2,7 +2,8 @@ import pytest
 
 from rulels.core import limits
 from rulels.core.host import UnreadableError
-from rulels.workspace.files import Files, write
+from rulels.workspace.files import Files
+from rulels.workspace.writing import write
 
 
 def test_a_source_is_the_same_object_until_its_content_changes(tmp_path):

@@ -22,7 +22,7 @@ _STATEMENT = re.compile(
   | (?P<object> {_OBJECT} )
   | (?P<directive> \${_LINE} )
   | (?P<filter> :[\w$!.{HOLE}-]++ [ \t]*+,[^,\n]*+,[ \t]*+ (?:"(?:[^"\\\n]|\\.)*+"|{HOLE}++) )
-  | (?P<lines> [{HOLE} \t]++ (?=\r?\n|\#|\Z) )
+  | (?P<lines> [{HOLE} \t]++ (?=\r?\n|[\#}}]|\Z) )
   | (?P<selector> [*\w{HOLE}] (?:\\\s++|[*\w{HOLE},;.=!])*+ (?=[ \t]++[^\s\#]|(?<=\.\*)|\s*+(?:\{{|action\b)) )
   | (?P<action> [^\n]{_LINE} )"""
 )
@@ -38,6 +38,7 @@ _EXPRESSION_TOKEN = re.compile(
   | (?P<operand> \$[\w$!./{HOLE}-]*+ | [\w{HOLE}]++ )""",
     re.MULTILINE,
 )
+_OBJECT_REST = re.compile(rf"\)|[\w.{HOLE}]++[ \t]*+=")
 _DEFINING_DIRECTIVE = re.compile(r"(?i)\$(?:template|modload|ruleset|outchannel)[ \t]++([^\s,]++)")
 # Parameters whose value no check of another parameter looks at.
 _FREE_TEXT = re.compile(r"(?i)(?:target|port|address|name|tag|string|value|socket|ruleset|\S*(?:file|filename|dir))")
@@ -57,6 +58,18 @@ _MOST_PATTERNS = 200
 
 
 class RsyslogFilling(Filling):
+    hint = r"""(?imx)
+        (?: ^ | ["'}>] | \\n ) [ \t]*+
+        (?: \$[a-z]{4}\w*+ [ \t]*+ (?:[\w/"{<$@%]|\r?$)
+          | (?:action|module|input|template|ruleset|global|main_queue|lookup_table|parser|timezone|include|property)
+            \s*+ \( \s*+ (?:[\w.]++\s*+=|[{<\#])
+          | :[\w$!-]++ [ \t]*+,
+          | (?:\*|auth|authpriv|cron|daemon|kern|lpr|mail|news|syslog|user|uucp|local[0-7]) (?:,\w++)*+
+            \. [!=]*+ (?:\*|none|debug|info|notice|warn|err|crit|alert|emerg|panic|[{<$%@])
+          | (?:if|set|unset|foreach) \b [^\n$]{0,40}+
+            \$ (?:[!./$]|msg|rawmsg|program|syslog|hostname|fromhost|inputname|app-name|pri|procid|struct) )
+      | \$(?:msg|programname|syslogtag|inputname)[ \t]++(?:[=!]=|contains|startswith) | \baction\( | \.\*[ \t]++[@:] | \bprifilt\("""
+
     def __init__(self, texts: Sequence[str], words: Sequence[str], guess: str = "") -> None:
         self._in_strings = Stretches()
         self._strings = Stretches()
@@ -82,6 +95,8 @@ class RsyslogFilling(Filling):
         # For each open block, whether it is a list template's.
         blocks: list[bool] = []
         kind = ""
+        # A template that another one includes may start in the middle of an object.
+        self._is_partial = _OBJECT_REST.match(text, self._skip_gap(0)) is not None
         while found := _STATEMENT.match(text, self._skip_gap(position)):
             span, role = Span(*found.span()), found.lastgroup
             position = span.end
@@ -157,6 +172,7 @@ class RsyslogFilling(Filling):
     def _old_style(self, role: str, span: Span) -> None:
         text = span.of(self.template)
         if role == "prefix":
+            self._any_name = self.is_open = True
             self._set(span, "#" if self.guess == "0" else "")
             return
         if role == "selector":
@@ -229,7 +245,8 @@ class RsyslogFilling(Filling):
         return self._parameters(head, kind, is_open=HOLE in kind)
 
     def _parameters(self, head: Span, kind: str, *, is_open: bool) -> int:
-        end, name, previous, is_uncertain = len(self.template), "", "", False
+        end, name, previous = len(self.template), "", ""
+        is_uncertain = has_bare_hole = False
         for token in _PARAMETER_TOKEN.finditer(self.template, head.end):
             span, text = Span(*token.span()), token[0]
             if text == ")" or token["stray"]:
@@ -241,13 +258,17 @@ class RsyslogFilling(Filling):
                 is_open |= name in ("type", "load", "config.enabled")
                 is_uncertain |= not _FREE_TEXT.fullmatch(name)
             elif HOLE in text and token["word"]:
-                is_open = True
+                is_open = has_bare_hole = True
                 self._parameter_name(span)
                 self._any_name |= kind != "action" and kind != "input"
                 self._used.add(HOLE)
             if token["word"] and not is_value:
                 name = text.lower()
             previous = text if token.lastgroup else previous
+        if has_bare_hole and not self.template.endswith(")", 0, end):
+            # The hole may close the object, and go on with other statements.
+            self._any_name = self.is_open = True
+            self._syntax.add(Span(head.start, end + 1))
         if is_open:
             self._open_objects.add(Span(head.start, end))
         if is_open or is_uncertain:
@@ -319,6 +340,8 @@ class RsyslogFilling(Filling):
         if not here:
             return False
         code, span = finding.code, self.unfilled(finding.span)
+        if self._is_partial and (code in _SYNTAX_CODES or code in _BRACE_CODES or code.startswith("misplaced-")):
+            return True
         if code in _SYNTAX_CODES and self._syntax.overlaps(span):
             return True
         if code == "missing-parameter" and self._open_objects.overlaps(span):

@@ -49,6 +49,7 @@ _PLACEHOLDER = (
     r"|@[A-Z][A-Z0-9]*+_[A-Z0-9_]++@|%[A-Z][A-Z0-9]*+_[A-Z0-9_]++%"
 )
 _STATEMENT = rf"{_JINJA_STATEMENT}|{_GO_STATEMENT}|{_RUBY_TAG}"
+_SURE_TAG = rf"{_STATEMENT}|\{{\{{-?\s*+(?:pillar|grains|salt|hostvars|ansible_|inventory_|\.Values|\.Env|getenv )"
 _MARK = rf"{_STATEMENT}|{_CURLY_VALUE}|\{{#[ \t-]|{_PLACEHOLDER}|@[A-Za-z]\w*+@|%[A-Z]++%"
 
 
@@ -67,14 +68,19 @@ def form_of(path: Path, text: str) -> Form:
     if is_yaml(path):
         return Form.YAML
     if path.suffix in TEMPLATE_SUFFIXES:
-        return TEMPLATE_SUFFIXES[path.suffix] or template_language(text)
+        return template_form(path, text)
     if "{%" not in text and "{{" not in text and "<%" not in text:
         return Form.PLAIN
-    telling = rf"{_STATEMENT}|{_CURLY_VALUE}" if "templates" in path.parts[-3:-1] else _STATEMENT
+    telling = rf"{_STATEMENT}|{_CURLY_VALUE}" if "templates" in path.parts[-3:-1] else _SURE_TAG
     if text.lstrip().startswith("<?xml"):
         # A sample message may hold any text; a tag that stands between elements cannot be one.
         telling = rf"(?m)^[ \t]*+(?:{_STATEMENT})"
     return template_language(text) if any(_outside_comments(telling, text)) else Form.PLAIN
+
+
+def template_form(path: Path, text: str) -> Form:
+    """For a file that is known to be a template."""
+    return TEMPLATE_SUFFIXES.get(path.suffix) or template_language(text)
 
 
 def template_language(text: str) -> Form:
