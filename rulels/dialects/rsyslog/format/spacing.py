@@ -3,11 +3,11 @@
 import re
 from bisect import bisect_left
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from typing import NamedTuple
 
 from rulels.core.text import Source, Span
-from rulels.dialects.rsyslog.format.tokens import VERBATIM, WHOLE_LINE, tokens
+from rulels.dialects.rsyslog.format.tokens import INVISIBLE, VERBATIM, WHOLE_LINE, nearest_keywords, tokens
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.syntax import nodes
@@ -17,7 +17,6 @@ from rulels.kit.layout import Layout
 _CONTINUED_LINES = re.compile(r"(?m)^(?:[^\n]*\\[ \t\r\f\v]*+(?:\n[ \t\r\f\v]*+|\Z))+[^\n]*")
 _LINE_ENDS = re.compile(r"[ \t\r]*\n")
 _FILTERS = (nodes.Selector, nodes.PropertyFilter)
-_INVISIBLE = (nodes.Directive, nodes.LegacyTemplate)
 _BEFORE_OPERAND = frozenset(
     [
         *("if", "in", "not", "and", "or", "call_indirect", "foreach"),
@@ -58,7 +57,9 @@ class _Spacer:
 
     def run(self) -> None:
         file = self._file
-        for piece, start, word in zip(file.pieces.items, file.pieces.starts, self._next_keywords(), strict=True):
+        # For a directive, the keyword that follows it.
+        words = nearest_keywords(file.pieces.items[::-1])[::-1]
+        for piece, start, word in zip(file.pieces.items, file.pieces.starts, words, strict=True):
             node = piece.value
             self._layout.comments(self._trimmed(file.span(piece, comment)) for comment in file.comments(piece))
             if node.span.end > node.span.start:
@@ -76,15 +77,6 @@ class _Spacer:
     def _trimmed(self, comment: Span) -> Span:
         """One that is never closed takes in the file's last line break."""
         return Span(comment.start, comment.start + len(comment.of(self._text).rstrip(" \t\r\n")))
-
-    def _next_keywords(self) -> list[str]:
-        """For each piece, the keyword that it is; for a directive, the keyword that follows it."""
-        words = [""]
-        for piece in reversed(self._file.pieces.items):
-            node = piece.value
-            own = node.text if isinstance(node, nodes.Keyword) else ""
-            words.append(words[-1] if isinstance(node, _INVISIBLE) else own)
-        return words[:0:-1]
 
     def _token(self, span: Span) -> None:
         if self._continued:
@@ -116,7 +108,7 @@ class _Spacer:
     def _place(self, node: nodes.Node, word: str, *, is_on_new_line: bool) -> None:
         """Ask for the gap before a piece."""
         layout, previous = self._layout, self._previous
-        if isinstance(node, _INVISIBLE) or isinstance(previous, WHOLE_LINE):
+        if isinstance(node, INVISIBLE) or isinstance(previous, WHOLE_LINE):
             layout.line()
         if word == "{":
             layout.column() if isinstance(previous, _FILTERS) else layout.space()
@@ -144,7 +136,7 @@ class _Spacer:
             return
         if isinstance(head, nodes.Keyword) and isinstance(node, nodes.If):
             layout.space()
-        elif isinstance(head, _FILTERS) and not is_on_new_line and not isinstance(node, _INVISIBLE):
+        elif isinstance(head, _FILTERS) and not is_on_new_line and not isinstance(node, INVISIBLE):
             layout.column()
         elif is_on_new_line or isinstance(node, nodes.Object):
             self._open(self._close(), layout.block())
@@ -154,7 +146,7 @@ class _Spacer:
 
     def _after(self, node: nodes.Node) -> None:
         self._previous = node
-        if isinstance(node, _INVISIBLE):
+        if isinstance(node, INVISIBLE):
             return
         word = node.text if isinstance(node, nodes.Keyword) else ""
         is_head = word == "else" or isinstance(node, (nodes.If, nodes.Foreach, *_FILTERS))
@@ -189,12 +181,12 @@ class _Spacer:
     def _sequence(self, first: re.Match[str], words: list[re.Match[str]], gap: Callable[[str, str, str], None]) -> None:
         """What stands in brackets is a group of its own. The closing one is outside it, and may start a line."""
         layout = self._layout
-        groups: list[AbstractContextManager[None]] = []
+        groups: list[ExitStack] = []
         earlier, previous = "", first[1].lower()
         for token in words:
             text = token[1].lower() if len(token[1]) < 20 else token[1]
             if text in (")", "]") and groups:
-                groups.pop().__exit__(None, None, None)
+                groups.pop().close()
                 layout.soft_line(space=False)
             elif previous in ("(", "["):
                 layout.soft_line(space=False)
@@ -202,11 +194,15 @@ class _Spacer:
                 gap(earlier, previous, text)
             self._emit(token)
             if text in ("(", "["):
-                groups.append(layout.group(aligned=True, explodes=text == "(" and gap == self._object_gap))
-                groups[-1].__enter__()
+                groups.append(ExitStack())
+                explodes = text == "(" and gap == self._object_gap
+                groups[-1].enter_context(layout.group(aligned=True, explodes=explodes))
+                if explodes and "\n" in self._file.text[token.end() : words[-1].start()]:
+                    # A comment after the last parameter is indented like the parameters.
+                    groups[-1].enter_context(layout.block(levels=0))
             earlier, previous = previous, text
         for group in reversed(groups):
-            group.__exit__(None, None, None)
+            group.close()
 
     def _object_gap(self, earlier: str, previous: str, text: str) -> None:
         if text not in ("(", "=", ",") and previous != "=":

@@ -1,18 +1,21 @@
 """The tokens of a statement that has parsed, and what a file means apart from its white space."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, Severity
+from rulels.core.parsing.pieces import Piece
 from rulels.core.text import Source
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes
 
+# The daemon runs these as it reads them, and its grammar never sees them.
+INVISIBLE = (nodes.Directive, nodes.LegacyTemplate)
 # These take the rest of their line.
-WHOLE_LINE = (nodes.Directive, nodes.LegacyTemplate, nodes.LegacyAction)
+WHOLE_LINE = (*INVISIBLE, nodes.LegacyAction)
 # White space has meaning inside these, so each is a single token.
 VERBATIM = (*WHOLE_LINE, nodes.Selector, nodes.PropertyFilter, nodes.Keyword, nodes.Unparsed)
 
@@ -29,6 +32,16 @@ def tokens(node: nodes.Node, text: str, start: int) -> list[re.Match[str]]:
     """Of a node that is not `VERBATIM`, whose piece starts at `start` in `text`."""
     pattern = _IN_OBJECT if isinstance(node, nodes.Object | nodes.Call) else _IN_SCRIPT
     return [found for found in pattern.finditer(text, start + node.span.start, start + node.span.end) if found[1]]
+
+
+def nearest_keywords(pieces: Iterable[Piece[nodes.Node]]) -> list[str]:
+    """For each piece, the keyword that it is, if any. An `INVISIBLE` one has that of the piece before it."""
+    words = [""]
+    for piece in pieces:
+        node = piece.value
+        own = node.text if isinstance(node, nodes.Keyword) else ""
+        words.append(words[-1] if isinstance(node, INVISIBLE) else own)
+    return words[1:]
 
 
 def syntax_errors(model: Model, source: Source) -> Iterator[Finding]:

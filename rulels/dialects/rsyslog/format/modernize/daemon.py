@@ -58,7 +58,7 @@ def _include(plan: Plan, statement: Statement) -> NewObject:
     release, dates = plan.model.options.release, catalog.words("object_kinds")["include"]
     if not release.has(dates):
         raise StaysError(release.explain_absence("`include()`", dates))
-    plan.require_room_for_object(statement)
+    plan.require_room_for_object(statement, in_block=True)
     new = ObjectWriter(plan, "include")
     new.add("file", directive_origin(statement).text)
     return new.finished()

@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import NamedTuple
 
 from rulels.core.diagnostics import Severity
+from rulels.core.parsing.pieces import Piece
 from rulels.dialects.rsyslog.data import descriptions
 from rulels.dialects.rsyslog.format.modernize.order import LoadOrder
+from rulels.dialects.rsyslog.format.tokens import nearest_keywords
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.directives import equivalents
 from rulels.dialects.rsyslog.model.files import File
@@ -58,7 +61,6 @@ class Plan:
         # The actions, inputs and so on whose settings each directive gives, in any file.
         self.readers: dict[Statement, list[Statement]] = defaultdict(list)
         self._needs: dict[Statement, list[Statement]] = defaultdict(list)
-        self._index = {piece: index for index, piece in enumerate(file.pieces.items)}
 
     def is_own(self, statement: Statement) -> bool:
         return statement.origin == self.file.origin
@@ -97,24 +99,21 @@ class Plan:
         if cause := self.order.blind_spot(after, before):
             raise StaysError(f"its settings may depend on {cause}")
 
-    def require_room_for_object(self, statement: Statement) -> None:
-        """A directive may stand anywhere, but an object only between whole statements at the top level."""
-        if statement in self.order.parent:
+    def require_room_for_object(self, statement: Statement, *, in_block: bool = False) -> None:
+        """A directive may stand anywhere, but an object only between whole statements, and most only at the top."""
+        parent = self.order.parent.get(statement)
+        before, after = self._neighbours[statement.piece]
+        if parent and not (in_block and parent.braced and after not in ("{", "else")):
             raise StaysError("it is inside a block or a rule, where the newer form cannot stand")
-        items = self.file.pieces.items
-        for index in range(self._index[statement.piece], -1, -1):
-            if not isinstance(node := items[index].value, nodes.Directive | nodes.LegacyTemplate):
-                self._refuse_inside_chain(node)
-                break
-        for index in range(self._index[statement.piece], len(items)):
-            if not isinstance(node := items[index].value, nodes.Directive | nodes.LegacyTemplate):
-                self._refuse_inside_chain(node)
-                break
-
-    @staticmethod
-    def _refuse_inside_chain(neighbour: nodes.Node) -> None:
-        if isinstance(neighbour, nodes.Keyword) and neighbour.text == "&":
+        if "&" in (before, after):
             raise StaysError("it is between actions that `&` joins, where the newer form cannot stand")
+
+    @cached_property
+    def _neighbours(self) -> dict[Piece[nodes.Node], tuple[str, str]]:
+        """For each directive, the keywords that the daemon's grammar sees before and after it."""
+        pieces = self.file.pieces.items
+        before, after = nearest_keywords(pieces), nearest_keywords(pieces[::-1])[::-1]
+        return dict(zip(pieces, zip(before, after, strict=True), strict=True))
 
     def describe(self, statement: Statement) -> str:
         node = statement.node
