@@ -33,7 +33,7 @@ def validation(path):
     return run(command).returncode, queues
 
 
-def deliveries(config, messages, files=None):
+def deliveries(config, messages, files=None, by="imtcp"):
     """The bytes and mode of each file written, and what was forwarded to the two ports."""
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         top = Path(folder)
@@ -46,7 +46,7 @@ def deliveries(config, messages, files=None):
         for written, listener in ((UDP_PORT, udp), (TCP_PORT, tcp)):
             config = config.replace(written, str(listener.getsockname()[1]))
             listener.setblocking(False)
-        serve(top, config, messages)
+        serve(top, config, messages, by)
         found = {
             str(path.relative_to(top)): (path.stat().st_mode, path.read_bytes() if path.is_file() else b"")
             for path in (top / "out").rglob("*")

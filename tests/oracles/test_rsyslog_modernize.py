@@ -12,7 +12,7 @@ from rulels.dialects.rsyslog.model.actions import action_settings
 from rulels.dialects.rsyslog.syntax import nodes
 from tests.dialects.rsyslog.format.rewriting import RSYSLOG, modernized
 from tests.oracles.rsyslog_rewrites import TCP_PORT, UDP_PORT, deliveries, validation
-from tests.support import missing, require
+from tests.support import dedent, missing, require
 
 VERSION = '[rsyslog]\nversion = "8.2302"\n'
 SEEDS = range(int(os.environ.get("RULELS_EXAMPLES", "12")))
@@ -140,6 +140,35 @@ def test_a_random_configuration(seed, tmp_path):
         if "dynafile" not in before:
             lost.pop("dynafilecachesize", None)
         assert set(lost.values()) <= {"off", "0"}, new
+
+
+INPUTS = {
+    "imfile": """
+        $ModLoad imfile
+        $InputFileName /in/source
+        $InputFileTag app:
+        $InputFileStateFile state
+        $InputFileSeverity err
+        $InputFileFacility local3
+        $InputRunFileMonitor
+        """,
+    "imuxsock": """
+        $ModLoad imuxsock
+        $OmitLocalLogging on
+        $InputUnixListenSocketHostName jail
+        $InputUnixListenSocketIgnoreMsgTimestamp off
+        $AddUnixListenSocket /in/source
+        """,
+}
+
+
+@pytest.mark.parametrize("module", INPUTS)
+def test_an_input(module):
+    rules = '$template t,"%pri%|%hostname%|%syslogtag%|%inputname%|%$!%|%msg%\\n"\n*.* /out/all;t\n'
+    old = "$MainMsgQueueWorkerThreads 1\n$WorkDirectory /in/.\n" + dedent(INPUTS[module]) + rules
+    new, reasons = modernized(old, settings=VERSION)
+    assert reasons == {}
+    assert deliveries(new, MESSAGES, by=module) == deliveries(old, MESSAGES, by=module)
 
 
 def test_the_installed_configuration(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.dialects.rsyslog.format.rewriting import RSYSLOG, modernized
-from tests.support import dedent
+from tests.support import dedent, snippet
 
 
 def becomes(text, expected, *, at="", **options):
@@ -192,8 +192,9 @@ def test_a_drop_in_takes_the_settings_of_its_main_file():
     becomes("mail.* /a", expected, name="rsyslog.d/mail.conf", files=main)
 
 
-def test_a_fragment_without_its_main_file_keeps_its_actions():
-    result, reasons = modernized(':msg, contains, "a" /a\n& ~', name="rsyslog.d/mail.conf")
+@pytest.mark.parametrize("name", ["rsyslog.d/mail.conf", "files/rsyslog.conf"])
+def test_a_fragment_without_its_main_file_keeps_its_actions(name):
+    result, reasons = modernized(':msg, contains, "a" /a\n& ~', name=name)
     assert result == 'if $msg contains "a" then /a\n& stop\n'
     assert "main file" in reasons["/a"]
 
@@ -218,6 +219,11 @@ def test_the_target_version_decides():
 def test_an_object_on_a_continued_line_stays_on_it():
     result, _ = modernized("$ActionName a # Its name.\nmail.*;\\\n cron.* /a\n", width=20)
     assert result == '# Its name.\nmail.*;\\\n cron.* action(type="omfile" file="/a" name="a")\n'
+
+
+def test_the_example_of_the_manual():
+    before, after = snippet("modernizing.md", "$ModLoad imudp"), snippet("modernizing.md", 'module(load="imudp")')
+    assert modernized(before) == (after, {})
 
 
 def test_line_ends_stay():

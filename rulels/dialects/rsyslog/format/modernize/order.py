@@ -39,10 +39,11 @@ class LoadOrder:
         self._times_read: Counter[File] = Counter()
         self._state = DirectiveState()
         self._unread = {(location.source, location.span.start) for location, _ in model.not_read}
-        if not model.is_main:
+        is_fragment = not model.is_main or _is_deployed_as_drop_in(model)
+        if is_fragment:
             self.blind_spots.append(BlindSpot(-1, _NO_MAIN_FILE))
         self._walk(model.file(model.main))
-        if not model.is_main:
+        if is_fragment:
             self._go_out_of_sight(_NO_MAIN_FILE)
 
     def is_read_twice(self, file: File) -> bool:
@@ -141,6 +142,11 @@ class LoadOrder:
     def place(self, statement: Statement) -> str:
         where = self._model.location(statement)
         return f"{where.source.path.name}:{where.line}"
+
+
+def _is_deployed_as_drop_in(model: Model) -> bool:
+    """Puppet and Ansible modules often call their drop-in `files/rsyslog.conf`. A real main file has an input."""
+    return model.main.path.parent.name == "files" and not model.input_order and not model.includes
 
 
 def _file_of(node: object) -> str:
