@@ -1,5 +1,6 @@
 """Seeded random databases, messages and mistakes, put to both us and the real pdbtool."""
 
+import os
 import random
 import re
 import subprocess
@@ -55,6 +56,7 @@ HEADERS = [
     "<165>1 2025-03-01T10:00:00Z web1 {} 7 - - ",
     "<30>2025-03-01T10:00:00+01:00 web1 {}[7]: ",
 ]
+UTC = {**os.environ, "TZ": "UTC"}
 NAMES = ["a", "b", "c", "d", "out"]
 
 
@@ -65,7 +67,7 @@ def pdbtool(tmp_path_factory):
     def call(text, *arguments, lines=()):
         (folder / "rules.pdb").write_text(text, encoding="utf-8")
         (folder / "lines.log").write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-        return subprocess.run([program, *arguments], cwd=folder, capture_output=True, timeout=20, check=False)
+        return subprocess.run([program, *arguments], cwd=folder, env=UTC, capture_output=True, timeout=20, check=False)
 
     return call
 
@@ -139,8 +141,140 @@ def test_a_spoilt_database_gets_the_same_verdict(pdbtool, settings, seed):
         *["level(err..crit)", "facility(mail,news)", "match('(' value(a) type(glob))", "netmask(10.0.0.0/8)"],
         *["", '"a"', '"a" = "b"', "1==1", '"a" >1', "${a} eq 1", '"${a" eq "b"', '("a" eq "b"', '"a" eq "b" and'],
         *["foo('a')", "program()", "program('(')", "message('a' 'b')", "level(foo)", "1 > and a eq b"],
+        *["match(a type(posix))", "match(a type(PCRE))", "match(a flags(ignore_case, utf8))", "match(a flags(b))"],
+        *["match(a type())", "match(a foo(b))", "match(a template('${b'))", "host(a value(b))", "tags(a type(b))"],
+        *["a eq b # c", "level(6)", "facility(3)", "level()", "netmask()", "tags()", "match(value(a) b)"],
     ],
 )
 def test_a_condition_gets_the_same_verdict(pdbtool, settings, condition):
     text = one("a", action(f'condition="{escape(condition, {chr(34): "&quot;"})}"'))
     assert disagreement(pdbtool, settings, text) is None
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        *["$(sanitize -Cr X -i ab a)", "$(sanitize -- -x)", "$(sanitize - a)", "$(sanitize -rX a)", "$(sanitize -1)"],
+        *["$(grep (a eq a) b -m 1)", "$(grep -m 1 (a eq a))", "$(list-search --mode=foo a a)", "$(list-search a)"],
+    ],
+)
+def test_the_options_of_a_function_get_the_same_verdict(pdbtool, settings, template):
+    assert disagreement(pdbtool, settings, one("a", value(template))) is None
+
+
+PRIORITIES = ["", "<38>", "<165>", "<0>", "<>", "<191>", "<30> "]
+CISCO = ["", "", "", "45: ", "45: *", ".", "45:", ": "]
+STAMPS = [
+    *["Mar  1 10:00:00", "Mar 11 10:00:00.123", "MAR 01 10:00:00,5", "Mar 11 10:00:00:", "Mar 1 10:00:00"],
+    *["Mar  1 10:00:00 2024", "Mar 11 2024 10:00:00", "Mar 11 2024 10:00:00:", "mar 11 10:00:00", "Mar 11 10:00"],
+    *[
+        "2024-03-01T10:00:00Z",
+        "2024-03-01 10:00:00,123+01:00",
+        "2024-02-30T23:59:59.5-05:30",
+        "2024-03-01T10:00:00+0100",
+    ],
+]
+SENDERS = [
+    *[" web1 ", "  web1.example.org  ", " fe80::1 ", " ab: ", " 192.0.2.1 ", " ", " web1:514 ", " [x] ", " é "],
+    *[" Message forwarded from aix1: ", " last message repeated ", " Message forwarded from a b:: "],
+]
+TAGS = ["app[7]: ", "app: ", "app ", "app[7] ", "app[7:", "app[a b]: ", "app[]:", "%LINK-3-UP: ", "a/b(c)[7]:  ", ""]
+RFC5424 = [
+    ["<38>1 ", "<165>1 ", "1 ", "<38>01 ", "<38>2 "],
+    ["2024-03-01T10:00:00Z ", "2024-03-01T10:00:00.123456789+02:00 ", "- ", "2024-03-01T10:00:00 "],
+    ["web1 ", "- ", "2001:db8::1 ", "a:b:web "],
+    ["app 7 ID1 ", "- - - ", f"{'p' * 50} 7 {'m' * 40} "],
+    [
+        "- ",
+        "- \ufeff",
+        '[meta team="ops"] ',
+        r'[meta team="a\]\"\\\n"][x@1] ',
+        "[meta team=bare] ",
+        '[meta team="]"] ',
+        "-",
+    ],
+]
+HEADER_NAMES = ["HOST", "PROGRAM", "PID", "MSGID", "MSG", "FACILITY", "LEVEL", "MSGHDR", ".SDATA.meta.team"]
+HEADER_NAMES += [".SDATA.meta.sequenceId", ".SDATA.timeQuality.isSynced"]
+TIME_NAMES = ["ISODATE", "UNIXTIME", "DATE", "FULLDATE", "YEAR_DAY", "WEEK", "WEEK_DAY", "HOUR12", "MSEC", "TZ", "TAG"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_headers_are_split_the_same(pdbtool, settings, seed):
+    chance = random.Random(seed)
+    forms = [[PRIORITIES, CISCO, STAMPS, SENDERS, TAGS]] * 3 + [[PRIORITIES, CISCO, TAGS], RFC5424]
+    lines = ["".join(map(chance.choice, chance.choice(forms))) + "job 1 done" for _ in range(400)]
+    templates = ["|".join(f"${{{name}}}" for name in names) for names in (HEADER_NAMES, TIME_NAMES)]
+    text = database(ruleset(rule("@ANYSTRING@", value(templates[0]) + value(templates[1], "time")), programs=[]))
+    said = pdbtool(text, "match", "-p", "rules.pdb", "-f", "lines.log", "-T", "$out\x1f$time\\n", lines=lines)
+    evaluator = pdb.analyse(text, settings=settings).evaluator(None)
+    for line, theirs in zip(lines, said.stdout.decode().split("\n")[:-1], strict=True):
+        result, (header, time) = evaluator.run(line), theirs.split("\x1f")
+        if "Error processing log message" in header:
+            assert "cannot read this header" in result.notes[0], line
+        elif header:
+            assert result.data["values"]["out"] == header, line
+            # Without a year, the result depends on today's date.
+            assert result.data["values"]["time"] == time or not time.startswith("2024"), line
+        else:
+            assert not result.matched, line
+
+
+CONDITIONS = [
+    *['"$(context-length)" >= "2"', '"$(context-length)" == "3"', '"${user}@1" eq "$user"', '"$(sum $n)" > "12"'],
+    *['"$user" == "bob"', 'match("^a" value("user")) or level(err..warning)', 'not host("1$") and "$n" lt "5"'],
+    *['tags("t") ; facility(auth)', '"$(grep ($n > 3) $user)" ne ""', 'match("app.7" flags(ignore-case))'],
+]
+CONTEXT_TEMPLATES = [
+    *["$user ${user}@1 ${user}@2 ${n:-none}@3", "$(context-length) $CONTEXT_ID ${.classifier.context_id}@1"],
+    *["$(sum $n) $(min $n) $(max $n) $(average $n)", "$(context-values $user $MSG)", "$(uppercase $user)@1 $tty"],
+    *['$(grep -m 2 ("$n" > "3") $user $n)', '$(context-lookup ("$user" ne "") $PID)', "${UNIXTIME}@2 $HOST $LEVEL"],
+    '$(if ("${user}@1" eq "ann") ${n}@1 "$(context-length)")',
+]
+GENERATED_NAMES = ["MESSAGE", "out", "user", "tty", "HOST", "PROGRAM", "PID", "ISODATE", ".classifier.rule_id"]
+
+
+def maybe(chance, name, choices, share=0.5):
+    return f"{name}='{escape(chance.choice(choices))}' " if chance.random() < share else ""
+
+
+def random_context(chance, share):
+    scope = maybe(chance, "context-scope", ["process", "program", "host", "global"], 0.7)
+    timeout = maybe(chance, "context-timeout", ["0", "3", "10", "10", "40"], 0.9)
+    return maybe(chance, "context-id", ["$user", "$user", "all", "n-$n"], share) + scope + timeout
+
+
+def random_action(chance, label):
+    trigger = chance.choice(["match", "timeout"])
+    inside = value(label, "by") + value(escape(chance.choice(CONTEXT_TEMPLATES)), chance.choice(["MESSAGE", "out"]))
+    inside = f"<message {maybe(chance, 'inherit-mode', ['none', 'last-message', 'context'], 0.7)}>{inside}</message>"
+    # pdbtool never ends if a timeout starts a context that times out again.
+    if trigger == "match" and chance.random() < 0.2:
+        inside = f"<create-context {random_context(chance, 1)}>{inside}</create-context>"
+    limits = maybe(chance, "condition", CONDITIONS) + maybe(chance, "rate", ["1/10", "2/7", "1", "3/60"], 0.3)
+    return f"<action trigger='{trigger}' {limits}>{inside}</action>"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_correlated_logs_generate_the_same(pdbtool, settings, seed):
+    chance, rules = random.Random(seed), []
+    for verb, extra in (("open", "<tag>t</tag>" + value("tty$n", "tty")), ("step", ""), ("close", "")):
+        actions = "".join(random_action(chance, f"{verb}{number}") for number in range(chance.randint(1, 3)))
+        inside = f"{extra}{value(escape(chance.choice(CONTEXT_TEMPLATES)))}<actions>{actions}</actions>"
+        rules.append(rule(f"{verb} @ESTRING:user: @@NUMBER:n@", inside, verb, random_context(chance, 0.85)))
+    text, lines, second = database(ruleset(*rules)), [], 60
+    for _ in range(120):
+        second += chance.choice([0, 0, 1, 1, 2, 3, 10, 11, -4])
+        stamp = f"2024-03-01T10:{second // 60:02}:{second % 60:02}Z"
+        sender = chance.choice(["web1 app[7]", "web1 app[7]", "web1 app[8]", "web2 app[7]", "web1 apps"])
+        verb, user = chance.choice(["open", "step", "step", "close", "other"]), chance.choice(["ann", "ann", "bob"])
+        lines.append(f"<{chance.choice([30, 35, 28])}>{stamp} {sender}: {verb} {user} {chance.randint(1, 6)}")
+    template = "\x1f".join(f"${{{name}}}" for name in ["by", *GENERATED_NAMES]) + "\\n"
+    said = pdbtool(text, "match", "-p", "rules.pdb", "-f", "lines.log", "-T", template, lines=lines)
+    theirs = [line.split("\x1f") for line in said.stdout.decode().split("\n")[:-1]]
+    evaluator = pdb.analyse(text, settings=settings).evaluator(None)
+    results = [evaluator.run(line).data for line in lines]
+    generated = [message for data in results for message in data["generated"]] + evaluator.pending().data["pending"]
+    ours = [[message["values"].get(name, "") for name in ["by", *GENERATED_NAMES]] for message in generated]
+    assert ours == [row for row in theirs if row[0]]
+    assert [data["values"].get("out", "") for data in results] == [row[2] for row in theirs if not row[0]]

@@ -9,7 +9,7 @@ import re
 import warnings
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, AnyStr, Generic
+from typing import TYPE_CHECKING, Any, AnyStr, Generic, cast
 
 from rulels.core import limits
 from rulels.core.regexes.base import RegexError, RegexFinding
@@ -47,7 +47,6 @@ class Regex(Generic[AnyStr]):
         return _compile(self._first.pattern, self._is_posix, longest=True)
 
     def _run(self, method: Any, text: AnyStr, start: int = 0) -> Match[AnyStr] | None:
-        found: Match[AnyStr] | None
         try:
             # Setting a time limit costs several times as much as a short match.
             if len(text) <= self._harmless:
@@ -61,7 +60,7 @@ class Regex(Generic[AnyStr]):
                 f"the regular expression takes more than {limits.REGEX_SECONDS:g} s on this text, the most we allow"
             )
             raise _error("timeout", message) from None
-        return found
+        return cast("Match[AnyStr] | None", found)
 
     def test(self, text: AnyStr) -> bool:
         """Whether it matches anywhere. Faster than `search`, as any match will do."""

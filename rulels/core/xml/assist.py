@@ -47,7 +47,8 @@ def context_at(document: Document, offset: int) -> CursorContext:
     return CursorContext("text", path, text.span, text=text)
 
 
-Spot, spot_at = CursorContext, context_at
+Spot = CursorContext
+spot_at = context_at
 
 
 def end_tag_completions(document: Document, context: CursorContext) -> list[Completion]:

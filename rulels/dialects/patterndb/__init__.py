@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rulels.core.tables import Table
     from rulels.core.text import Source
     from rulels.dialects.patterndb.model.loader import Model
-    from rulels.kit.analysis import Evaluation, Ide
+    from rulels.kit.analysis import Evaluation, Formatter, Ide
 
 _PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>)*+"
 # NXLog has an unrelated format with the same root, whose children are these.
@@ -27,10 +27,10 @@ class PatternDb(ModelDialect["Model"]):
     id = "patterndb"
     title = "syslog-ng pattern database"
     default_name = "rules.pdb"
-    result_keys = ("rule", "class", "values", "tags", "nearest")
+    result_keys = ("rule", "class", "values", "tags", "nearest", "generated", "pending")
     named_keys = ("values",)
     unordered_keys = ("tags",)
-    recorded_keys = ("rule", "class", "values", "tags")
+    recorded_keys = ("rule", "class", "values", "tags", "generated", "pending")
 
     def claims(self, path: Path) -> bool:
         return path.suffix.lower() in (".pdb", ".xml")
@@ -71,6 +71,11 @@ class PatternDb(ModelDialect["Model"]):
         from rulels.dialects.patterndb.ide import IDE
 
         return IDE
+
+    def formatter(self) -> Formatter[Model]:
+        from rulels.dialects.patterndb.format import FORMATTER
+
+        return FORMATTER
 
 
 DIALECT = PatternDb()

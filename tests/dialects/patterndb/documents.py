@@ -1,5 +1,7 @@
 """Builders of small pattern databases, so that a test shows only what it is about."""
 
+from rulels.core.evaluation import Scenario
+from rulels.workspace import results
 from tests.support import Harness
 
 pdb = Harness("patterndb")
@@ -46,3 +48,19 @@ def competing(*patterns):
 
 def run(text, message, program="app", **options):
     return pdb.evaluate(text, {"PROGRAM": program, "MESSAGE": message}, **options)
+
+
+def emit(template, attributes="", inherit=""):
+    """An action whose message has this text."""
+    mode = f' inherit-mode="{inherit}"' if inherit else ""
+    return action(attributes, f"<message{mode}>{value(template, 'MESSAGE')}</message>")
+
+
+def line(text, second=0, host="web1", pid=7):
+    return f"<30>2024-03-01T10:{second // 60:02}:{second % 60:02}Z {host} app[{pid}]: {text}"
+
+
+def replay(text, *lines, now=None, **options):
+    """What `eval --format json` prints for the last line, with the others as its history."""
+    evaluator = pdb.analyse(text, **options).evaluator(now)
+    return results.evaluate_to_json("patterndb", evaluator, Scenario(lines[-1], lines[:-1]))

@@ -1,7 +1,7 @@
 import pytest
 
 from rulels.core.evaluation import EventError
-from tests.dialects.patterndb.documents import OLD, action, competing, database, one, pdb, rule, ruleset, run, value
+from tests.dialects.patterndb.documents import OLD, competing, database, one, pdb, rule, ruleset, run, value
 
 
 @pytest.mark.parametrize(
@@ -73,8 +73,8 @@ def test_captures_after_the_message_is_replaced_read_the_new_one():
 
 
 def test_what_is_not_simulated_or_does_not_load_is_noted():
-    notes = run(one("a", value("$(uuid)") + value("${", "b") + action()), "a")["notes"]
-    assert [word in note for word, note in zip(["skipped", "uuid", "actions"], notes, strict=True)] == [True] * 3
+    notes = run(one("a", value("$(uuid)") + value("${", "b")), "a")["notes"]
+    assert [word in note for word, note in zip(["skipped", "uuid"], notes, strict=True)] == [True] * 2
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_what_is_not_simulated_or_does_not_load_is_noted():
     [
         "<38>Mar  1 10:00:00 web1 app[7]: up\n",
         "2025-03-01T10:00:00.5+01:00 web1 app[7]: up",
-        '<38>1 2025-03-01T10:00:00Z web1 app 7 - [a@1 b="]"] up',
+        '<38>1 2025-03-01T10:00:00Z web1 app 7 - [a@1 b="\\]"] up',
     ],
 )
 def test_a_syslog_line(line):

@@ -40,7 +40,7 @@ def test_says_which_value_differs(values, on, says):
 @pytest.mark.parametrize("template", ["$ISODATE", "$(uuid)", "$(uppercase $(format-json))", "${n}@1"])
 def test_a_value_that_cannot_be_predicted_is_no_error(template):
     inside = value(template) + value("$out", "copy") + example("7", copy="anything")
-    assert pdb.codes(one("@NUMBER:n@", inside, attributes='context-id="$n"')) == []
+    assert pdb.codes(one("@NUMBER:n@", inside, attributes='context-id="$n" context-timeout="9"')) == []
 
 
 def test_types_are_compared_and_validated():

@@ -45,7 +45,7 @@ def test_an_example_shows_that_an_odd_pattern_is_meant():
         ("repeated-name", value("a") + value("b"), "out", value("a") + value("${out}b")),
         ("repeated-name", "<tag>a</tag><tag>a</tag>", "a", "<tag>a</tag><tag>A</tag>"),
         ("padded-text", "<tag>a </tag>", " ", "<tag>a b</tag>"),
-        ("odd-attribute", action('rate="fast"'), "fast", action('rate="1/60"')),
+        ("odd-attribute", action('rate="fast"'), "fast", action('trigger="match"')),
         ("unknown-attribute", action('triger="match"'), "triger", action('xmlns:a="b"')),
         ("ignored-condition", action("condition='a eq b || c'"), "|| c", action("condition='a eq b;'")),
         ("newer-than-version", value("1", more=' type="int"'), "type", value("1")),
@@ -60,11 +60,6 @@ def test_rules(code, inside, on, near_miss):
 
 def test_one_pattern_with_several_indents_is_meant():
     assert pdb.codes(one("a", "<pattern> a</pattern><pattern>  a</pattern>")) == []
-
-
-def test_an_action_may_read_what_another_rule_sets():
-    closing = rule("bye", action(inside=f"<message>{value('$user')}</message>"), id="bye")
-    assert pdb.codes(database(ruleset(rule("hi @STRING:user@"), closing))) == []
 
 
 @pytest.mark.parametrize(

@@ -5,60 +5,64 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rulels.core.diagnostics import Finding, Related, Severity, replace
-from rulels.core.text import Source, Span
-from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.core.text import Source
+from rulels.core.wording import listed, quoted
 from rulels.core.xml import Attribute, NonElementNode, Text
 from rulels.dialects.patterndb import codes
+from rulels.dialects.patterndb.checks.contexts import check_contexts
+from rulels.dialects.patterndb.checks.names import check_unset
+from rulels.dialects.patterndb.checks.rules import facts_of
 from rulels.dialects.patterndb.evaluate.examples import ExampleRunner
 from rulels.dialects.patterndb.model.database import Database, RuleFinding, RuleIndex
 from rulels.dialects.patterndb.model.loader import Model
 from rulels.dialects.patterndb.model.radix import Branch
-from rulels.dialects.patterndb.model.rules import SourceTemplate
-from rulels.dialects.patterndb.syntax.nodes import Reference
-from rulels.dialects.patterndb.syntax.patterns import placed
-from rulels.kit.spelling import Suggester
 
 # The lengths of program patterns that are tried as prefixes of others.
 _MOST_LENGTHS = 200
 
 
 def check(model: Model) -> list[Finding]:
-    source, database = model.source, model.database
-    notes = [note for index in database.indexes.values() for note in _of_index(index)]
-    for _, _, excused, found in ExampleRunner(database):
-        notes += [note for note in found if not excused or note.finding.code != "example-fails"]
+    database = model.database
+    rulesets = [(start, facts_of(ruleset), group) for start, ruleset, group in database.rulesets]
+    of_rules = [
+        *(found for index in database.indexes.values() for found in _of_index(index)),
+        *_failed_examples(database),
+        *check_unset(database, ((group, *rule) for _, facts, group in rulesets for rule in facts.unknown)),
+        *check_contexts({rule: group for _, facts, group in rulesets for rule in facts.correlating}),
+    ]
     return [
         *model.errors,
         *database.document.tolerated,
-        *(each for each in database.findings if each.severity is not Severity.ERROR),
-        *map(database.place, notes),
-        *_declared_encoding(source, database),
+        *(finding for finding in database.findings if finding.severity is not Severity.ERROR),
+        *(finding.shift(start) for start, facts, _ in rulesets for finding in facts.findings),
+        *map(database.place, of_rules),
+        *_declared_encoding(model.source, database),
         *_repeated_ids(database),
         *_shared_rules(database),
         *_hidden_programs(database),
-        *_unset_names(database),
     ]
 
 
+def _failed_examples(database: Database) -> Iterator[RuleFinding]:
+    for _, _, is_explained, findings in ExampleRunner(database):
+        yield from (found for found in findings if not is_explained or found.finding.code != codes.EXAMPLE_FAILS.name)
+
+
 def _declared_encoding(source: Source, database: Database) -> Iterator[Finding]:
-    for _, first in database.document.top.data.children[:1]:
-        declaration = first.text.value if isinstance(first, NonElementNode) and first.kind == "instruction" else ""
-        found = re.match(r"""xml\s[^>]*?encoding\s*=\s*["']([^"']*)""", declaration)
-        if (
-            found
-            and found[1].upper() not in ("UTF-8", "UTF8")
-            and isinstance(first, NonElementNode)
-            and source.encoding == "utf-8"
-        ):
-            span = first.text.span_of(*found.span(1))
-            message = f"syslog-ng reads the file as UTF-8, not as {quoted(found[1])}"
-            yield codes.IGNORED_ENCODING.at(span, message, fix=replace(span, "UTF-8"))
+    _, first = next(iter(database.document.top.data.children), (0, None))
+    if not isinstance(first, NonElementNode) or first.kind != "instruction" or source.encoding != "utf-8":
+        return
+    found = re.match(r"""xml\s[^>]*?encoding\s*=\s*["']([^"']*)""", first.text.value)
+    if found and found[1].upper() not in ("UTF-8", "UTF8"):
+        span = first.text.span_of(*found.span(1))
+        message = f"syslog-ng reads the file as UTF-8, not as {quoted(found[1])}"
+        yield codes.IGNORED_ENCODING.at(span, message, fix=replace(span, "UTF-8"))
 
 
 def _of_index(index: RuleIndex) -> list[RuleFinding]:
-    if index.notes is None:
-        index.notes = list(_hidden_patterns(index)) if index.tree.forked else []
-    return index.notes
+    if index.findings is None:
+        index.findings = list(_hidden_patterns(index)) if index.tree.forked else []
+    return index.findings
 
 
 def _hidden_patterns(index: RuleIndex) -> Iterator[RuleFinding]:
@@ -135,51 +139,8 @@ def _hidden_programs(database: Database) -> Iterator[Finding]:
 
 
 def _hides(name: str, prefix: str, index: RuleIndex) -> bool:
-    """`su` is no kin of `sudo` once its examples show that it is a program in its own right."""
+    """`su` is no shorter form of `sudo` once its examples show that it is a program in its own right."""
     if name[len(prefix)] in "/.:([":
         return bool(index.rules)
     programs = (example.program.value for rule in index.rules for example in rule.examples if example.program)
     return bool(index.rules) and prefix not in programs
-
-
-def _unset_names(database: Database) -> Iterator[Finding]:
-    in_context: set[str] | None = None
-    suggester = Suggester()
-    for start, ruleset, group in database.rulesets:
-        for at, rule in ruleset.rules:
-            if not rule.unknown:
-                continue
-            names = rule.names.union(*(each.types for _, member in group.members[:50] for each in member.patterns))
-            for use, reference in rule.unknown:
-                if (use.shared or reference.back) and in_context is None:
-                    in_context = {name for each in database.starts for name in each.names}
-                if reference.name in names or ((use.shared or reference.back) and reference.name in (in_context or ())):
-                    continue
-                if finding := _unset(use, reference, names, suggester):
-                    yield placed(finding, use.text).shift(start + at)
-
-
-def _unset(use: SourceTemplate, reference: Reference, names: set[str], suggester: Suggester) -> Finding | None:
-    dotted = None if reference.braced else re.compile(r"[\w.-]+").match(use.text.value, reference.name_span.start)
-    whole = max(
-        (name for name in names if dotted and dotted[0].startswith(name) and len(name) > len(reference.name)),
-        key=len,
-        default="",
-    )
-    if whole and not whole.isidentifier():
-        span = Span(reference.span.start, reference.name_span.start + len(whole))
-        message = f"without braces this reads {quoted(reference.name)}, not {quoted(whole)}"
-        return codes.NAME_NEEDS_BRACES.at(span, message, fix=replace(span, f"${{{whole}}}"))
-    meant = suggester.nearest(reference.name, lambda: sorted(names))
-    # A long shared prefix makes `usr.host` look like `usr.month`.
-    ours, theirs = reference.name.rpartition(".")[2], (meant or "").rpartition(".")[2]
-    meant = meant if ours == theirs or nearest(ours, [theirs]) else None
-    # Names with a leading dot, and numbered groups, are what the daemon's other parsers and filters set.
-    if not meant and (reference.name.startswith(".") or reference.name.isdigit()):
-        return None
-    return codes.UNSET_NAME.at(
-        reference.name_span if reference.name else reference.span,
-        f"nothing in this rule sets {quoted(reference.name)}{did_you_mean(meant)}",
-        help="" if meant else "if it is set before the database is used, say so with an empty default: `${name:-}`",
-        fix=replace(reference.name_span, meant) if meant and (reference.braced or meant.isidentifier()) else None,
-    )

@@ -1,209 +1,57 @@
-"""Warnings that need no more than one rule: it loads, but almost surely does not do what was meant."""
+"""Warnings that need no more than one rule or ruleset. They are kept with it across edits."""
 
-import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding, Related, replace
+from rulels.core.diagnostics import Finding, Related
 from rulels.core.text import Span
 from rulels.core.wording import quoted
-from rulels.core.xml import Element, Text
+from rulels.core.xml import Text
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.data.catalog import ALIASES, FIELDS, MACROS, PARSERS, is_built_in
-from rulels.dialects.patterndb.data.options import NEWEST
-from rulels.dialects.patterndb.model.parsers import RegexTooSlowError, address_parts, scanner
-from rulels.dialects.patterndb.model.radix import follow
-from rulels.dialects.patterndb.syntax.nodes import Literal, Parser, Reference
-from rulels.dialects.patterndb.syntax.octets import to_octets
-from rulels.dialects.patterndb.syntax.patterns import placed
-
-if TYPE_CHECKING:
-    from rulels.dialects.patterndb.model.rules import Example, Rule, SourcePattern, SourceTemplate
-
-_BLANKS = " \t\n"
-_REGEX = re.compile(
-    r"\A\^(?=\w)|\(\w++(?:\|\w++)++\)|"
-    r"\.[*+](?!\*)|\\[dswDSW][+*{]|\[(?:0-9|a-z|A-Z)[^\]]{0,20}\]|(?<![^ ])\*(?![^ ])|(?<=\w)\*\Z"
-)
-_RANGE = re.compile(r"a-[fz]|A-[FZ]|0-9")
+from rulels.dialects.patterndb.checks import actions, names, patterns
+from rulels.dialects.patterndb.data.catalog import MACROS
+from rulels.dialects.patterndb.model.rules import Rule, Ruleset
+from rulels.dialects.patterndb.syntax.source import placed
 
 
-def of_rule(rule: "Rule") -> Iterator[Finding]:
+class RuleFacts(NamedTuple):
+    findings: list[Finding]
+    unknown: list[names.UnknownName]
+
+
+class RulesetFacts(NamedTuple):
+    """`findings` has those of its rules too. The other two are what checks across rules need to look at."""
+
+    findings: list[Finding]
+    unknown: list[tuple[Rule, list[names.UnknownName]]]
+    correlating: list[Rule]
+
+
+def facts_of(ruleset: Ruleset) -> RulesetFacts:
+    if ruleset.memo is None:
+        facts = ruleset.memo = RulesetFacts(list(patterns.check_programs(ruleset)), [], [])
+        for at, rule in ruleset.rules:
+            if rule.memo is None:
+                rule.memo = RuleFacts(list(_check(rule)), names.unknown_names(rule))
+            facts.findings.extend(finding.shift(at) for finding in rule.memo.findings)
+            if rule.memo.unknown:
+                facts.unknown.append((rule, rule.memo.unknown))
+            if rule.loads and (rule.correlated or rule.actions):
+                facts.correlating.append(rule)
+    known: RulesetFacts = ruleset.memo
+    return known
+
+
+def _check(rule: Rule) -> Iterator[Finding]:
     if not rule.patterns and not rule.broken:
         yield codes.RULE_WITHOUT_PATTERN.at(Span(1, 5), "this rule has no pattern, so it never matches")
-    # A rule that lists one pattern with different indents is after a program that pads its messages.
-    unindented = Counter(each.text.value.lstrip(" ") for each in rule.patterns)
-    for pattern in _sound(rule.patterns):
-        certain = list(_mistakes(pattern))
-        # An example that the pattern takes shows that what looks like a mistake is meant.
-        likely = (
-            [] if any(each.code == "pattern-never-matches" for each in certain) else list(_likely_mistakes(pattern))
-        )
-        if unindented[pattern.text.value.lstrip(" ")] > 1:
-            likely = [each for each in likely if each.code != "padded-text"]
-        found = certain if likely and _is_shown(pattern, rule.examples) else certain + likely
-        yield from (placed(each, pattern.text) for each in found)
+    yield from patterns.check_patterns(rule)
     for tag in rule.tags:
-        yield from (placed(each, tag) for each in _padding(tag.value, "tag"))
+        yield from (placed(finding, tag) for finding in patterns.check_padding(tag.value, "tag"))
     yield from _repeated(rule.tags, "the rule has the tag {} already")
     yield from _overwritten(rule)
     yield from _reserved(rule)
-
-
-def of_programs(patterns: list["SourcePattern"]) -> Iterator[Finding]:
-    for pattern in _sound(patterns):
-        found = list(_mistakes(pattern)) or list(_likely_mistakes(pattern))
-        if not pattern.text.value:
-            found = [found[0]._replace(help="for rules that serve any other program, leave the `<pattern>` out")]
-        yield from (placed(each, pattern.text) for each in found)
-
-
-def _sound(patterns: list["SourcePattern"]) -> list["SourcePattern"]:
-    """The patterns without an error, leaving out the parts of one that is cut by a comment: that is reported."""
-    return [each for each in patterns if not each.parsed.errors and not each.cut]
-
-
-def _is_shown(pattern: "SourcePattern", examples: list["Example"]) -> bool:
-    try:
-        return any(follow(pattern.route, to_octets(each.message.value)).matched for each in examples if each.message)
-    except RegexTooSlowError:
-        return False
-
-
-def _never(span: Span, why: str, help: str = "") -> Finding:
-    return codes.PATTERN_NEVER_MATCHES.at(span, f"this pattern never matches: {why}", help=help)
-
-
-def _mistakes(pattern: "SourcePattern") -> Iterator[Finding]:
-    parts = pattern.parsed.parts
-    if not parts:
-        yield _never(Span(0, 0), "it is empty")
-    yield from _recaptured(pattern.parsed.parsers)
-    replaced = False
-    for index, part in enumerate(parts):
-        if isinstance(part, Literal):
-            continue
-        if index + 1 < len(parts) and (blocked := _blocks(part, parts[index + 1], len(pattern.text.value))):
-            yield blocked
-            return
-        if part.argument is not None:
-            yield from _argument(part)
-        name = ALIASES.get(part.name, part.name)
-        if replaced and name and name not in FIELDS:
-            replaced = False
-            message = f"{quoted(name)} gets the wrong text, because an earlier parser has replaced `MESSAGE`"
-            advice = "capture under another name, and set `MESSAGE` from it in a `<value>`"
-            yield codes.CAPTURE_AFTER_MESSAGE.at(part.name_span, message, help=advice)
-        replaced |= name == "MESSAGE"
-
-
-def _recaptured(parsers: list[Parser]) -> Iterator[Finding]:
-    seen = set()
-    for parser in parsers:
-        if parser.name and parser.name in seen:
-            message = f"this replaces the {quoted(parser.name)} that the pattern has just captured"
-            advice = "leave the name out of a parser whose text is not needed"
-            yield codes.REPEATED_NAME.at(parser.name_span, message, help=advice)
-            return
-        seen.add(parser.name)
-
-
-def _blocks(parser: Parser, following: Literal | Parser, end: int) -> Finding | None:
-    """A parser gives nothing back, so what it always takes is never left for the next part."""
-    if parser.kind == "ANYSTRING" or (parser.kind == "ESTRING" and not parser.argument):
-        rest = Span(following.span.start, end)
-        who = "ANYSTRING" if parser.kind == "ANYSTRING" else "an ESTRING with no stop"
-        found = _never(rest, f"{who} takes all the rest, and leaves nothing for this")
-        blank = isinstance(following, Literal) and following.span.end == end and not following.text.strip(_BLANKS)
-        return found._replace(fix=replace(rest, "")) if blank else found
-    if isinstance(following, Parser):
-        return None
-    first, listed = following.text[0], parser.argument or ""
-    if parser.kind == "NLSTRING" and first not in "\r\n":
-        return _never(following.span, "NLSTRING stops before a line break, and this text does not start with one")
-    in_list = parser.kind in ("STRING", "SET", "OPTIONALSET") and first in listed
-    in_class = (parser.kind == "STRING" and first.isalnum()) or (parser.kind == "NUMBER" and first.isdigit())
-    if in_list or (in_class and first.isascii()):
-        span = Span(following.span.start, following.span.start + 1)
-        return _never(span, f"the {parser.kind} before it takes this {quoted(first)} too, and gives nothing back")
-    return None
-
-
-def _argument(parser: Parser) -> Iterator[Finding]:
-    kind, argument, span = parser.kind, parser.argument or "", parser.argument_span
-    if kind in ("QSTRING", "SET") and not argument:
-        yield _never(parser.span, f"this {kind} has no {PARSERS[kind].argument}")
-    elif kind == "LLADDR" and not address_parts(argument):
-        yield _never(parser.span, "the third field of LLADDR has to be a count above 0")
-    elif argument and not PARSERS[kind].argument:
-        advice = "it does not stop there; ESTRING does" if kind == "ANYSTRING" else "text to match goes after the `@`"
-        fix = replace(Span(span.start - 1, span.end), "")
-        yield codes.IGNORED_PARSER_ARGUMENT.at(span, f"{kind} ignores its third field", help=advice, fix=fix)
-    elif kind == "QSTRING" and len(to_octets(argument)) > 2:
-        message = "QSTRING reads only two bytes here: the opening quote and the closing one"
-        yield codes.IGNORED_PARSER_ARGUMENT.at(span, message)
-    elif kind in ("STRING", "SET", "OPTIONALSET") and (found := _RANGE.search(argument)):
-        message = f"{quoted(found[0])} is three characters here, not a range"
-        yield codes.REGEX_IN_PATTERN.at(Span(*found.span()).shift(span.start), message, help="list them, or use PCRE")
-
-
-def _likely_mistakes(pattern: "SourcePattern") -> Iterator[Finding]:
-    text, parts = pattern.text.value, pattern.parsed.parts
-    yield from _padding(text, "pattern")
-    for part in parts:
-        if isinstance(part, Literal) and (found := _REGEX.search(text, *part.span)):
-            message = f"{quoted(found[0])} is matched as it is written: a pattern has no wildcards or regex syntax"
-            advice = "use a parser, such as `@ANYSTRING@`, `@ESTRING:name:stop@` or `@PCRE:name:regex@`"
-            yield codes.REGEX_IN_PATTERN.at(Span(*found.span()), message, help=advice)
-            break
-    for parser, following in pairwise([*parts, None]):
-        if isinstance(parser, Parser) and parser.argument:
-            yield from _around_argument(parser, parser.argument, following)
-
-
-def _around_argument(parser: Parser, argument: str, following: Literal | Parser | None) -> Iterator[Finding]:
-    if parser.kind == "ESTRING" and argument in ("\\n", "\\t"):
-        meant = "&#10;" if argument == "\\n" else "&#9;"
-        message = f"a pattern has no escapes, so this stops at a backslash and a letter; write `{meant}`"
-        yield codes.REGEX_IN_PATTERN.at(parser.argument_span, message)
-    elif parser.kind == "ESTRING" and isinstance(following, Literal) and following.text.startswith(argument):
-        span = Span(following.span.start, following.span.start + len(argument))
-        message = f"ESTRING takes its stop {quoted(argument)} itself, so this asks for a second one"
-        yield codes.REPEATED_STOP.at(span, message, fix=replace(span, ""))
-    elif following is None and _is_optional(parser.kind, argument):
-        message = "no parser is tried at the end of the message, so this one is not optional here"
-        advice = "leave it out: a pattern also matches when text follows"
-        yield codes.OPTIONAL_AT_END.at(parser.span, message, help=advice, fix=replace(parser.span, ""))
-
-
-def _is_optional(kind: str, argument: str) -> bool:
-    """`.*` can take nothing too, but is written for the rest of the message."""
-    if kind != "PCRE" or not argument.endswith(("?", "*")) or argument.endswith((".*", ".*?")):
-        return kind == "OPTIONALSET"
-    try:
-        return scanner(kind, argument, NEWEST)("", 0) is not None
-    except RegexTooSlowError:
-        return False
-
-
-def _padding(text: str, what: str) -> Iterator[Finding]:
-    start, end = len(text) - len(text.lstrip(_BLANKS)), len(text.rstrip(_BLANKS))
-    if start or end < len(text):
-        span = Span(0, start) if start else Span(end, len(text))
-        fix = replace(Span(0, len(text)), text.strip(_BLANKS), title="Remove the white space around it")
-        message = f"the white space {'before' if start else 'after'} this {what} is part of it"
-        yield codes.PADDED_TEXT.at(span, message, fix=fix)
-
-
-def _reserved(rule: "Rule") -> Iterator[Finding]:
-    for use in rule.uses:
-        for reference in use.template.references:
-            if reference.name in MACROS and reference.name in rule.names:
-                message = f"syslog-ng computes `${reference.name}` itself, so this is not the value that the rule sets"
-                span = use.text.span_of(*reference.span)
-                yield codes.RESERVED_NAME.at(span, message, help="store the value under another name")
+    yield from actions.check_correlation(rule)
 
 
 def _repeated(texts: Iterable[Text], message: str) -> Iterator[Finding]:
@@ -214,36 +62,17 @@ def _repeated(texts: Iterable[Text], message: str) -> Iterator[Finding]:
             yield codes.REPEATED_NAME.at(text.span, message.format(quoted(text.value)), related=related)
 
 
-def _overwritten(rule: "Rule") -> Iterator[Finding]:
+def _overwritten(rule: Rule) -> Iterator[Finding]:
     if len(rule.values) > 1:
-        read = {reference.name for use in rule.uses for reference in use.template.references}
-        names = dict.fromkeys(value.name for value in rule.values if value.name.value not in read)
-        yield from _repeated(names, "this replaces the value {} that the rule has just set")
+        read = {reference.name for source in rule.templates for reference in source.template.references}
+        unread = dict.fromkeys(value.name for value in rule.values if value.name.value not in read)
+        yield from _repeated(unread, "this replaces the value {} that the rule has just set")
 
 
-def unknown_references(rule: "Rule") -> list[tuple["SourceTemplate", Reference]]:
-    """The names that the rule reads and does not set; whether the rest of the file does is not known here."""
-    if rule.broken or rule.values_unsure:
-        return []
-    return [
-        (use, reference)
-        for use in rule.uses
-        for reference in use.template.references
-        if reference.name not in rule.names and reference.default is None and not is_built_in(reference.name)
-    ]
-
-
-def idle_example(example: "Example", elements: list[Element]) -> Finding:
-    span = next((each for each in elements if each.name == "test_message"), elements[0]).name_span
-    if example.message is None:
-        return codes.EXAMPLE_TESTS_NOTHING.at(span, "this example has no message, so it is never run")
-    message = "this example has no `program` attribute, so it is never run"
-    return codes.EXAMPLE_TESTS_NOTHING.at(span, message, help='for a ruleset without a pattern, write `program=""`')
-
-
-def idle_test_value(element: Element) -> Finding:
-    ending = Span(element.head.end - 2, element.head.end)
-    fix = replace(ending, "></test_value>", title="Expect an empty value")
-    return codes.EXAMPLE_TESTS_NOTHING.at(
-        element.name_span, "a `<test_value/>` that closes itself is never compared", fix=fix
-    )
+def _reserved(rule: Rule) -> Iterator[Finding]:
+    for text, template in rule.templates:
+        for reference in template.references:
+            if reference.name in MACROS and reference.name in rule.names:
+                message = f"syslog-ng computes `${reference.name}` itself, so this is not the value that the rule sets"
+                advice = "store the value under another name"
+                yield codes.RESERVED_NAME.at(text.span_of(*reference.span), message, help=advice)

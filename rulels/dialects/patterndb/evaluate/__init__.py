@@ -29,13 +29,13 @@ _EVENT_FIELDS = {
 def _evaluator(analysis: ModelAnalysis[Model], now: datetime | None) -> Evaluator:
     from rulels.dialects.patterndb.evaluate.evaluator import DatabaseEvaluator
 
-    return DatabaseEvaluator(analysis.model.source, analysis.model.database, analysis.model.errors, analysis.host.env)
+    return DatabaseEvaluator(analysis.model, now)
 
 
 def _selection_evaluator(analysis: ModelAnalysis[Model], source: Source, span: Span, now: datetime | None) -> Evaluator:
     from rulels.dialects.patterndb.evaluate.selection import select
 
-    return select(source, analysis.model.database, span, analysis.host.env)
+    return select(analysis.model, span, now)
 
 
 def _expression(source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:

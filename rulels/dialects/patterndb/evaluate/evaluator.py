@@ -1,211 +1,198 @@
-"""Runs sample events through a database, and tells what each part of the matching pattern took."""
+"""Runs events through a database, one after the other."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from rulels.core.diagnostics import Finding
-from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Site, Step, StepKind, skipped_notes
-from rulels.core.text import Location, Source, Span
-from rulels.core.wording import quoted
-from rulels.dialects.patterndb.data.catalog import ALIASES, PARSERS
-from rulels.dialects.patterndb.evaluate.events import fields_of, is_bare
-from rulels.dialects.patterndb.evaluate.explain import Mismatch, competitors, nearest_misses, why_lost
+from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Scenario, Site, StepKind, skipped_notes
+from rulels.core.text import Location
+from rulels.dialects.patterndb.evaluate import report
+from rulels.dialects.patterndb.evaluate.correlation import Correlator, action_title
+from rulels.dialects.patterndb.evaluate.events import read_event
+from rulels.dialects.patterndb.evaluate.explain import Mismatch, nearest_misses
+from rulels.dialects.patterndb.evaluate.header import HeaderParser
+from rulels.dialects.patterndb.evaluate.macros import Runtime, expand_macro
 from rulels.dialects.patterndb.evaluate.message import Message
-from rulels.dialects.patterndb.model.database import Database, Entry, Program
+from rulels.dialects.patterndb.evaluate.renderer import ASSUMED_PRIORITY, Renderer
+from rulels.dialects.patterndb.evaluate.run import Firing, Run, classify
+from rulels.dialects.patterndb.model.actions import Action
+from rulels.dialects.patterndb.model.database import Entry
+from rulels.dialects.patterndb.model.loader import Model
 from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
-from rulels.dialects.patterndb.model.radix import follow
-from rulels.dialects.patterndb.model.rules import Rule, SourcePattern
-from rulels.dialects.patterndb.syntax.nodes import Parser
-from rulels.dialects.patterndb.syntax.octets import from_octets, to_octets
+from rulels.dialects.patterndb.model.rules import Rule
 
-_MOST_COMPETITORS = 10
-# Of a message or pattern, the characters shown before and after the place where they part.
-_BEFORE, _AFTER = 60, 30
+if TYPE_CHECKING:
+    from rulels.dialects.patterndb.evaluate.scenarios import ScenarioMaker
+
 _FIRST_WORD = "the line has no syslog header, so its first word is the program; write `program: message`"
-
-
-class _Run(NamedTuple):
-    message: Message
-    program: Program
-    octets: str
-    entry: Entry | None
-    misses: Sequence[tuple[Entry, Mismatch]]
-
-
-def part_steps(pattern: SourcePattern, octets: str, source: Source, start: int) -> Iterator[Step]:
-    """What each literal and parser takes, as far as the pattern matches. Its span counts from `start`."""
-    for part, (_, first, last) in zip(pattern.parsed.parts, follow(pattern.route, octets).taken, strict=False):
-        where = Location(source, pattern.text.span_of(*part.span).shift(start))
-        if isinstance(part, Parser):
-            yield Step(StepKind.PATTERN, where, from_octets(octets[first:last]), PARSERS[part.kind].type, part.name)
-        else:
-            yield Step(StepKind.PATTERN, where, from_octets(octets[first:last]), "literal")
-
-
-def mismatch_rows(pattern: SourcePattern, text: str, stop: Mismatch) -> list[tuple[str, str]]:
-    """The message and the pattern, each with a caret where they part ways."""
-    return [
-        *_pointed("message", text, stop.at, ""),
-        *_pointed("pattern", pattern.text.value, stop.span.start, stop.expected),
-    ]
-
-
-def _pointed(label: str, text: str, at: int, expected: str) -> list[tuple[str, str]]:
-    from unicodedata import east_asian_width
-
-    visible = str.maketrans("\n\r\t", "↵ →")
-    before = ("…" * (at > _BEFORE) + text[max(0, at - _BEFORE) : at]).translate(visible)
-    after = (text[at : at + _AFTER] + "…" * (len(text) > at + _AFTER)).translate(visible)
-    width = sum(2 if east_asian_width(character) in "WF" else 1 for character in before)
-    return [(label, before + after), ("", " " * width + (f"^ expected {expected}" if expected else "^"))]
+# What only serves to compute other names.
+_HIDDEN_FIELDS = ("PRI", "LEGACY_MSGHDR", "SDATA")
 
 
 class DatabaseEvaluator(Evaluator):
-    def __init__(self, source: Source, database: Database, errors: list[Finding], env: Mapping[str, str]) -> None:
-        self.source = source
-        self.database = database
-        self.env = env
-        self._skipped = skipped_notes(
-            (Location(source, each.span), each.message) for each in sorted(errors, key=lambda each: each.span)
+    def __init__(self, model: Model, now: datetime | None) -> None:
+        self._model = model
+        self._database = database = model.database
+        self._runtime = Runtime(database.options.release, model.host.env, now)
+        self._headers = HeaderParser(database.options.release)
+        errors = sorted(model.errors, key=lambda error: error.span)
+        self._skipped = skipped_notes((Location(model.source, error.span), error.message) for error in errors)
+        self._sites: dict[Rule | Action, Site] = {}
+        self._owners: dict[Site, tuple[Rule, Action | None]] = {}
+        rules = [rule for rule in database.starts if rule.loads]
+        for rule in rules:
+            self._add_site(rule, None, f"rule {rule.id}")
+            for action in rule.actions:
+                if action.loads:
+                    self._add_site(rule, action, f"action {action.number} of rule {rule.id}")
+        self._has_state = any(
+            rule.correlated or any(action.rate or action.creates for action in rule.actions) for rule in rules
         )
-        self._sites = {
-            rule: Site(f"rule {rule.id}", self._at(rule, rule.head), takes=True)
-            for rule in database.starts
-            if rule.loads
-        }
+        self._correlator = Correlator(model, self._runtime)
 
-    def _at(self, rule: Rule, span: Span) -> Location:
-        return Location(self.source, span.shift(self.database.starts[rule]))
+    def _add_site(self, rule: Rule, action: Action | None, label: str) -> None:
+        part, locate = action or rule, self._model.locate
+        site = self._sites[part] = Site(label, locate(rule, part.head), takes=True, extent=locate(rule, part.span))
+        self._owners[site] = rule, action
 
     def sites(self) -> Sequence[Site]:
         return list(self._sites.values())
 
+    @property
+    def remembers(self) -> bool:
+        return self._correlator.clock > 0
+
+    def reset(self) -> None:
+        self._correlator = Correlator(self._model, self._runtime)
+
     def run(self, event: Event, *, trace: bool = False) -> Result:
-        message = Message(fields_of(event), self.database.options.release, self.env)
+        return self._process(event, Run(self._runtime, trace), wants_data=True)
+
+    def route(self, event: Event) -> Result:
+        return self._process(event, Run(self._runtime), wants_data=False)
+
+    def _process(self, event: Event, run: Run, *, wants_data: bool) -> Result:
+        message = read_event(event, self._headers, run)
+        if self._has_state:
+            self._correlator.advance(message, run)
         try:
-            program, octets, entry = self.database.classify(message)
-            misses = () if entry else nearest_misses(program.group.index, octets)
+            program, octets, entry = classify(self._database, message)
+            misses = nearest_misses(program.group.index, octets) if wants_data and entry is None else ()
             # A plain tuple, as most results are never described.
-            run = (message, program, octets, entry, misses)
-            steps = list(self._steps(_Run(*run))) if trace else ()
+            lookup = (message, program, octets, entry, misses)
+            for step in report.lookup_steps(self._model, report.Lookup(*lookup)) if run.tracing else ():
+                run.record(step)
         except RegexTooSlowError as failure:
-            notes = [*self._skipped, f"the outcome is not known: {failure}"]
-            return Result(
-                False, {"rule": None, "class": "unknown", "values": {}, "tags": [], "nearest": []}, notes=notes
-            )
-        notes = [*self._skipped, *dict.fromkeys(message.doubts)] if message.doubts else self._skipped
+            run.note(f"the outcome is not known: {failure}")
+            return self._result(run, None, self._miss_data(Message({}), ()), None)
         if entry is None:
-            notes = [*notes, _FIRST_WORD] if is_bare(event) else notes
-            nearest = [self._miss(*each) for each in misses]
-            data: dict[str, Any] = {
-                "rule": None,
-                "class": "unknown",
-                "values": message.values,
-                "tags": [],
-                "nearest": nearest,
-            }
-            return Result(False, data, steps=steps, notes=notes, extra=run)
+            if isinstance(event, str) and self._headers.is_bare(event):
+                run.note(_FIRST_WORD)
+            return self._result(run, None, self._miss_data(message, misses) if wants_data else {}, lookup)
         rule = entry.rule
+        self._apply(rule, message, run)
+        class_name = message.values.get(".classifier.class", rule.class_name)
+        data = {"rule": rule.id, "class": class_name, "values": message.values, "tags": rule.tag_names}
+        return self._result(run, rule, data, lookup)
+
+    def _apply(self, rule: Rule, message: Message, run: Run) -> None:
+        run.step(StepKind.ACTION, self._sites[rule].location, rule.id, "rule")
         if rule.correlated or rule.actions:
-            notes = [
-                *notes,
-                f"the rule {quoted(rule.id)} has a correlation context or actions, which are not simulated",
-            ]
-        data = {
-            "rule": rule.id,
-            "class": message.values.get(".classifier.class", rule.kind),
-            "values": message.values,
-            "tags": rule.tag_names,
-        }
-        return Result(True, data, steps=steps, notes=notes, reached=(self._sites[rule],), targets=(rule.id,), extra=run)
+            self._correlator.process(rule, message, run)
+        elif rule.assignments:
+            texts = Renderer(run, (message,)).assign(rule.assignments)
+            for step in report.value_steps(self._model, rule, rule.values, texts, message) if run.tracing else ():
+                run.record(step)
 
-    def _miss(self, entry: Entry, stop: Mismatch) -> dict[str, Any]:
-        text = entry.pattern.text
-        line, column = self.source.position(self.database.starts[entry.rule] + text.offset(stop.span.start))
-        return {
-            "rule": entry.rule.id,
-            "pattern": text.value,
-            "path": self.source.name,
-            "line": line + 1,
-            "column": column + 1,
-            "offset": stop.at,
-            "reason": stop.reason,
-        }
-
-    def _steps(self, run: _Run) -> Iterator[Step]:
-        message, program, octets, entry, misses = run
-        if program.pattern:
-            # A plain name has no parts to tell apart.
-            if program.pattern.parsed.parsers:
-                name = to_octets(message.fields.get("PROGRAM", ""))
-                yield from part_steps(program.pattern, name, self.source, program.start)
-            yield Step(StepKind.CONDITION, Location(self.source, program.span), True, "boolean", "the program matches")
-        if entry is None:
-            for missed, stop in misses:
-                yield from self._pattern_steps(missed, octets, stop.reason)
-            return
-        for competitor, _ in competitors(program.group.index, octets, entry)[:_MOST_COMPETITORS]:
-            note = f"matches too, but {why_lost(competitor.pattern, entry.pattern, octets)}"
-            yield Step(
-                StepKind.CONDITION, self._at(competitor.rule, competitor.pattern.text.span), False, "boolean", note
+    def _miss_data(self, message: Message, misses: Sequence[tuple[Entry, Mismatch]]) -> dict[str, Any]:
+        nearest = []
+        for (rule, pattern), mismatch in misses:
+            offset = self._database.starts[rule] + pattern.text.offset(mismatch.span.start)
+            line, column = self._model.source.position(offset)
+            place = {"path": self._model.source.name, "line": line + 1, "column": column + 1}
+            nearest.append(
+                {
+                    "rule": rule.id,
+                    "pattern": pattern.text.value,
+                    **place,
+                    "offset": mismatch.at,
+                    "reason": mismatch.reason,
+                }
             )
-        for missed, stop in nearest_misses(program.group.index, octets):
-            if stop.at:
-                yield Step(
-                    StepKind.CONDITION, self._at(missed.rule, missed.pattern.text.span), False, "boolean", stop.reason
-                )
-        yield from self._pattern_steps(entry, octets, "")
-        for value, text in zip((each for each in entry.rule.values if each.loads), message.assigned, strict=True):
-            name = ALIASES.get(value.name.value, value.name.value)
-            yield Step(
-                StepKind.ASSIGNMENT,
-                self._at(entry.rule, value.span),
-                text,
-                message.type_of_name(name) or "string",
-                name,
-            )
-        yield Step(StepKind.ACTION, self._at(entry.rule, entry.rule.head), entry.rule.id, "rule")
+        return {"rule": None, "class": "unknown", "values": message.values, "tags": [], "nearest": nearest}
 
-    def _pattern_steps(self, entry: Entry, octets: str, failure: str) -> Iterator[Step]:
-        yield from part_steps(entry.pattern, octets, self.source, self.database.starts[entry.rule])
-        yield Step(StepKind.CONDITION, self._at(entry.rule, entry.pattern.text.span), not failure, "boolean", failure)
+    def _result(
+        self, run: Run, rule: Rule | None, data: dict[str, Any], lookup: object, key: str = "generated"
+    ) -> Result:
+        """`key` is where the generated messages go in `data`."""
+        notes = [*self._skipped, *run.notes] if run.notes else self._skipped
+        result = Result(rule is not None, data, steps=run.steps, notes=notes, timeline=run.timeline)
+        result.extra = (lookup, run.firings)
+        if rule is not None:
+            result.reached, result.targets = (self._sites[rule],), (rule.id,)
+        data[key] = []
+        if run.firings:
+            emitted = [firing for firing in run.firings if not firing.action.creates]
+            data[key] = [self._generated(firing) for firing in emitted]
+            result.generated = [self._sites[firing.action] for firing in emitted]
+            result.reached = [*result.reached, *dict.fromkeys(self._sites[firing.action] for firing in run.firings)]
+        if run.notes and ASSUMED_PRIORITY in run.notes:
+            result.assumed = [self._sites[firing.action] for firing in run.firings if firing.action.condition]
+        return result
+
+    def _generated(self, firing: Firing) -> dict[str, Any]:
+        rule, action, message = firing
+        values = {"MESSAGE": "", **message.values}
+        values |= {name: text for name, text in message.fields.items() if name not in message.values}
+        # A year that we had to guess would make the same log give another result next year.
+        timestamp = self._runtime.timestamp(message)
+        for macro in ("FACILITY", "LEVEL", "ISODATE" if timestamp and timestamp.has_year else "DATE"):
+            values[macro] = expand_macro(macro, message, self._runtime) or ""
+        values = {name: text for name, text in values.items() if text and name not in _HIDDEN_FIELDS}
+        return {"rule": rule.id, "trigger": action.trigger, "values": values, "tags": message.all_tags}
+
+    def pending(self) -> Result:
+        run = Run(self._runtime, trace=True)
+        self._correlator.pending(run)
+        result = self._result(run, None, {}, None, "pending")
+        result.notes = list(run.notes)
+        return result
 
     def describe(self, result: Result) -> list[Outcome]:
-        if result.extra is None:
-            return [Outcome("the outcome is not known")]
-        run = _Run(*result.extra)
-        if run.entry is None:
-            return list(self._unmatched(run))
-        rule = run.entry.rule
-        rows = [("class", result.data["class"]), *run.message.values.items()]
-        if rule.tag_names:
-            rows.append(("tags", ", ".join(rule.tag_names)))
-        if ignored := run.octets[follow(run.entry.pattern.route, run.octets).at :]:
-            rows.append(("left over", from_octets(ignored)))
-        return [Outcome(f"matches the rule {quoted(rule.id)}", self._at(rule, rule.head), rows)]
-
-    def _unmatched(self, run: _Run) -> Iterator[Outcome]:
-        name, text = run.message.fields.get("PROGRAM", ""), from_octets(run.octets)
-        if run.program.group.index.rules:
-            yield Outcome("no rule matches", None, [] if run.misses else [("program", name), ("message", text)])
+        lookup, firings = result.extra
+        if "pending" in result.data:
+            outcomes = []
+        elif lookup is None:
+            outcomes = [Outcome("the outcome is not known")]
         else:
-            whose = f"the program {quoted(name)}" if name else "a message without a program"
-            yield Outcome(f"no rule matches: there are no rules for {whose}", None, [("message", text)])
-        for entry, stop in run.misses:
-            where = self._at(entry.rule, entry.pattern.text.span_of(*stop.span))
-            yield Outcome(f"nearest: the rule {quoted(entry.rule.id)}", where, mismatch_rows(entry.pattern, text, stop))
-        yield from self._under_other_program(run)
+            outcomes = report.describe_lookup(self._model, report.Lookup(*lookup))
+        for firing in firings:
+            if not firing.action.creates:
+                outcomes.append(self._describe_generated(firing, is_pending="pending" in result.data))
+        return outcomes
 
-    def _under_other_program(self, run: _Run) -> Iterator[Outcome]:
-        for program in self.database.named:
-            try:
-                found = program.group is not run.program.group and program.group.index.tree.find(run.octets)
-            except RegexTooSlowError:
-                return
-            if found and program.pattern and isinstance(found[0].pattern.route[0], str):
-                rule = found[0].rule
-                title = (
-                    f"the rule {quoted(rule.id)} would match if the program were {quoted(program.pattern.text.value)}"
-                )
-                yield Outcome(title, self._at(rule, rule.head))
-                return
+    def _describe_generated(self, firing: Firing, *, is_pending: bool) -> Outcome:
+        """It shows what the action sets itself; all that it inherits is in the JSON."""
+        rule, action, message = firing
+        names = dict.fromkeys(("MESSAGE", *(assignment.name for assignment in action.assignments)))
+        rows = [(name, message.get(name)) for name in names if message.has(name)]
+        if message.tags:
+            rows.append(("tags", ", ".join(message.tags)))
+        title = f"{action_title(rule, action)} generates a message"
+        return Outcome(f"if nothing follows, {title}" if is_pending else title, self._sites[action].location, rows)
+
+    def effects(self, result: Result) -> dict[str, Any]:
+        return {key: value for key, value in result.data.items() if key != "nearest"}
+
+    @cached_property
+    def _scenarios(self) -> "ScenarioMaker":
+        from rulels.dialects.patterndb.evaluate.scenarios import ScenarioMaker
+
+        return ScenarioMaker(self._database)
+
+    def scenarios_for(self, site: Site) -> Iterable[Scenario]:
+        return self._scenarios.reaching(*self._owners[site])
+
+    def scenarios_near(self, edited: Sequence[Location]) -> Iterable[Scenario]:
+        return self._scenarios.near([location.span for location in edited])

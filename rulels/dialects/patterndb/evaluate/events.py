@@ -1,50 +1,52 @@
-"""Turns a sample event into the fields of a message."""
+"""Turns a sample event into a message."""
 
-import re
+from collections.abc import Mapping
+from typing import Any
 
-from rulels.core.evaluation import Event, EventError
+from rulels.core.evaluation import JOURNAL, Event, EventError
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.patterndb.data.catalog import ALIASES
+from rulels.dialects.patterndb.evaluate.functions import leading_integer
+from rulels.dialects.patterndb.evaluate.header import HeaderParser
+from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.evaluate.timestamps import stamp_from_unix_time
+from rulels.kit.recorder import Recorder
 
-_RFC5424 = re.compile(
-    r"(?s)<(?P<PRI>[0-9]{1,3})>1 (?:-|[0-9]{4}-\S++) (?P<HOST>\S++) (?P<PROGRAM>\S++) (?P<PID>\S++) (?P<MSGID>\S++) "
-    r'(?:-|(?P<SDATA>(?:\[(?:[^]"]++|"(?:[^"\\]++|\\.)*+")*+\])++))(?: \ufeff?|\Z)(?P<MESSAGE>.*)'
-)
-# As syslog-ng reads it: a host name is expected only after a time, and the first word left is the program.
-_RFC3164 = re.compile(
-    r"""(?sx) (?:<(?P<PRI>[0-9]{1,3})>)? [ ]*+
-    (?: (?: [A-Z][a-z]{2} [ ] [ 0-9][0-9] [ ] (?:[0-9]{4}[ ])? [0-9]{2}:[0-9]{2}:[0-9]{2} (?:\.[0-9]++)?
-          | [0-9]{4}-[0-9]{2}-[0-9]{2} [T ] [0-9]{2}:[0-9]{2}:[0-9]{2} (?:\.[0-9]++)? (?:Z|[-+][0-9]{2}:[0-9]{2})? )
-        :? [ ]*+ (?: (?P<HOST> [^ :\[]++ | [0-9a-fA-F]*+ (?::[0-9a-fA-F.]*+){2,7} (?<!:) ) [ ]++ )? )?
-    (?P<PROGRAM>[^ :\[]*+) (?: \[ (?P<PID>[^ :\]]*+) \]? )? :? [ ]? (?P<MESSAGE>.*)"""
-)
+_FROM_JOURNAL = {"_HOSTNAME": "HOST", "_PID": "PID"}
+# The defaults of the `systemd-journal()` source: local0 and notice.
+_JOURNAL_FACILITY, _JOURNAL_SEVERITY = "16", "5"
 
 
-def is_bare(event: Event) -> bool:
-    """Whether this is a line with no sign of a header: no priority, time or `program:`."""
-    found = _RFC3164.match(event) if isinstance(event, str) else None
-    return bool(found and found.start("PROGRAM") == 0 and not found.string.startswith((":", "["), found.end("PROGRAM")))
-
-
-def fields_of(event: Event) -> dict[str, str]:
+def read_event(event: Event, headers: HeaderParser, recorder: Recorder) -> Message:
+    """Raises `EventError`."""
     if isinstance(event, str):
-        return _from_line(event.rstrip("\r\n"))
-    fields = {}
+        return headers.parse(event.rstrip("\r\n"), recorder)
+    if isinstance(event.get(JOURNAL), dict):
+        return _from_journal(_as_text(event[JOURNAL]))
+    fields = {ALIASES.get(name, name): text for name, text in _as_text(event).items()}
+    for needed in ("MESSAGE", "PROGRAM"):
+        misspelt = None if needed in fields else nearest(needed, fields)
+        if misspelt and misspelt.upper() == needed:
+            raise EventError(f"the event has {quoted(misspelt)}, but names are case-sensitive{did_you_mean(needed)}")
+    if "MESSAGE" not in fields:
+        raise EventError('the event needs a `MESSAGE`, as in {"PROGRAM": "sshd", "MESSAGE": "Server listening"}')
+    unix_time = stamp_from_unix_time(fields["UNIXTIME"]) if "UNIXTIME" in fields else ""
+    return Message(fields, fields.get("ISODATE") or unix_time or fields.get("DATE", ""))
+
+
+def _as_text(event: Mapping[str, Any]) -> dict[str, str]:
     for name, value in event.items():
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise EventError(f"the field {quoted(name)} of the event has to be text or a number")
-        fields[ALIASES.get(name, name)] = str(value)
-    for needed in ("MESSAGE", "PROGRAM"):
-        slip = None if needed in fields else nearest(needed, fields)
-        if slip and slip.upper() == needed:
-            raise EventError(f"the event has {quoted(slip)}, but names are case-sensitive{did_you_mean(needed)}")
-    if "MESSAGE" not in fields:
-        raise EventError('the event needs a `MESSAGE`, as in {"PROGRAM": "sshd", "MESSAGE": "Server listening"}')
-    return fields
+    return {name: str(value) for name, value in event.items()}
 
 
-def _from_line(line: str) -> dict[str, str]:
-    if found := _RFC5424.match(line):
-        return {name: text for name, text in found.groupdict().items() if name == "MESSAGE" or text not in (None, "-")}
-    found = _RFC3164.match(line)
-    return found.groupdict("") if found else {"MESSAGE": line}
+def _from_journal(entry: dict[str, str]) -> Message:
+    """As syslog-ng's `systemd-journal()` source does."""
+    fields = {f".journald.{name}": text for name, text in entry.items()}
+    fields.update((ours, entry[theirs]) for theirs, ours in _FROM_JOURNAL.items() if theirs in entry)
+    fields["MESSAGE"] = entry.get("MESSAGE", "")
+    fields["PROGRAM"] = entry.get("SYSLOG_IDENTIFIER") or entry.get("_COMM", "")
+    facility = leading_integer(entry.get("SYSLOG_FACILITY", _JOURNAL_FACILITY))
+    fields["PRI"] = str(facility * 8 + leading_integer(entry.get("PRIORITY", _JOURNAL_SEVERITY)))
+    return Message(fields, stamp_from_unix_time(entry.get("__REALTIME_TIMESTAMP", "") + "e-6"))

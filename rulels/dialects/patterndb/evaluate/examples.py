@@ -12,12 +12,15 @@ from rulels.core.xml import Text, escape
 from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.data.catalog import ALIASES, is_built_in
 from rulels.dialects.patterndb.evaluate.explain import competitors, find_mismatch, why_lost
+from rulels.dialects.patterndb.evaluate.macros import Runtime
 from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.evaluate.renderer import Renderer, classify_alone
+from rulels.dialects.patterndb.evaluate.run import Run
 from rulels.dialects.patterndb.model.database import Database, Entry, ExampleResult, Group, Program, RuleFinding
 from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
 from rulels.dialects.patterndb.model.radix import follow
 from rulels.dialects.patterndb.model.rules import Example, Expectation, Rule
-from rulels.dialects.patterndb.syntax.octets import to_octets
+from rulels.kit.matching import to_octets
 
 _TYPED_FORMS = {
     "integer": r"\s*[-+]?(?:[0-9]+|0[xX][0-9a-fA-F]+)",
@@ -34,6 +37,7 @@ _MOST_CANDIDATES = 200
 class ExampleRunner:
     def __init__(self, database: Database) -> None:
         self.database = database
+        self._runtime = Runtime(database.options.release)
         self._timeouts = 0
 
     def __iter__(self) -> Iterator[tuple[Rule, Example, bool, list[RuleFinding]]]:
@@ -44,22 +48,22 @@ class ExampleRunner:
                 excused = ruleset.broken or rule.broken or rule in duplicates
                 for example in rule.examples if rule.loads else ():
                     if example.message and example.program:
-                        notes = self._verdict(rule, example, example.program.value, example.message, group)
-                        yield rule, example, excused, notes
+                        findings = self._findings(rule, example, example.program.value, example.message, group)
+                        yield rule, example, excused, findings
 
-    def _verdict(self, rule: Rule, example: Example, name: str, text: Text, group: Group) -> list[RuleFinding]:
+    def _findings(self, rule: Rule, example: Example, name: str, text: Text, group: Group) -> list[RuleFinding]:
         if self._timeouts >= _MOST_TIMEOUTS:
             return [_too_slow(rule, text, "other examples have run out of time")]
         try:
             program, captures = self.database.program(name)
             result = group.index.example_results.get(example) if program.group is group else None
             if result is None or result.of_program != captures:
-                run = _Run(self.database, rule, example, text, group)
-                notes = list(run.notes())
-                result = ExampleResult(rule, captures, notes, run.octets if run.alone else None)
+                run = _ExampleRun(self.database, self._runtime, rule, example, text, group)
+                findings = list(run.findings())
+                result = ExampleResult(rule, captures, findings, run.octets if run.alone else None)
                 if program.group is group:
                     group.index.example_results[example] = result
-            return result.notes
+            return result.findings
         except RegexTooSlowError as failure:
             self._timeouts += 1
             return [_too_slow(rule, text, str(failure))]
@@ -69,19 +73,22 @@ def _too_slow(rule: Rule, text: Text, why: str) -> RuleFinding:
     return RuleFinding(rule, codes.EXAMPLE_TOO_SLOW.at(text.span, f"this example is not checked: {why}"))
 
 
-class _Run:
+class _ExampleRun:
     """One example, run through the whole database."""
 
-    def __init__(self, database: Database, rule: Rule, example: Example, text: Text, group: Group) -> None:
+    def __init__(
+        self, database: Database, runtime: Runtime, rule: Rule, example: Example, text: Text, group: Group
+    ) -> None:
         self.rule, self.example, self.text, self.group = rule, example, text, group
-        self.message = Message(example.event, database.options.release)
-        self.program, self.octets, self.entry = database.classify(self.message)
+        self.message = Message(example.event)
+        self.runtime = runtime
+        self.program, self.octets, self.entry = classify_alone(database, self.message, runtime)
         self.competitors = competitors(self.program.group.index, self.octets, self.entry) if self.entry else []
         self.alone = self.entry is not None and self.entry.rule is rule and not self.competitors
 
-    def notes(self) -> Iterator[RuleFinding]:
+    def findings(self) -> Iterator[RuleFinding]:
         rule, entry = self.rule, self.entry
-        if self.message.get(".classifier.rule_id") != rule.id and ".classifier.rule_id" not in self.message.unsure:
+        if self.message.get(".classifier.rule_id") != rule.id and ".classifier.rule_id" not in self.message.unpredicted:
             yield self._not_taken()
             return
         for expectation in self.example.expectations:
@@ -95,8 +102,8 @@ class _Run:
         rule, entry = self.rule, self.entry
         if self.program.group is not self.group:
             return RuleFinding(rule, self._wrong_program(self.program))
-        stops = [(find_mismatch(each, self.octets), each) for each in rule.patterns if each.loads]
-        matching = [pattern for stop, pattern in stops if stop is None]
+        mismatches = [(find_mismatch(each, self.octets), each) for each in rule.patterns if each.loads]
+        matching = [pattern for mismatch, pattern in mismatches if mismatch is None]
         if entry is not None and entry.rule is rule:
             return RuleFinding(
                 rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule replaces its own `.classifier.rule_id`")
@@ -108,17 +115,17 @@ class _Run:
             return RuleFinding(
                 rule, codes.EXAMPLE_FAILS.at(self.text.span, message, help=advice, related=related), entry.rule
             )
-        failed = [(stop, pattern) for stop, pattern in stops if stop]
+        failed = [(mismatch, pattern) for mismatch, pattern in mismatches if mismatch]
         if not failed:
             return RuleFinding(rule, codes.EXAMPLE_FAILS.at(self.text.span, "the rule has no pattern that loads"))
-        stop, pattern = max(failed, key=lambda each: each[0].at)
-        at = min(stop.at, max(0, len(self.text.value) - 1))
+        mismatch, pattern = max(failed, key=lambda pair: pair[0].at)
+        at = min(mismatch.at, max(0, len(self.text.value) - 1))
         taker = f"; the rule {quoted(entry.rule.id)} takes it instead" if entry else ""
         finding = codes.EXAMPLE_FAILS.at(
             self.text.span_of(at, len(self.text.value)),
-            f"the pattern does not match this example: {stop.reason}{taker}",
-            help=self._advice(stop.at),
-            related=[Related(pattern.text.span_of(*stop.span), "matching stops here")],
+            f"the pattern does not match this example: {mismatch.reason}{taker}",
+            help=self._advice(mismatch.at),
+            related=[Related(pattern.text.span_of(*mismatch.span), "matching stops here")],
         )
         return RuleFinding(rule, finding)
 
@@ -137,27 +144,27 @@ class _Run:
         else:
             why = f"this ruleset is for {quoted(ours[0].text.value)}" if ours else "this ruleset does not load"
         who = f"the program {quoted(given.value)}" if given.value else "a message without a program"
-        plain = (
-            ours and len(ours[0].route) == 1 and isinstance(ours[0].route[0], str) and ours[0].text.value != given.value
-        )
-        fix = replace(given.span, escape(ours[0].text.value.replace("@@", "@"), attribute=True)) if plain else None
+        first = ours[0] if ours else None
+        fix = None
+        if first and first.loads and not first.parsed.parsers and first.text.value != given.value:
+            fix = replace(given.span, escape(first.text.value.replace("@@", "@"), attribute=True))
         span = given.span if given.value else Span(given.start - 1, given.end + 1)
         return codes.EXAMPLE_FAILS.at(span, f"{who} never reaches this rule: {why}", fix=fix)
 
     def _compare(self, expectation: Expectation) -> Finding | None:
         message, name, wanted = self.message, expectation.name.value, expectation.text.value
-        doubts = len(message.doubts)
-        actual = message.get(name)
-        if len(message.doubts) > doubts or name == ".classifier.context_id":
+        renderer = Renderer(Run(self.runtime), (message,), message.get(".classifier.context_id"))
+        actual = renderer.value(name)
+        if renderer.run.unpredicted:
             return None
         if actual == wanted:
-            found = message.type_of_name(name)
+            found = message.types.get(name, "string") if message.has(name) else ""
             if expectation.type and found and found != expectation.type:
                 wrong = f"{quoted(name)} has the type `{found}` here, not `{expectation.type}`"
                 return codes.WRONG_TEST_VALUE.at(expectation.name.span, wrong)
             return None
         if ALIASES.get(name, name) not in message.values and not is_built_in(name):
-            return None if self.rule.values_unsure else self._unset(expectation)
+            return None if self.rule.lacks_values else self._unset(expectation)
         span = expectation.text.span if wanted else expectation.name.span
         differs = f"{quoted(name)} is {_shown(actual)} for this message, not {_shown(wanted)}"
         fix = replace(expectation.text.span, escape(actual), title=f"Expect {_shown(actual)}")
@@ -174,7 +181,7 @@ class _Run:
 
     def _badly_typed(self, entry: Entry) -> Iterator[RuleFinding]:
         for name, type in {value.name.value: value.type for value in entry.rule.values}.items():
-            if type in _TYPED_FORMS and name in self.message.values and name not in self.message.unsure:
+            if type in _TYPED_FORMS and name in self.message.values and name not in self.message.unpredicted:
                 text = self.message.values[name]
                 if not re.fullmatch(_TYPED_FORMS[type], text):
                     message = f"{quoted(name)} is {_shown(text)} for this message, which is not of its type `{type}`"
@@ -207,11 +214,11 @@ def _shown(text: str) -> str:
 
 
 def examples_as_tests(source: Source, database: Database) -> Iterator[evaluation.Example]:
-    for rule, example, _, notes in ExampleRunner(database):
+    for rule, example, _, findings in ExampleRunner(database):
         failures = [
-            each.finding
-            for each in notes
-            if each.finding.severity is Severity.ERROR or each.finding.code == "example-too-slow"
+            finding
+            for _, finding, _ in findings
+            if finding.severity is Severity.ERROR or finding.code == codes.EXAMPLE_TOO_SLOW.name
         ]
         number = f", example {rule.examples.index(example) + 1}" if len(rule.examples) > 1 else ""
         where = Location(

@@ -1,16 +1,18 @@
-"""Says where a message and a pattern part ways, and why one pattern beat another."""
+"""Says where a message and a pattern differ, and why one pattern beat another."""
 
+from operator import itemgetter
 from string import ascii_letters
 from typing import NamedTuple
 
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.patterndb.data.catalog import PARSERS
+from rulels.dialects.patterndb.data.options import NESTED_QUOTES
 from rulels.dialects.patterndb.model.database import Entry, RuleIndex
 from rulels.dialects.patterndb.model.radix import NEAREST, follow
 from rulels.dialects.patterndb.model.rules import SourcePattern
 from rulels.dialects.patterndb.syntax.nodes import Literal, Parser
-from rulels.dialects.patterndb.syntax.octets import from_octets, to_octets
+from rulels.kit.matching import count_characters, from_octets, to_octets
 
 _SHOWN = 30
 
@@ -22,12 +24,12 @@ class Mismatch(NamedTuple):
     span: Span
     expected: str
     found: str
+    hint: str = ""
 
     @property
     def reason(self) -> str:
-        return (
-            f"expected {self.expected}, found {quoted(self.found, _SHOWN) if self.found else 'the end of the message'}"
-        )
+        found = quoted(self.found, _SHOWN) if self.found else "the end of the message"
+        return f"expected {self.expected}, found {found}{self.hint}"
 
 
 def find_mismatch(pattern: SourcePattern, octets: str) -> Mismatch | None:
@@ -37,22 +39,23 @@ def find_mismatch(pattern: SourcePattern, octets: str) -> Mismatch | None:
         return None
     part, text = pattern.parsed.parts[len(taken)], from_octets(octets)
     if text is not octets:
-        at = _characters(octets, at)
+        at = count_characters(octets, at)
     if isinstance(part, Parser):
-        return Mismatch(at, part.span, _wanted(part), text[at:])
+        return Mismatch(at, part.span, _wanted(part), text[at:], _nesting_hint(part, text[at:]))
     if not part.text.isascii():
-        count = _characters(to_octets(part.text), count)
+        count = count_characters(to_octets(part.text), count)
     start = part.span.start + count + part.text.count("@", 0, count)
     # Words are quoted whole: "expected `port`, found `prt`" reads better than `ort` and `rt`.
     back = count - len(part.text[:count].rstrip(ascii_letters))
     return Mismatch(at, Span(start, part.span.end), quoted(part.text[count - back :], _SHOWN), text[at - back :])
 
 
-def _characters(octets: str, count: int) -> int:
-    """How many whole characters the first `count` octets hold."""
-    while 0 < count < len(octets) and "\x80" <= octets[count] <= "\xbf":
-        count -= 1
-    return len(from_octets(octets[:count]))
+def _nesting_hint(parser: Parser, rest: str) -> str:
+    """A QSTRING that finds both its quotes can fail only because they nest."""
+    quotes = parser.argument or ""
+    if parser.kind != "QSTRING" or len(quotes) < 2 or rest[:1] != quotes[0] or quotes[1] not in rest[1:]:
+        return ""
+    return f"; from syslog-ng {NESTED_QUOTES}, each further {quoted(quotes[0])} needs a {quoted(quotes[1])} of its own"
 
 
 def _wanted(parser: Parser) -> str:
@@ -75,15 +78,15 @@ def nearest_misses(index: RuleIndex, octets: str) -> list[tuple[Entry, Mismatch]
     """The patterns that get furthest into a message without matching it, one for each rule."""
     misses: list[tuple[Entry, Mismatch]] = []
     seen: set[object] = set()
-    for reach, node, _ in sorted(index.tree.explore(octets), key=lambda each: -each[0]):
+    for reach, node, _ in sorted(index.tree.explore(octets), key=itemgetter(0), reverse=True):
         # Those that fail at the first character are only worth naming when there is nothing better.
         if reach == 0 and misses:
             break
         for entry in node.below:
             if entry.rule not in seen:
                 seen.add(entry.rule)
-                if stop := find_mismatch(entry.pattern, octets):
-                    misses.append((entry, stop))
+                if mismatch := find_mismatch(entry.pattern, octets):
+                    misses.append((entry, mismatch))
                 if len(misses) == NEAREST:
                     return misses
     return misses

@@ -1,28 +1,52 @@
-"""The template functions that depend on nothing but their arguments."""
+"""The template functions that depend on nothing but their arguments' texts."""
 
-import base64
-import hashlib
 import math
 import re
-from collections.abc import Callable
+from binascii import b2a_base64
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from urllib.parse import quote, unquote
 
 from rulels.core import limits
-from rulels.dialects.patterndb.syntax.octets import from_octets, to_bytes, to_octets
+from rulels.dialects.patterndb.syntax.source import to_bytes
+from rulels.kit.matching import from_octets, to_octets
 
 _BLANKS = " \t\n\r\f\v"
 # A list item that needs no quotes. Lists with other items are not simulated.
 _PLAIN_ITEM = re.compile(r"[^\s,\"'\\]+")
+_LIST_ESCAPES = {code: f"\\x{code:02x}" for code in range(32)} | {
+    ord(character): f"\\{letter}" for character, letter in zip("\b\f\n\r\t\\", "bfnrt\\", strict=True)
+}
 
 
-def apply(name: str, arguments: list[str]) -> str | None:
+def apply(name: str, arguments: list[str], options: Mapping[str, str]) -> str | None:
     """The result, or None if it is not simulated."""
     function = _FUNCTIONS.get(name)
+    keywords = {option.replace("-", "_"): value for option, value in options.items()}
     try:
-        return function(*arguments) if function else None
+        return function(*arguments, **keywords) if function else None
     except (TypeError, ValueError, OverflowError):
         return None
+
+
+def combine(name: str, texts: Iterable[str]) -> str:
+    """The result of a function that goes through a context, from the texts that its messages give."""
+    if name == "grep":
+        return ",".join(texts)
+    if name in ("context-lookup", "context-values"):
+        return ",".join(map(_list_item, texts))
+    numbers = [number for number in map(_integer, texts) if number is not None]
+    if not numbers:
+        return ""
+    if name == "average":
+        return _arithmetic("/", str(sum(numbers)), str(len(numbers)))
+    return str(sum(numbers) if name == "sum" else min(numbers) if name == "min" else max(numbers))
+
+
+def _list_item(text: str) -> str:
+    if text and not re.search(r"[ ,'\"\\\b\f\n\r\t]", text):
+        return text
+    escaped = text.translate(_LIST_ESCAPES)
+    return f"'{escaped}'" if '"' in text and "'" not in text else '"' + escaped.replace('"', '\\"') + '"'
 
 
 def leading_integer(text: str) -> int:
@@ -91,16 +115,25 @@ def _replace_delimiter(old: str, new: str, text: str) -> str:
     return from_octets(replaced.partition("\0")[0])
 
 
-def _sanitize(*texts: str) -> str | None:
-    if any(text.startswith("-") for text in texts):
-        return None
-    return "/".join(re.sub(r"[/\x00-\x1f]", "_", text) for text in texts)
+def _sanitize(*texts: str, replacement: str = "_", invalid_chars: str = "/", **switches: str) -> str:
+    # Of `--ctrl-chars` and `--no-ctrl-chars`, the later counts.
+    controls = () if list(switches)[-1:] == ["no_ctrl_chars"] else range(32)
+    table = dict.fromkeys((*controls, *to_bytes(invalid_chars)), to_octets(replacement)[:1] or "\0")
+    return "/".join(from_octets(to_octets(text).translate(table)) for text in texts)
 
 
 def _ipv4_to_int(*addresses: str) -> str | None:
     if not all(re.fullmatch(r"(?:(?:0|[1-9][0-9]{0,2})\.){4}", each + ".") for each in addresses):
         return None
     return ",".join(str(int.from_bytes(bytes(map(int, each.split("."))))) for each in addresses)
+
+
+def _url_encode(*texts: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_.~-]", lambda found: f"%{ord(found[0]):02X}", to_octets("".join(texts)))
+
+
+def _url_decode(text: str) -> str:
+    return from_octets(re.sub("%([0-9a-fA-F]{2})", lambda found: chr(int(found[1], 16)), to_octets(text)))
 
 
 def _basename(path: str) -> str:
@@ -111,10 +144,11 @@ def _dirname(path: str) -> str:
     return path.rpartition("/")[0].rstrip("/") or "/" if "/" in path else "."
 
 
-def _digest(algorithm: str, *texts: str) -> str | None:
-    if not texts or any(text.startswith("-") for text in texts):
-        return None
-    return hashlib.new(algorithm, to_bytes("".join(texts)), usedforsecurity=False).hexdigest()
+def _digest(algorithm: str, *texts: str, length: str = "0") -> str | None:
+    import hashlib
+
+    digest = hashlib.new(algorithm, to_bytes("".join(texts)), usedforsecurity=False).hexdigest()
+    return digest[: max(0, int(length)) or None] if texts else None
 
 
 def _items(*lists: str, separator: str = ",") -> list[str]:
@@ -132,9 +166,9 @@ _FUNCTIONS: dict[str, Callable[..., str | None]] = {
     "length": lambda *texts: " ".join(str(len(to_bytes(text))) for text in texts),
     "or": lambda *texts: next(filter(None, texts), ""),
     "indent-multi-line": lambda *texts: re.sub(r"\n(?!\t)", "\n\t", " ".join(texts)),
-    "url-encode": lambda *texts: quote(to_bytes("".join(texts)), safe=""),
-    "url-decode": lambda *texts: "".join(map(unquote, texts)),
-    "base64-encode": lambda *texts: base64.b64encode(to_bytes("".join(texts))).decode(),
+    "url-encode": _url_encode,
+    "url-decode": lambda *texts: "".join(map(_url_decode, texts)),
+    "base64-encode": lambda *texts: b2a_base64(to_bytes("".join(texts)), newline=False).decode(),
     "explode": lambda separator, *texts: ",".join(_items(*texts, separator=separator)),
     "implode": lambda separator, *lists: separator.join(_items(*lists)),
     "list-concat": lambda *lists: ",".join(_items(*lists)),

@@ -8,10 +8,12 @@ from rulels.core.text import Span
 from rulels.core.xml import Text, escape
 from rulels.core.xml.assist import end_tag_completions
 from rulels.dialects.patterndb.data.catalog import ELEMENTS, FIELDS, FUNCTIONS, MACROS, PARSERS
-from rulels.dialects.patterndb.ide.cursor import Cursor
+from rulels.dialects.patterndb.ide.conditions import complete_condition
 from rulels.dialects.patterndb.ide.hover import parser_form
+from rulels.dialects.patterndb.ide.names import context_names, own_names
+from rulels.dialects.patterndb.model.cursor import Cursor
 from rulels.dialects.patterndb.model.database import Database
-from rulels.dialects.patterndb.syntax.patterns import match
+from rulels.dialects.patterndb.syntax.patterns import unclosed_parser
 
 
 def complete(database: Database, offset: int) -> Iterator[Completion]:
@@ -81,7 +83,10 @@ def _attributes(cursor: Cursor) -> Iterator[Completion]:
     for name, attribute in info.attributes.items() if info else ():
         if name not in given:
             detail, snippet = "required" if attribute.needed_by else "", "" if assigned else f'{name}="$1"'
-            yield Completion(name, Kind.PROPERTY, context.span, detail, attribute.doc, snippet)
+            has_choices = bool(snippet and attribute.values)
+            yield Completion(
+                name, Kind.PROPERTY, context.span, detail, attribute.doc, snippet, suggests_more=has_choices
+            )
 
 
 def _attribute_values(cursor: Cursor) -> Iterator[Completion]:
@@ -97,8 +102,10 @@ def _attribute_values(cursor: Cursor) -> Iterator[Completion]:
 
 def _names(cursor: Cursor, span: Span, *, macros: bool, form: str = "") -> Iterator[Completion]:
     """`form` is "bare" after a lone `$`, where some names need braces, and "open" after a `${` that is not closed."""
-    own = cursor.names()
+    own = own_names(cursor)
     offered = [(name, Kind.VARIABLE, type, "") for name, type in own.items() if name]
+    others = context_names(cursor).items() if macros else ()
+    offered += [(name, Kind.VARIABLE, f"set by {rule}", "") for name, rule in others if name and name not in own]
     offered += [(name, Kind.PROPERTY, "string", doc) for name, doc in FIELDS.items() if name not in own]
     offered += [(name, Kind.PROPERTY, "macro", "") for name in sorted(MACROS) if macros and name[1:2] not in ("", "_")]
     for name, kind, detail, doc in offered:
@@ -117,15 +124,8 @@ def _word(cursor: Cursor, text: Text, start: int, characters: str) -> Span:
     return span if span.touches(cursor.offset) else Span(cursor.offset, cursor.offset)
 
 
-def _open_parser(cursor: Cursor, text: Text) -> str | None:
-    """What is typed of the parser that the cursor is in, after its `@`."""
-    pieces = match("pattern", text.value[: cursor.index]).children
-    last = pieces[-1].children[0] if pieces else None
-    return str(last.text[1:]) if last is not None and last.expr_name == "error_at" else None
-
-
 def _parsers(cursor: Cursor, text: Text) -> Iterator[Completion]:
-    typed = _open_parser(cursor, text)
+    typed = unclosed_parser(text.value[: cursor.index])
     if typed is None or not re.fullmatch(r"\w*", typed):
         return
     span = _word(cursor, text, cursor.index - len(typed), r"\w" if typed else "(?:(?=\\w+[:@])\\w)")
@@ -141,6 +141,8 @@ def _in_template(cursor: Cursor, text: Text) -> Iterator[Completion]:
     before = text.value[max(0, cursor.index - 200) : cursor.index].replace("$$", "  ")
     found = re.search(r"\$(?:(\{)([\w.-]*)|(\()([\w-]*)|(\w*))\Z", before)
     if found is None:
+        if cursor.language == "condition":
+            yield from complete_condition(cursor, text)
         return
     start = cursor.index - len(found[2] or found[4] or found[5] or "")
     if found[3]:
@@ -159,7 +161,7 @@ def signature(database: Database, offset: int) -> Signature | None:
     cursor = Cursor(database, offset)
     text = cursor.context.text
     if text and cursor.language == "pattern":
-        kind, *fields = (_open_parser(cursor, text) or "").split(":", 2)
+        kind, *fields = (unclosed_parser(text.value[: cursor.index]) or "").split(":", 2)
         if fields and (parser := PARSERS.get(kind)):
             return Signature(kind, ["name", *filter(None, [parser.argument])], len(fields) - 1, parser.type, parser.doc)
     elif text and cursor.language in ("template", "condition"):

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from rulels.core.assist import Kind, Occurrence, Symbol, Token, TokenType
 from rulels.core.text import Location, Source, Span
-from rulels.core.wording import quoted
+from rulels.core.wording import one_line, quoted
 from rulels.core.xml import assist
 from rulels.dialects.patterndb.data.catalog import ALIASES, is_built_in
+from rulels.dialects.patterndb.model.actions import SourceTemplate
 from rulels.dialects.patterndb.model.database import Database
-from rulels.dialects.patterndb.model.rules import Rule, Ruleset, SourcePattern, SourceTemplate
-from rulels.dialects.patterndb.syntax.nodes import Literal
+from rulels.dialects.patterndb.model.rules import Rule, Ruleset, SourcePattern
+from rulels.dialects.patterndb.syntax.nodes import Filter, Literal
 
 _NAME, _BARE_NAME = "name", "name used without braces"
 
@@ -45,11 +46,12 @@ def _captures(patterns: list[SourcePattern]) -> Iterator[tuple[str, Span]]:
 def _names(rule: Rule) -> Iterator[tuple[str, Span, bool, bool]]:
     """Each name in a rule: where it is, whether it is set there, and whether any name could be written there."""
     yield from ((name, span, True, True) for name, span in _captures(rule.patterns))
-    yield from ((value.name.value, value.name.span, True, True) for value in rule.values + rule.action_values)
+    values = [value for action in rule.actions for value in action.values] + rule.values
+    yield from ((value.name.value, value.name.span, True, True) for value in values)
     yield from ((name.value, name.span, False, True) for example in rule.examples for name in example.names)
-    for use in rule.uses:
-        for each in use.template.references:
-            yield ALIASES.get(each.name, each.name), use.text.span_of(*each.name_span), False, each.braced
+    for source in rule.templates:
+        for each in source.template.references:
+            yield ALIASES.get(each.name, each.name), source.text.span_of(*each.name_span), False, each.braced
 
 
 def refuse_name(kind: str, name: str) -> str | None:
@@ -77,9 +79,9 @@ def _symbol(part: Rule | Ruleset, start: int, key: str, kind: Kind, children: li
     named = part.given.get(key)
     name = named.value.strip() if named else ""
     name_span = named.text.span if named and name else part.head
-    detail = " ".join(part.patterns[0].text.value[:200].split()) if part.patterns else ""
+    detail = one_line(part.patterns[0].text.value, 200) if part.patterns else ""
     unnamed = "rule" if isinstance(part, Rule) else "ruleset"
-    return Symbol(name or unnamed, kind, Span(start, start + part.length), name_span.shift(start), detail, children)
+    return Symbol(name or unnamed, kind, part.span.shift(start), name_span.shift(start), detail, children)
 
 
 def tokens(database: Database) -> Iterator[Token]:
@@ -88,7 +90,7 @@ def tokens(database: Database) -> Iterator[Token]:
         for at, part in [(0, ruleset), *ruleset.rules]:
             own = [token for pattern in part.patterns for token in _pattern_tokens(pattern)]
             if isinstance(part, Rule):
-                own += [token for use in part.uses for token in _template_tokens(use)]
+                own += [token for source in part.templates for token in _template_tokens(source)]
             yield from (Token(span.shift(start + at), type) for span, type in own if span.end > span.start)
 
 
@@ -104,6 +106,9 @@ def _pattern_tokens(pattern: SourcePattern) -> Iterator[Token]:
         yield Token(span_of(*part.argument_span), TokenType.REGEXP if part.kind == "PCRE" else TokenType.PARAMETER)
 
 
-def _template_tokens(use: SourceTemplate) -> Iterator[Token]:
-    yield from (Token(use.text.span_of(*each.span), TokenType.VARIABLE) for each in use.template.references)
-    yield from (Token(use.text.span_of(*each.name_span), TokenType.FUNCTION) for each in use.template.calls)
+def _template_tokens(source: SourceTemplate) -> Iterator[Token]:
+    for test in source.template.tests:
+        if isinstance(test, Filter):
+            yield Token(source.text.span_of(test.span.start, test.span.start + len(test.name)), TokenType.FUNCTION)
+    yield from (Token(source.text.span_of(*each.span), TokenType.VARIABLE) for each in source.template.references)
+    yield from (Token(source.text.span_of(*each.name_span), TokenType.FUNCTION) for each in source.template.calls)

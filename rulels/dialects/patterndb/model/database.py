@@ -11,13 +11,12 @@ from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.core.xml import Element
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.data.options import TYPED, Options
-from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.data.options import TYPED_VALUES, Options
 from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
 from rulels.dialects.patterndb.model.radix import Capture, Route, Tree
 from rulels.dialects.patterndb.model.rules import Example, Rule, Ruleset, SourcePattern, read_ruleset
-from rulels.dialects.patterndb.model.structure import ElementReader
-from rulels.dialects.patterndb.syntax.octets import to_octets
+from rulels.dialects.patterndb.model.structure import ElementReader, VersionedForm
+from rulels.kit.matching import to_octets
 
 _REMEMBERED_PROGRAMS = 10_000
 
@@ -40,7 +39,7 @@ class ExampleResult(NamedTuple):
 
     rule: Rule
     of_program: list[Capture]
-    notes: list[RuleFinding]
+    findings: list[RuleFinding]
     alone: str | None
 
 
@@ -52,7 +51,7 @@ class RuleIndex:
         self.tree: Tree[Entry] = Tree()
         self.duplicates: list[tuple[Entry, Entry]] = []
         # Filled by the checks, which are the same for as long as the index is.
-        self.notes: list[RuleFinding] | None = None
+        self.findings: list[RuleFinding] | None = None
         self.example_results: dict[Example, ExampleResult] = {}
         for rule in rules:
             for pattern in rule.patterns:
@@ -62,7 +61,7 @@ class RuleIndex:
 
     def inherit(self, old: "RuleIndex") -> None:
         """Take over the results that an edit cannot have changed: no other pattern matched, and no new one does."""
-        # A pattern that lost to its first was not in the old tree, and may be in this one.
+        # A pattern that lost to its duplicate was not in the old tree, and may be in this one.
         before, now = set(old.rules) - {entry.rule for entry, _ in old.duplicates}, set(self.rules)
         added = [pattern.route for rule in self.rules if rule not in before for pattern in rule.patterns]
         new: Tree[Route] = Tree()
@@ -115,7 +114,7 @@ class Database:
         self.findings += reader.findings
         self.indexes: dict[tuple[Rule, ...], RuleIndex] = {}
         for group in dict.fromkeys(group for _, _, group in self.rulesets):
-            rules = tuple(rule for _, ruleset in group.members for _, rule in ruleset.rules if rule.loads)
+            rules = tuple(rule for _, ruleset in group.members for rule in ruleset.loading_rules)
             group.index = self.indexes[rules] = previous._index_for(rules) if previous else RuleIndex(rules)
 
     def _index_for(self, rules: tuple[Rule, ...]) -> RuleIndex:
@@ -140,26 +139,26 @@ class Database:
             # The first format has other elements altogether.
             return
         known: dict[str, Program] = {}
-        newest = (0, "", Span(0, 0))
+        newest = VersionedForm()
         for _, element in reader.children(root, "patterndb"):
             ruleset = read_ruleset(element, self.options)
             group = self._join(element.start, ruleset, known)
             group.members.append((element.start, ruleset))
             self.rulesets.append((element.start, ruleset, group))
             self.findings += [each.shift(element.start) for each in ruleset.findings]
-            if ruleset.newest[0] > newest[0]:
-                newest = (*ruleset.newest[:2], ruleset.newest[2].shift(element.start))
-        if version and number and number < newest[0]:
-            message = f"{newest[1]} came with version {newest[0]} of the format, but the file declares {number}"
+            if ruleset.newest.version > newest.version:
+                newest = ruleset.newest.shift(element.start)
+        if version and number and number < newest.version:
+            message = f"{newest.title} came with version {newest.version} of the format, but the file declares {number}"
             self.findings.append(
-                codes.NEWER_THAN_VERSION.at(newest[2], message, related=[Related(version.text.span, "declared here")])
+                codes.NEWER_THAN_VERSION.at(newest.span, message, related=[Related(version.text.span, "declared here")])
             )
         for program in known.values():
             self._name(program)
 
     def _version(self, version: xml.Attribute) -> int | None:
         digits = re.match(r"\s*\+?0*([0-9]{1,9})", version.value)
-        number, newest = int(digits[1]) if digits else 0, 6 if self.options.release >= TYPED else 5
+        number, newest = int(digits[1]) if digits else 0, 6 if self.options.release.at_least(TYPED_VALUES) else 5
         if 2 <= number <= newest:
             return number
         advice = "`pdbtool merge` converts it" if number == 1 else ""
@@ -203,11 +202,11 @@ class Database:
     def starts(self) -> dict[Rule, int]:
         return {rule: start + at for start, ruleset, _ in self.rulesets for at, rule in ruleset.rules}
 
-    def place(self, note: RuleFinding) -> Finding:
-        start = self.starts[note.rule]
-        moved = self.starts[note.other or note.rule] - start
-        related = tuple(each._replace(span=each.span.shift(moved)) for each in note.finding.related)
-        return note.finding._replace(related=related).shift(start)
+    def place(self, found: RuleFinding) -> Finding:
+        start = self.starts[found.rule]
+        moved = self.starts[found.other or found.rule] - start
+        related = tuple(other._replace(span=other.span.shift(moved)) for other in found.finding.related)
+        return found.finding._replace(related=related).shift(start)
 
     def program(self, name: str) -> tuple[Program, list[Capture]]:
         """The program pattern that a name leads to, and what its parsers take. Raises `RegexTooSlowError`."""
@@ -217,27 +216,3 @@ class Database:
             if len(self._looked_up) < _REMEMBERED_PROGRAMS:
                 self._looked_up[name] = found
         return found
-
-    def classify(self, message: Message) -> tuple[Program, str, Entry | None]:
-        """Match a message and set its values: its program, its text as octets, and the pattern that takes it."""
-        name = message.fields.get("PROGRAM", "")
-        program, captures = self.program(name)
-        if captures:
-            message.capture(captures, "PROGRAM", to_octets(name))
-        text = message.get("MESSAGE") if captures else message.fields["MESSAGE"]
-        octets = to_octets(text.partition("\0")[0] if "\0" in text else text)
-        found = program.group.index.tree.find(octets)
-        if found is None:
-            message.fields[".classifier.class"] = "unknown"
-            return program, octets, None
-        entry, captures = found
-        rule = entry.rule
-        message.fields[".classifier.class"], message.fields[".classifier.rule_id"] = rule.kind, rule.id
-        message.types, message.tags, message.correlated = entry.pattern.types, rule.tag_names, rule.correlated
-        message.capture(captures, "MESSAGE", octets)
-        for name, template, type in rule.assignments:
-            if template is None:
-                message.unsure |= {name}
-            else:
-                message.assign(name, template.parts, type)
-        return program, octets, entry

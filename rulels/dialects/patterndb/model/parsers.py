@@ -1,11 +1,12 @@
-"""What each `@PARSER@` takes. Texts are octets."""
+"""What each `@PARSER@` takes. As syslog-ng matches bytes, the texts are octets: one character for each."""
 
 import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 
-from rulels.dialects.patterndb.data.options import NESTED_QUOTES, PLUS_SIGNS, Release
-from rulels.dialects.patterndb.syntax.octets import to_octets
+from rulels.dialects.patterndb.data.options import NESTED_QUOTES, NLSTRING_TAKES_LAST_LINE, PLUS_SIGNS
+from rulels.kit.matching import to_octets
+from rulels.kit.versions import Release
 
 # Where the next part starts, and the start and end of the value. A parser that runs over the end of the text, as some
 # do in syslog-ng, gives one more than its length: the match then counts as partial.
@@ -32,9 +33,9 @@ def scanner(kind: str, argument: str | None, release: Release) -> Scanner:
         case "ANYSTRING":
             return lambda text, at: (len(text), at, len(text))
         case "QSTRING":
-            return _quoted(given, nests=release >= NESTED_QUOTES)
+            return _quoted(given, nests=release.at_least(NESTED_QUOTES))
         case "NLSTRING":
-            return partial(_line, release >= NESTED_QUOTES)
+            return partial(_line, release.at_least(NLSTRING_TAKES_LAST_LINE))
         case "IPv6":
             return _ipv6
         case "IPvANY":
@@ -56,11 +57,11 @@ def address_parts(argument: str | None) -> int:
 
 
 def _expression(kind: str, argument: str | None, release: Release) -> str:
-    sign = "[-+]" if release >= PLUS_SIGNS else "-"
+    sign = "[-+]" if release.at_least(PLUS_SIGNS) else "-"
     match kind:
         case "STRING":
             return f"[A-Za-z0-9{re.escape(to_octets(argument or ''))}]+"
-        case "NUMBER" if release >= PLUS_SIGNS:
+        case "NUMBER" if release.at_least(PLUS_SIGNS):
             return "[-+]?(?:0[xX][0-9a-fA-F]+|(?!0[xX])[0-9]+)"
         case "NUMBER":
             return "0[xX][0-9a-fA-F]+|(?!0[xX])-?[0-9]+"

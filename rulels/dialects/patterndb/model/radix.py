@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from rulels.dialects.patterndb.data.catalog import ALIASES
-from rulels.dialects.patterndb.data.options import Release
 from rulels.dialects.patterndb.model.parsers import Scanner, Taken, scanner
 from rulels.dialects.patterndb.syntax.nodes import Literal, Pattern
-from rulels.dialects.patterndb.syntax.octets import to_octets
+from rulels.kit.matching import common_length, to_octets
+from rulels.kit.versions import Release
 
 T = TypeVar("T")
 # The patterns that a node remembers of those that pass through it, to name as the nearest.
@@ -105,9 +105,7 @@ class Tree(Generic[T]):
         child = node.literals.get(step[0])
         if child is None or step.startswith(child.label):
             return child
-        shared = next(
-            (at for at, pair in enumerate(zip(step, child.label, strict=False)) if pair[0] != pair[1]), len(step)
-        )
+        shared = common_length(step, child.label)
         fork = node.literals[step[0]] = Node(step[:shared], (), None)
         child.label = child.label[shared:]
         fork.literals[child.label[0]], fork.below = child, child.below[:]
@@ -169,12 +167,12 @@ class Tree(Generic[T]):
             for branch, child in reversed(node.parsers):
                 if taken := branch.scan(text, at):
                     waiting.append((taken[0], child))
-            if spelt := node.literals.get("\n" if text.startswith("\r\n", at) else text[at]):
-                end, count = match_literal(spelt.label, text, at)
-                if count == len(spelt.label):
-                    waiting.append((end, spelt))
+            if literal := node.literals.get("\n" if text.startswith("\r\n", at) else text[at]):
+                end, count = match_literal(literal.label, text, at)
+                if count == len(literal.label):
+                    waiting.append((end, literal))
                 else:
-                    yield end, spelt, False
+                    yield end, literal, False
 
     def in_order(self) -> Iterator[T]:
         """The entries, each before all that it would beat on a message that both take whole."""
@@ -228,11 +226,11 @@ def match_literal(label: str, text: str, at: int) -> tuple[int, int]:
 
 
 class Walk(NamedTuple):
-    """One pattern against one text. It stopped at `at`, after `spelt` octets of the step that follows those `taken`."""
+    """One pattern against one text. It stopped at `at`, `literal_length` octets into the step after those `taken`."""
 
     taken: list[Taken]
     at: int
-    spelt: int
+    literal_length: int
     matched: bool
 
 

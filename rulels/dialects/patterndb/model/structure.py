@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile, takewhile
+from typing import NamedTuple
 
 from rulels.core import xml
 from rulels.core.diagnostics import Edit, Finding, Fix, replace
 from rulels.core.text import Span
-from rulels.core.wording import did_you_mean, listed, nearest, quoted
+from rulels.core.wording import counted, did_you_mean, listed, nearest, quoted
 from rulels.core.xml import Attribute, Element, NonElementNode, Text
 from rulels.core.xml.nodes import ElementData
 from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.data.catalog import ELEMENTS
-from rulels.dialects.patterndb.data.options import TYPED, Options
+from rulels.dialects.patterndb.data.options import TYPED_VALUES, Options
+from rulels.dialects.patterndb.model.actions import read_rate, read_seconds
 
 _NEEDED = {
     name: [key for key, attribute in info.attributes.items() if attribute.needed_by] for name, info in ELEMENTS.items()
@@ -24,11 +27,18 @@ _ACCEPTED = {
     "inherit-properties": "(?is)context|[tf10].*",
     "type": "|".join(ELEMENTS["value"].attributes["type"].values),
 }
-_EXPECTED = {
-    "context-timeout": (r"\s*[0-9]+\s*", "a number of seconds"),
-    "rate": (r"\s*[0-9]+(?:/[0-9]+)?\s*", "`count` or `count/seconds`"),
-    "pub_date": (r"[0-9]{4}-[01][0-9]-[0-3][0-9](?:Z|[-+][0-9:]{5})?", "a date such as `2025-01-31`"),
-}
+_DATE = r"[0-9]{4}-[01][0-9]-[0-3][0-9](?:Z|[-+][0-9:]{5})?"
+
+
+class VersionedForm(NamedTuple):
+    """An element or attribute, and the version of the format that brought it."""
+
+    version: int = 0
+    title: str = ""
+    span: Span = Span(0, 0)
+
+    def shift(self, by: int) -> "VersionedForm":
+        return self._replace(span=self.span.shift(by))
 
 
 class ElementReader:
@@ -37,7 +47,7 @@ class ElementReader:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.findings: list[Finding] = []
-        self.newest: tuple[int, str, Span] = (0, "", Span(0, 0))
+        self.newest = VersionedForm()
         # Counts what was passed over, so that the caller can tell when something that it expects may have been there.
         self.skipped = 0
 
@@ -85,15 +95,15 @@ class ElementReader:
         self.skipped += meant is None
         damaged = element.data.tag.damaged or not element.data.closed or parent.data.is_repaired
         if not damaged and (meant or name not in refused):
-            self.findings.append(_misplaced(element, role, meant))
+            self.findings.append(_misplaced(element, parent, role, meant))
         refused.add(name)
         return meant or ""
 
     def attributes(self, element: Element, role: str) -> dict[str, Attribute]:
         """The attributes that the loader reads; of a repeated one, the last."""
         info, tag = ELEMENTS[role], element.data.tag
-        if info.since > self.newest[0]:
-            self.newest = (info.since, f"`<{role}>`", element.name_span)
+        if info.since > self.newest.version:
+            self.newest = VersionedForm(info.since, f"`<{role}>`", element.name_span)
         if not tag.attributes and not _NEEDED[role]:
             return {}
         written = element.attributes
@@ -128,17 +138,16 @@ class ElementReader:
 
     def _check_value(self, attribute: Attribute, role: str) -> None:
         name, value, info = attribute.name, attribute.value, ELEMENTS[role].attributes[attribute.name]
-        if info.since > self.newest[0]:
-            self.newest = (info.since, f"the attribute `{name}`", attribute.name_span)
+        if info.since > self.newest.version:
+            self.newest = VersionedForm(info.since, f"the attribute `{name}`", attribute.name_span)
         if name in _ACCEPTED and not re.fullmatch(_ACCEPTED[name], value):
-            if name == "type" and self.options.release < TYPED:
+            if name == "type" and self.options.release.before(TYPED_VALUES):
                 return
             span, meant = attribute.text.span, nearest(value, info.values)
             tail = did_you_mean(meant) or f"; it is one of {listed(map(quoted, info.values))}"
             fix = replace(span, meant, safe=meant == value.lower()) if meant else None
             self.findings.append(codes.INVALID_ATTRIBUTE.at(span, f"`{name}` cannot be {quoted(value)}{tail}", fix=fix))
-        elif name in _EXPECTED and not re.fullmatch(_EXPECTED[name][0], value):
-            message = f"`{name}` should be {_EXPECTED[name][1]}, not {quoted(value)}"
+        elif message := _odd_value(name, value):
             self.findings.append(codes.ODD_ATTRIBUTE.at(attribute.text.span, message))
         elif name == "id" and not value:
             self.findings.append(codes.ODD_ATTRIBUTE.at(attribute.name_span, f"the id of this {role} is empty"))
@@ -171,11 +180,30 @@ class ElementReader:
         return None if asides and role == "test_value" else runs
 
 
+def _odd_value(name: str, value: str) -> str:
+    """What is odd about the value of an attribute that the loader does not check."""
+    if name == "pub_date" and not re.fullmatch(_DATE, value):
+        return f"`pub_date` should be a date such as `2025-01-31`, not {quoted(value)}"
+    if name == "context-timeout" and value.strip() != str(seconds := read_seconds(value)):
+        return f"`context-timeout` is a plain number of seconds; syslog-ng reads {quoted(value)} as {seconds}"
+    if name != "rate":
+        return ""
+    rate = read_rate(value)
+    if value.lstrip().startswith("-") or (rate and rate.interval == 0):
+        return "syslog-ng crashes on the second message unless the rate is from 1 to 256 a second"
+    if rate is None:
+        return f"syslog-ng reads the rate {quoted(value)} as no limit at all"
+    if not re.fullmatch(r"\s*[0-9]+(?:/0*[1-9][0-9]*)?\s*", value):
+        read_as = f"{rate.messages} in {counted(rate.seconds, 'second')}"
+        return f"`rate` is `count` or `count/seconds`; syslog-ng reads {quoted(value)} as {read_as}"
+    return ""
+
+
 def _tag(name: str) -> str:
     return quoted(f"<{name}>")
 
 
-def _misplaced(element: Element, role: str, meant: str | None) -> Finding:
+def _misplaced(element: Element, parent: Element, role: str, meant: str | None) -> Finding:
     name, allowed = element.name, ELEMENTS[role].children
     if meant:
         end = element.span.end - 1 - len(name)
@@ -186,12 +214,22 @@ def _misplaced(element: Element, role: str, meant: str | None) -> Finding:
     between = next((each for each in allowed if name in ELEMENTS[each].children), None)
     if between:
         message = f"{_tag(name)} has to be inside {_tag(between)}"
-    elif name == "test_tags":
+        return codes.UNEXPECTED_ELEMENT.at(element.name_span, message, fix=_wrap(element, parent, between))
+    if name == "test_tags":
         message = "syslog-ng refuses `<test_tags>`, although some of its schemas have it"
     else:
         where = f"in {_tag(role)}" if role else "at the top of the file"
         message = f"{_tag(name)} cannot stand {where}; expected {listed(map(_tag, allowed))}"
     return codes.UNEXPECTED_ELEMENT.at(element.name_span, message)
+
+
+def _wrap(first: Element, parent: Element, wrapper: str) -> Fix:
+    """Put an element, and those of its kind that follow it, into the element that they lack."""
+    following = dropwhile(lambda sibling: sibling.start < first.start, parent.elements())
+    *_, last = takewhile(lambda sibling: sibling.name == first.name, following)
+    opening = Edit(Span(first.start, first.start), f"<{wrapper}>")
+    closing = Edit(Span(last.span.end, last.span.end), f"</{wrapper}>")
+    return Fix(f"Put it in `<{wrapper}>`", (opening, closing), safe=wrapper == "test_values" and last.data.closed)
 
 
 def _missing(element: Element, role: str, missing: list[str]) -> Iterator[Finding]:

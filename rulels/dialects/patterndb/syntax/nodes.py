@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rulels.core.diagnostics import Finding
+from rulels.core.diagnostics import Finding, Severity
 from rulels.core.text import Span
 
 
@@ -20,6 +20,12 @@ class Parser(NamedTuple):
     name: str
     argument: str | None
     span: Span
+
+    @property
+    def nests_on_blanks(self) -> bool:
+        """Whether it is a QSTRING that a blank opens and something else closes."""
+        quotes = self.argument or ""
+        return self.kind == "QSTRING" and quotes[:1] == " " and quotes[1:2] not in ("", " ")
 
     @property
     def type_span(self) -> Span:
@@ -48,7 +54,10 @@ class Pattern(NamedTuple):
 
 
 class Reference(NamedTuple):
-    """`$name` or `${name:-default}`. `back` is the N of `@N`."""
+    """`$name` or `${name:-default}`. `back` is the N of `@N`.
+
+    It `reads_context` if it may read another message than the last: by an `@N`, or inside a function such as `$(grep)`.
+    """
 
     name: str
     span: Span
@@ -56,10 +65,11 @@ class Reference(NamedTuple):
     braced: bool
     default: str | None = None
     back: int = 0
+    reads_context: bool = False
 
 
 class Call(NamedTuple):
-    """`$(name arguments)`. A condition counts in `argument_spans`, but is not among the `arguments`."""
+    """`$(name arguments)`. Options and a condition count in `argument_spans`, but are not among the `arguments`."""
 
     name: str
     span: Span
@@ -68,6 +78,7 @@ class Call(NamedTuple):
     argument_spans: tuple[Span, ...]
     condition: "Condition | None"
     back: int
+    options: Mapping[str, str]
 
 
 Parts = tuple[str | Reference | Call, ...]
@@ -77,26 +88,45 @@ class Operand(NamedTuple):
     """`type` is set by a cast, or by being a bare number."""
 
     parts: Parts
-    type: str = ""
+    span: Span
+    type: str
+
+    @property
+    def constant(self) -> str | None:
+        """Its text, if that is always the same."""
+        texts = [part for part in self.parts if isinstance(part, str)]
+        return "".join(texts) if len(texts) == len(self.parts) else None
 
 
 class Comparison(NamedTuple):
     left: Operand
     operator: str
     right: Operand
+    operator_span: Span
+
+    @property
+    def span(self) -> Span:
+        return self.left.span.to(self.right.span)
 
 
-class Test(NamedTuple):
-    """A filter function: `match("x" value("user"))` has the argument `x` and the option `value`."""
+class Filter(NamedTuple):
+    """A filter function, such as `match("x" value("user"))`.
+
+    One that searches a text has that as its `subject`. One that tests the facility or severity has their `numbers`.
+    """
 
     name: str
+    span: Span
     arguments: tuple[str, ...]
-    options: Mapping[str, tuple[str, ...]]
+    subject: Parts | None = None
+    matcher: str = "pcre"
+    flags: frozenset[str] = frozenset()
+    numbers: frozenset[int] | None = None
 
 
 class Term(NamedTuple):
     negated: bool
-    body: "Comparison | Test | Condition"
+    body: "Comparison | Filter | Condition"
 
 
 class Condition(NamedTuple):
@@ -106,9 +136,15 @@ class Condition(NamedTuple):
 
 
 class Template(NamedTuple):
-    """`references` and `calls` are all that it holds, at any depth."""
+    """`references`, `calls` and `tests` are all that it holds, at any depth."""
 
     parts: Parts
     references: tuple[Reference, ...] = ()
     calls: tuple[Call, ...] = ()
+    tests: tuple[Comparison | Filter, ...] = ()
     findings: tuple[Finding, ...] = ()
+    condition: Condition | None = None
+
+    @property
+    def loads(self) -> bool:
+        return not self.findings or all(finding.severity is not Severity.ERROR for finding in self.findings)

@@ -2,55 +2,49 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from pathlib import Path
-from typing import Any
 
-from rulels.core.diagnostics import Edit, Finding, replace
-from rulels.core.parsing.grammar import load_grammar
+from rulels.core.diagnostics import Finding, replace
+from rulels.core.parsing.children import named_children, regex_match
+from rulels.core.parsing.shortcuts import match_rule
+from rulels.core.parsing.source_map import SourceMap
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
-from rulels.core.xml import Text, escape
 from rulels.dialects.patterndb import codes
 from rulels.dialects.patterndb.data.catalog import PARSERS
 from rulels.dialects.patterndb.syntax.nodes import Literal, Parser, Pattern
-from rulels.dialects.patterndb.syntax.octets import from_octets, to_bytes
+from rulels.dialects.patterndb.syntax.source import GRAMMAR, to_bytes
+from rulels.kit.regex_findings import regex_finding
 
-GRAMMAR = Path(__file__).parent.with_name("grammar.peg")
 # What people who know grok or other tools write.
 _USUAL = {"INT": "NUMBER", "INTEGER": "NUMBER", "DIGITS": "NUMBER", "WORD": "STRING", "IP": "IPvANY", "REGEX": "PCRE"}
 _PLAIN_AT = "write `@@` for a plain `@`"
-
-
-def match(rule: str, text: str) -> Any:
-    """As much of `text` as a rule of the grammar takes. Raises Parsimonious's `ParseError`."""
-    return load_grammar(GRAMMAR)[rule].match(text)
-
-
-def placed(finding: Finding, text: Text) -> Finding:
-    """A finding about the value of `text`, moved to the source."""
-    fix = finding.fix
-    if fix:
-        fix = fix._replace(edits=tuple(Edit(text.span_of(*each.span), escape(each.text)) for each in fix.edits))
-    return finding._replace(span=text.span_of(*finding.span), fix=fix)
 
 
 @lru_cache(maxsize=256)
 def parse_pattern(text: str) -> Pattern:
     parts: list[Literal | Parser] = []
     lone: Span | None = None
-    for choice in match("pattern", text).children:
-        node = choice.children[0]
+    matched, _ = match_rule(GRAMMAR, "pattern", text)
+    for node in named_children(matched) if matched else ():
         span, rule = Span(node.start, node.end), node.expr_name
         if rule == "literal":
             parts.append(Literal(node.text.replace("@@", "@"), span))
         elif rule == "parser":
-            written, name, argument = node.match.groups()
+            written, name, argument = regex_match(node).groups()
             parts.append(Parser(_kind(written), written, name or "", argument, span))
         else:
             lone = span
-    faults = {index: fault for index, part in enumerate(parts) if isinstance(part, Parser) and (fault := _fault(part))}
-    errors = [_unpaired(text, parts, lone)] if lone else list(_independent(faults))
-    return Pattern(tuple(parts), min(faults, default=len(parts)), tuple(errors))
+    checked = ((index, _check(part, text)) for index, part in enumerate(parts) if isinstance(part, Parser))
+    by_part = {index: error for index, error in checked if error}
+    errors = [_unpaired(text, parts, lone)] if lone else list(_independent(by_part))
+    return Pattern(tuple(parts), min(by_part, default=len(parts)), tuple(errors))
+
+
+def unclosed_parser(text: str) -> str | None:
+    """What follows the `@` of a parser that is still open at the end of a pattern."""
+    matched, _ = match_rule(GRAMMAR, "pattern", text)
+    last = named_children(matched)[-1:] if matched else []
+    return last[0].text[1:] if last and last[0].expr_name == "error_at" else None
 
 
 def _kind(written: str) -> str:
@@ -60,17 +54,17 @@ def _kind(written: str) -> str:
     return "QSTRING" if written.startswith("QSTRING") else ""
 
 
-def _independent(faults: dict[int, Finding]) -> Iterator[Finding]:
-    for fault in faults.values():
-        yield fault
+def _independent(errors: dict[int, Finding]) -> Iterator[Finding]:
+    for error in errors.values():
+        yield error
         # After a stray `@`, text and parsers have changed places.
-        if fault.code == "unescaped-at":
+        if error.code == codes.UNESCAPED_AT.name:
             return
 
 
-def _fault(parser: Parser) -> Finding | None:
+def _check(parser: Parser, text: str) -> Finding | None:
     if not parser.kind:
-        return _unknown(parser)
+        return _unknown(parser, text)
     info = PARSERS[parser.kind]
     if parser.argument is None and info.needs_argument:
         form = f"@{parser.kind}:{parser.name.strip() or 'name'}:{info.argument}@"
@@ -82,25 +76,28 @@ def _fault(parser: Parser) -> Finding | None:
             span, "NLSTRING takes no third field, not even an empty one", fix=fix
         )
     if parser.argument is not None and parser.kind == "PCRE":
-        return regex_fault(parser.argument, parser.argument_span)
+        return check_regex(parser.argument, SourceMap.copied(parser.argument_span.start, len(parser.argument)))
     return None
 
 
-def regex_fault(expression: str, span: Span) -> Finding | None:
-    """The error in a PCRE. It is narrowed to the faulty part if `span` holds the expression as it is."""
+def check_regex(expression: str, source_map: SourceMap) -> Finding | None:
+    """The error in a PCRE. One that only we cannot match is noted when it is run."""
     from rulels.core.regexes import check_pcre
 
     encoded = to_bytes(expression)
-    remark = check_pcre(encoded)
-    if remark is None or remark.kind == "limit":
+    error = check_pcre(encoded)
+    if error is None or error.kind == "limit":
         return None
-    start, end = (len(from_octets(encoded[:at].decode("latin-1"))) for at in remark.span)
-    if start < end <= len(expression) == span.end - span.start:
-        span = Span(start, end).shift(span.start)
-    return codes.INVALID_REGEX.at(span, f"this regular expression does not compile: {remark.message}")
+
+    def locate(*byte_span: int) -> Span:
+        start, end = (len(encoded[:at].decode(errors="replace")) for at in byte_span)
+        return source_map.span(start, end) if start < end else source_map.span(0, len(expression))
+
+    error = error._replace(message=f"this regular expression does not compile: {error.message}")
+    return regex_finding(error, codes.INVALID_REGEX, locate)
 
 
-def _unknown(parser: Parser) -> Finding:
+def _unknown(parser: Parser, text: str) -> Finding:
     written = parser.type.strip()
     if parser.name in PARSERS:
         span = parser.type_span.to(parser.name_span)
@@ -115,11 +112,14 @@ def _unknown(parser: Parser) -> Finding:
     if not written.replace("_", "").isalnum():
         return _stray(parser.span.start)
     meant = written if written in PARSERS else _USUAL.get(written.upper()) or nearest(written, PARSERS)
+    # `root@hostname:22 to ann@` and `5 @ number @ 2` may be text whose at signs are not doubled.
+    may_be_text = text[parser.span.start - 1 : parser.span.start].isalnum() or written != parser.type
+    is_safe = meant is not None and meant.lower() == written.lower() and not may_be_text
     return codes.UNKNOWN_PARSER.at(
         parser.type_span,
         f"there is no parser {quoted(parser.type)}{did_you_mean(meant)}",
         help="" if meant else f"if this is not meant as a parser, {_PLAIN_AT}",
-        fix=replace(parser.type_span, meant, safe=meant.lower() == written.lower()) if meant else None,
+        fix=replace(parser.type_span, meant, safe=is_safe) if meant else None,
     )
 
 

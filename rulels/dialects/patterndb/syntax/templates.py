@@ -1,65 +1,51 @@
 """Reads templates and the filter expressions in them, and finds what syslog-ng refuses to compile."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any
 
-from parsimonious.exceptions import ParseError
+from parsimonious.nodes import Node
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding, replace
+from rulels.core.parsing.children import children_by_name, children_called, named_children, regex_match
 from rulels.core.parsing.pieces import too_deep
+from rulels.core.parsing.shortcuts import match_rule
+from rulels.core.parsing.source_map import MappedText, SourceMap
 from rulels.core.text import Span
-from rulels.core.wording import counted, did_you_mean, nearest, quoted
+from rulels.core.wording import quoted
 from rulels.dialects.patterndb import codes
-from rulels.dialects.patterndb.data.catalog import FACILITIES, FILTERS, FUNCTIONS, SEVERITIES, TYPES
+from rulels.dialects.patterndb.data.catalog import FUNCTIONS, TYPES
 from rulels.dialects.patterndb.data.options import Options
+from rulels.dialects.patterndb.syntax import calls
+from rulels.dialects.patterndb.syntax.excerpts import argument_text, atom_text, span_of, whole
+from rulels.dialects.patterndb.syntax.filters import FilterBuilder
 from rulels.dialects.patterndb.syntax.nodes import (
     Call,
     Comparison,
     Condition,
+    Filter,
     Operand,
     Parts,
     Reference,
     Template,
     Term,
-    Test,
 )
-from rulels.dialects.patterndb.syntax.patterns import match, regex_fault
+from rulels.dialects.patterndb.syntax.source import GRAMMAR
 
-_ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "a": "\a", "v": "\v"}
-_BYTE = r"-\w+|\+?(?:0[xX]0*[0-9a-fA-F]{1,2}|0+[0-3]?[0-7]{0,2}|25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9][0-9]?)"
-_SEARCHES = ("program", "host", "message", "source", "match")
-_LEVELS = {"facility": FACILITIES, "severity": SEVERITIES, "level": SEVERITIES, "priority": SEVERITIES}
 _OPERATORS = {"=": "`==` or `eq`", "&&": "`and`", "||": "`or`", "AND": "`and`", "OR": "`or`", "<>": "`!=` or `ne`"}
-
-
-class _Excerpt:
-    """Text that is read again after its quotes or escapes are dropped. `places` has the origin of each character."""
-
-    def __init__(self, text: str, places: Sequence[int], end: int) -> None:
-        self.text = text
-        self.places = places
-        self.end = end
-
-    def span(self, start: int, end: int) -> Span:
-        first = self.places[start] if start < len(self.places) else self.end
-        return Span(first, self.places[end - 1] + 1 if end > start else first)
-
-    def pick(self, indexes: Sequence[int], end: int) -> "_Excerpt":
-        text = "".join(self.text[each] for each in indexes)
-        return _Excerpt(text, [self.places[each] for each in indexes], self.span(end, end).start)
+_NEXT_WORD = re.compile(r"\s*(\S{1,40})")
 
 
 @lru_cache(maxsize=256)
 def parse_template(text: str, options: Options) -> Template:
-    return _Reader(options).read(text, condition=False) if "$" in text else Template((text,))
+    return _Reader(options).read(text, is_condition=False) if "$" in text else Template((text,))
 
 
 def parse_condition(text: str, options: Options) -> Template:
-    """The names, calls and findings of an action's condition."""
-    return _Reader(options).read(text, condition=True)
+    """An action's condition, as a template that has a `condition` and no parts."""
+    return _Reader(options).read(text, is_condition=True)
 
 
 class _Reader:
@@ -67,226 +53,181 @@ class _Reader:
         self.options = options
         self.references: list[Reference] = []
         self.calls: list[Call] = []
+        self.tests: list[Comparison | Filter] = []
         self.findings: list[Finding] = []
-        self.depth = 0
+        self._depth = 0
+        # Whether the text in hand is expanded for other messages of the context than the last.
+        self._reads_context = False
 
-    def read(self, text: str, *, condition: bool) -> Template:
-        whole = _Excerpt(text, range(len(text)), len(text))
-        parts: Parts = ()
+    def read(self, text: str, *, is_condition: bool) -> Template:
+        excerpt = MappedText(text, SourceMap.copied(0, len(text)))
         try:
-            if condition:
-                self._filter(whole)
-            else:
-                parts = self._template(whole)
+            parts, condition = ((), self._expression(excerpt)) if is_condition else (self._template(excerpt), None)
         except RecursionError:
             return Template((), findings=(too_deep(Span(0, 1)),))
-        return Template(parts, tuple(self.references), tuple(self.calls), tuple(self.findings))
+        found = tuple(self.references), tuple(self.calls), tuple(self.tests), tuple(self.findings)
+        return Template(parts, *found, condition)
 
-    def _deeper(self) -> None:
-        self.depth += 1
-        if self.depth > limits.NESTING:
+    @contextmanager
+    def _nested(self, *, reads_context: bool = False) -> Iterator[None]:
+        if self._depth >= limits.NESTING:
             raise RecursionError
+        outer = self._reads_context
+        self._depth, self._reads_context = self._depth + 1, outer or reads_context
+        yield
+        self._depth, self._reads_context = self._depth - 1, outer
 
-    def _template(self, excerpt: _Excerpt) -> Parts:
-        if "$" not in excerpt.text:
-            return (excerpt.text,)
-        return tuple(self._part(each.children[0], excerpt) for each in match("template", excerpt.text).children)
+    def _template(self, excerpt: MappedText) -> Parts:
+        node = match_rule(GRAMMAR, "template", excerpt.text)[0] if "$" in excerpt.text else None
+        return tuple(self._part(part, excerpt) for part in named_children(node)) if node else (excerpt.text,)
 
-    def _part(self, node: Any, excerpt: _Excerpt) -> str | Reference | Call:
+    def _part(self, node: Node, excerpt: MappedText) -> str | Reference | Call:
         match node.expr_name:
             case "text":
-                return str(node.text.replace("$$", "$"))
-            case "named" | "braced":
-                return self._reference(node, excerpt)
+                return node.text.replace("$$", "$")
+            case "named":
+                name_span = excerpt.map.span(node.start + 1, node.end)
+                return self._add(Reference(node.text[1:], span_of(node, excerpt), name_span, braced=False))
+            case "braced":
+                return self._braced(node, excerpt)
             case "call":
                 return self._call(node, excerpt)
         closer = "`}`" if node.expr_name == "error_brace" else "`)`, or a quote in it is not"
         message = f"this `{node.text[:2]}` is never closed by {closer}"
-        span = excerpt.span(node.start, node.start + 2)
+        span = excerpt.map.span(node.start, node.start + 2)
         self.findings.append(codes.INVALID_TEMPLATE.at(span, message, help="write `$$` for a plain `$`"))
         return ""
 
-    def _reference(self, node: Any, excerpt: _Excerpt) -> Reference:
-        braced = node.expr_name == "braced"
-        found = node.children[0].match if braced else node.match
-        default = found["default"] if braced else None
+    def _add(self, reference: Reference) -> Reference:
+        if self._reads_context or reference.back:
+            reference = reference._replace(reads_context=True)
+        self.references.append(reference)
+        return reference
+
+    def _braced(self, node: Node, excerpt: MappedText) -> Reference:
+        parts = children_by_name(node)
+        found = regex_match(parts["braced_name"])
+        default = found["default"]
         if default is not None and not default.startswith("-"):
-            colon = excerpt.span(found.end("name"), found.end("name") + 1)
+            colon = excerpt.map.span(found.end("name"), found.end("name") + 1)
             message = "a default is written `${name:-default}`"
             self.findings.append(codes.INVALID_TEMPLATE.at(colon, message, fix=replace(colon, ":-")))
-        spans = excerpt.span(node.start, node.end), excerpt.span(*found.span("name"))
-        back = _back(node.children[1]) if braced else 0
-        self.references.append(Reference(found["name"], *spans, braced, default and default[1:], back))
-        return self.references[-1]
+        spans = span_of(node, excerpt), excerpt.map.span(*found.span("name"))
+        return self._add(Reference(found["name"], *spans, True, default and default[1:], _back(parts["earlier"])))
 
-    def _call(self, node: Any, excerpt: _Excerpt) -> str | Call:
-        written = [each.children[0] for each in node.children[1].children]
+    def _call(self, node: Node, excerpt: MappedText) -> str | Call:
+        *written, earlier = named_children(node)
         if not written:
             return ""
-        self._deeper()
-        first, *rest = (excerpt.pick(list(_kept(each)), each.end) for each in written)
-        name_span, *spans = (excerpt.span(each.start, each.end) for each in written)
-        name = first.text.replace("_", "-")
+        first, *arguments = (argument_text(argument, excerpt) for argument in written)
+        name_span, *argument_spans = (span_of(argument, excerpt) for argument in written)
+        name, back = first.text.replace("_", "-"), _back(earlier)
+        info = FUNCTIONS.get(name)
+        options: dict[str, str] = {}
         condition = None
-        if self._check_call(name, name_span, rest) and name in ("if", "grep", "context-lookup", "filter") and rest:
-            # With options before it, we cannot tell which argument the condition is.
-            condition = None if rest[0].text.startswith("-") else self._filter(rest.pop(0))
-        arguments = tuple(self._template(each) for each in rest)
-        span = excerpt.span(node.start, node.end)
-        self.calls.append(Call(name, span, name_span, arguments, tuple(spans), condition, _back(node.children[3])))
-        self.depth -= 1
+        with self._nested(reads_context=bool(back or (info and info.reads_context))):
+            if checked := self._check_call(name, name_span, arguments):
+                options, arguments = checked
+                if info and info.parameters[:1] == ["(condition)"] and arguments:
+                    condition = self._expression(arguments.pop(0))
+            parts = tuple(map(self._template, arguments))
+        span = span_of(node, excerpt)
+        self.calls.append(Call(name, span, name_span, parts, tuple(argument_spans), condition, back, options))
         return self.calls[-1]
 
-    def _check_call(self, name: str, span: Span, arguments: list[_Excerpt]) -> bool:
-        info = FUNCTIONS.get(name)
-        if info is None:
+    def _check_call(
+        self, name: str, span: Span, arguments: list[MappedText]
+    ) -> tuple[dict[str, str], list[MappedText]] | None:
+        """The options and the other arguments, if we know the function and the call is sound."""
+        if name not in FUNCTIONS:
             if name not in self.options.functions:
-                self.findings.append(_unknown_function(name, span))
-            return False
-        usage = f"it is written `$({name} {' '.join(info.parameters)})`"
-        if len(arguments) < info.least or (info.most is not None and len(arguments) > info.most):
-            wanted = ("" if info.most else "at least ") + counted(info.least, "argument")
-            message = f"`{name}` takes {wanted}, not {len(arguments)}"
-            self.findings.append(codes.INVALID_TEMPLATE.at(span, message, help=usage))
-            return False
-        if name == "padding" and not re.fullmatch(r"\s*[-+]?[0-9]+", arguments[1].text):
-            self.findings.append(codes.INVALID_TEMPLATE.at(span, "the width has to be a whole number", help=usage))
-        if name == "binary" and not all(re.fullmatch(_BYTE, each.text) for each in arguments):
-            self.findings.append(codes.INVALID_TEMPLATE.at(span, "`binary` takes numbers from 0 to 255"))
-        return True
-
-    def _filter(self, excerpt: _Excerpt) -> Condition | None:
-        text = excerpt.text
-        try:
-            node = match("condition", text)
-        except ParseError as failure:
-            self.findings.append(_broken_filter(excerpt, failure.pos))
+                self.findings.append(calls.unknown_function(name, span))
             return None
-        if re.match(r"(?:and|or)\b", text[node.end :]):
-            self.findings.append(_broken_filter(excerpt, node.end, "a whole comparison or filter has to follow"))
-        elif node.end < len(text):
-            better = _OPERATORS.get(text[node.end :].split()[0])
-            message = "syslog-ng stops reading the condition here, and ignores the rest"
-            span = excerpt.span(node.end, len(text))
-            self.findings.append(codes.IGNORED_CONDITION.at(span, message, help=f"write {better}" if better else ""))
+        try:
+            options, arguments = calls.split_options(name, arguments)
+        except calls.OptionError as failure:
+            self.findings.append(failure.finding)
+            return None
+        if finding := calls.check_arguments(name, span, arguments):
+            self.findings.append(finding)
+            return None
+        return options, arguments
+
+    def _expression(self, excerpt: MappedText) -> Condition | None:
+        node, furthest = match_rule(GRAMMAR, "condition", excerpt.text)
+        if node is None:
+            self.findings.append(_unexpected(excerpt, furthest))
+            return None
+        if node.end < len(excerpt.text):
+            self.findings.append(_leftover(excerpt, node.end))
         return self._condition(node, excerpt)
 
-    def _condition(self, node: Any, excerpt: _Excerpt) -> Condition:
-        self._deeper()
-        alternatives = [[self._term(node.children[1], excerpt)]]
-        for joint, term in node.children[2].children:
-            if joint.text.startswith("or"):
-                alternatives.append([])
-            alternatives[-1].append(self._term(term, excerpt))
-        self.depth -= 1
+    def _condition(self, node: Node, excerpt: MappedText) -> Condition:
+        alternatives: list[list[Term]] = [[]]
+        with self._nested():
+            for part in named_children(node):
+                if part.expr_name == "term":
+                    alternatives[-1].append(self._term(part, excerpt))
+                elif part.text == "or":
+                    alternatives.append([])
         return Condition(tuple(map(tuple, alternatives)))
 
-    def _term(self, node: Any, excerpt: _Excerpt) -> Term:
-        negated, body = len(node.children[0].children) % 2 == 1, node.children[1].children[0]
-        if body.expr_name == "bracketed":
-            return Term(negated, self._condition(body.children[1], excerpt))
-        if body.expr_name == "test":
-            return Term(negated, self._test(body, excerpt))
-        left, operator, _, right = body.children
-        return Term(negated, Comparison(self._operand(left, excerpt), operator.text, self._operand(right, excerpt)))
-
-    def _operand(self, node: Any, excerpt: _Excerpt) -> Operand:
-        chosen = node.children[0]
-        if chosen.expr_name == "cast":
-            word = chosen.children[0]
-            if word.text not in TYPES:
-                message = f"{quoted(word.text)} is not a type, and so cannot be compared"
-                self.findings.append(codes.INVALID_CONDITION.at(excerpt.span(word.start, word.end), message))
-            return Operand(self._template(_unquoted(chosen.children[4], excerpt)), TYPES.get(word.text, ""))
-        atom = chosen.children[-1]
-        number = re.fullmatch(r"[-+]?[0-9.]+", atom.children[0].text)
-        return Operand(self._template(_unquoted(atom, excerpt)), "double" if number else "")
-
-    def _test(self, node: Any, excerpt: _Excerpt) -> Test:
-        word, inside = node.children[0], [each.children[0] for each in node.children[4].children]
-        name, span = word.text.replace("_", "-"), excerpt.span(word.start, word.end)
-        atoms = [_unquoted(each, excerpt) for each in inside if each.expr_name == "atom"]
-        options = {
-            each.children[0].text: tuple(
-                _unquoted(inner.children[0], excerpt).text
-                for inner in each.children[4].children
-                if inner.children[0].expr_name == "atom"
-            )
-            for each in inside
-            if each.expr_name == "test"
-        }
-        test = Test(name, tuple(each.text for each in atoms), options)
-        self.findings += _test_faults(test, span, atoms)
-        return test
-
-
-def _back(node: Any) -> int:
-    return int((node.match["back"] or "0")[:9])
-
-
-def _kept(node: Any) -> Iterator[int]:
-    """The characters that an argument passes on: not its backslashes, nor its outermost quotes."""
-    waiting = [(each.children[0], True) for each in reversed(node.children)]
-    while waiting:
-        item, outermost = waiting.pop()
-        if item.expr_name == "group":
-            opening, inner, closing = item.children
-            waiting += [(closing, False), *((each.children[0], False) for each in reversed(inner.children))]
-            yield opening.start
-        elif item.expr_name == "quoted":
-            yield from range(item.start + outermost, item.end - outermost)
+    def _term(self, node: Node, excerpt: MappedText) -> Term:
+        negated, parts = len(children_called(node, "negation")) % 2 == 1, children_by_name(node)
+        if "bracketed" in parts:
+            return Term(negated, self._condition(children_by_name(parts["bracketed"])["condition"], excerpt))
+        test: Comparison | Filter
+        if "filter" in parts:
+            builder = FilterBuilder(self.options.release, self.findings, self._template, self._add)
+            test = builder.build(parts["filter"], excerpt)
         else:
-            yield from (item.start + each.end() - 1 for each in re.finditer(r"(?s)\\?.", item.text))
+            test = self._comparison(parts["comparison"], excerpt)
+        self.tests.append(test)
+        return Term(negated, test)
+
+    def _comparison(self, node: Node, excerpt: MappedText) -> Comparison:
+        left, right = (self._operand(operand, excerpt) for operand in children_called(node, "operand"))
+        operator = children_by_name(node)["comparator"]
+        return Comparison(left, operator.text, right, span_of(operator, excerpt))
+
+    def _operand(self, node: Node, excerpt: MappedText) -> Operand:
+        parts = children_by_name(node, transparent=("cast",))
+        span = excerpt.map.span(node.start, node.start + len(node.text.rstrip()))
+        number = re.fullmatch(r"[-+]?[0-9]*(\.[0-9]*)?", named_children(parts["atom"])[0].text)
+        type = "" if number is None else "double" if number[1] else "integer"
+        if cast := parts.get("word"):
+            type = TYPES.get(cast.text, "")
+            if not type:
+                message = f"{quoted(cast.text)} is not a type, and so cannot be compared"
+                self.findings.append(codes.INVALID_CONDITION.at(span_of(cast, excerpt), message))
+        return Operand(self._template(atom_text(parts["atom"], excerpt)), span, type)
 
 
-def _unquoted(atom: Any, excerpt: _Excerpt) -> _Excerpt:
-    node = atom.children[0]
-    if node.text[0] != '"':
-        quotes = node.text[0] == "'"
-        return excerpt.pick(range(node.start + quotes, node.end - quotes), node.end - quotes)
-    found = list(re.finditer(r"(?s)\\?.", node.text[1:-1]))
-    picked = excerpt.pick([node.start + each.end() for each in found], node.end - 1)
-    picked.text = "".join(_ESCAPES.get(each[0][1:], each[0][-1]) for each in found)
-    return picked
+def _back(earlier: Node) -> int:
+    return int((regex_match(earlier)["back"] or "0")[:9])
 
 
-def _unknown_function(name: str, span: Span) -> Finding:
-    meant = nearest(name, FUNCTIONS)
-    return codes.UNKNOWN_FUNCTION.at(
-        span,
-        f"there is no template function {quoted(name)}{did_you_mean(meant)}",
-        help="" if meant else "if your configuration defines it, list it in `functions` under `[patterndb]`",
-        fix=replace(span, meant) if meant else None,
-    )
+def _leftover(excerpt: MappedText, start: int) -> Finding:
+    """For the text after the last whole comparison or filter."""
+    rest, span = excerpt.text[start:], excerpt.map.span(start, len(excerpt.text))
+    if rest.startswith("#"):
+        message = "syslog-ng crashes on a comment that runs to the end of a condition"
+        advice = "put it in `<!-- … -->` above the action"
+        return codes.INVALID_CONDITION.at(span, message, help=advice, fix=replace(span, ""))
+    if connective := re.match(r"(?:and|or)\b", rest):
+        message = f"a whole comparison or filter has to follow `{connective[0]}`"
+        return codes.INVALID_CONDITION.at(excerpt.map.span(start, start + connective.end()), message)
+    better = _OPERATORS.get(rest.split(" ", 1)[0])
+    message = "syslog-ng stops reading the condition here, and ignores the rest"
+    return codes.IGNORED_CONDITION.at(span, message, help=f"write {better}" if better else "")
 
 
-def _broken_filter(excerpt: _Excerpt, at: int, complaint: str = "") -> Finding:
-    found = re.compile(r"\s*(\S{1,40})").match(excerpt.text, max(at, 0))
+def _unexpected(excerpt: MappedText, at: int) -> Finding:
+    found = _NEXT_WORD.match(excerpt.text, at)
     advice = 'a condition compares two templates, as in `"${tries}" > 3`, or calls a filter such as `program("sshd")`'
     if found is None:
-        return codes.INVALID_CONDITION.at(
-            excerpt.span(0, len(excerpt.text)), "this condition is not complete", help=advice
-        )
-    message = (
-        f"{complaint} {quoted(found[1])}" if complaint else f"{quoted(found[1])} is not expected in this condition"
-    )
+        return codes.INVALID_CONDITION.at(whole(excerpt), "this condition is not complete", help=advice)
     better = _OPERATORS.get(found[1])
-    return codes.INVALID_CONDITION.at(
-        excerpt.span(*found.span(1)), message, help=f"write {better}" if better else advice
-    )
-
-
-def _test_faults(test: Test, span: Span, atoms: list[_Excerpt]) -> Iterator[Finding]:
-    if test.name not in FILTERS:
-        message = f"there is no filter {quoted(test.name)}{did_you_mean(nearest(test.name, FILTERS))}"
-        yield codes.INVALID_CONDITION.at(span, message)
-    elif test.name in _SEARCHES and len(atoms) != 1:
-        yield codes.INVALID_CONDITION.at(span, f"`{test.name}` takes one pattern, not {len(atoms)}")
-    elif test.name in _SEARCHES and test.options.get("type", ("pcre",)) == ("pcre",):
-        yield from filter(None, [regex_fault(atoms[0].text, atoms[0].span(0, len(atoms[0].text)))])
-    elif test.name in _LEVELS:
-        known = _LEVELS[test.name]
-        for atom in atoms:
-            if not atom.text[:1].isdigit() and atom.text.lower().replace("_", "-") not in known:
-                message = f"there is no {test.name} {quoted(atom.text)}{did_you_mean(nearest(atom.text, known))}"
-                yield codes.INVALID_CONDITION.at(atom.span(0, len(atom.text)), message)
+    message = f"{quoted(found[1])} is not expected in this condition"
+    span = excerpt.map.span(*found.span(1))
+    return codes.INVALID_CONDITION.at(span, message, help=f"write {better}" if better else advice)

@@ -5,15 +5,13 @@ from typing import Literal
 from rulels.core.xml import Element
 from rulels.core.xml.assist import context_at
 from rulels.dialects.patterndb.data.catalog import ELEMENTS
-from rulels.dialects.patterndb.evaluate.message import Message
+from rulels.dialects.patterndb.model.actions import Action
 from rulels.dialects.patterndb.model.database import Database
-from rulels.dialects.patterndb.model.parsers import RegexTooSlowError
 from rulels.dialects.patterndb.model.rules import Rule, Ruleset, read_rule, read_ruleset
 from rulels.dialects.patterndb.syntax.nodes import Template
 from rulels.dialects.patterndb.syntax.templates import parse_condition, parse_template
 
 Language = Literal["pattern", "template", "condition", "name", ""]
-_EXAMPLES_SHOWN = 3
 
 
 class Cursor:
@@ -50,31 +48,11 @@ class Cursor:
     @property
     def role(self) -> str:
         """The innermost element that is no wrapper: it decides what may stand here."""
-        return next(
-            each.name
-            for each in reversed(self.context.path)
-            if not (each.name in ELEMENTS and ELEMENTS[each.name].wraps)
-        )
+        names = (element.name for element in reversed(self.context.path))
+        return next(name for name in names if name not in ELEMENTS or not ELEMENTS[name].wraps)
 
-    def names(self) -> dict[str, str]:
-        """The names that the program pattern and the rule set, with their types where they are known."""
-        patterns = [each for part in (self.ruleset, self.rule) if part for each in part.patterns]
-        names = {name: type for pattern in patterns for name, type in pattern.types.items()}
-        for value in self.rule.values if self.rule else ():
-            names[value.name.value] = value.type or Message({}, ()).type_of(
-                value.template.parts if value.template else ()
-            )
-        return names
-
-    def example_messages(self) -> list[Message]:
-        """The first examples that the rule takes, with their values set."""
-        messages = []
-        for example in self.rule.examples[:_EXAMPLES_SHOWN] if self.rule else ():
-            message = Message(example.event, self.database.options.release)
-            try:
-                entry = self.database.classify(message)[2]
-            except RegexTooSlowError:
-                break
-            if entry and entry.rule is self.rule:
-                messages.append(message)
-        return messages
+    @property
+    def action(self) -> Action | None:
+        start = next((element.start for element in self.context.path if element.name == "rule"), 0)
+        actions = self.rule.actions if self.rule else ()
+        return next((action for action in actions if action.span.touches(self.offset - start)), None)
