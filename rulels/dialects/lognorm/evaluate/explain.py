@@ -89,8 +89,8 @@ def _stop_in_text(rule: Rule, line: Line, literal: Literal, octets: str, at: int
     shared = common_length(wanted, rest[: len(wanted)])
     # Words are quoted whole: "expected `port`, found `prt`" reads better than `ort` and `rt`.
     word = len(wanted[:shared].rstrip(ascii_letters))
-    span = literal.map.span(shared, len(literal.text))
-    return Stop(rule, start + shared, line, span, quoted(wanted[word:], _SHOWN), rest[word:])
+    span = literal.map.span(word, len(literal.text))
+    return Stop(rule, start + word, line, span, quoted(wanted[word:], _SHOWN), rest[word:])
 
 
 def _expected(part: Part) -> str:
@@ -116,7 +116,7 @@ def trace(matcher: Matcher, run: Run, stops: list[Stop]) -> None:
     for tag in reversed(run.rule.tags):
         for line, (name_word, text) in matcher.model.annotations.get(tag, ()):
             run.step(
-                StepKind.ASSIGNMENT, line.locate(name_word.span.to(text.span)), text.text, "string", name_word.text
+                StepKind.ASSIGNMENT, line.locate(name_word.span), text.text, "string", name_word.text
             )
 
 
