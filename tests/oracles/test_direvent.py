@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rulels.dialects.direvent.strings import encode
+from rulels.dialects.direvent.syntax.strings import encode
 from tests.support import SAMPLES, Harness, require
 
 direvent = Harness("direvent")

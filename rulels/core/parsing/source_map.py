@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -69,6 +70,11 @@ class SourceMap(NamedTuple):
 class MappedText(NamedTuple):
     text: str
     map: SourceMap
+
+    def segments(self) -> list[tuple[str, Span]]:
+        """Its parts, each with where it was written, to `assemble` them with others."""
+        bounds = pairwise(self.map.bounds)
+        return [(self.text[start:end], span) for (start, end), span in zip(bounds, self.map.spans, strict=True)]
 
 
 def assemble(segments: Iterable[tuple[str, Span]], end: int) -> MappedText:

@@ -1,26 +1,24 @@
 """GNU direvent's configuration: watchers that start a command when a file changes."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rulels.core.diagnostics import Diagnostic
-from rulels.core.dialect import Analysis, Dialect
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
+from rulels.dialects.direvent.data import DROP_IN
+from rulels.kit.analysis import Evaluation, Ide, ModelDialect
 
 if TYPE_CHECKING:
-    from datetime import datetime
+    from rulels.dialects.direvent.model.configuration import Model
 
-    from rulels.core.evaluation import Evaluator
-
-DROP_IN = "direvent.d"
 _FOLDERS_ABOVE = 3
 
 
-class Direvent(Dialect):
+class Direvent(ModelDialect["Model"]):
     id = "direvent"
     title = "GNU direvent"
     default_name = "direvent.conf"
@@ -38,26 +36,29 @@ class Direvent(Dialect):
             yield from (folder / self.default_name for folder in path.parents[:_FOLDERS_ABOVE])
 
     def read_options(self, table: Table) -> object:
-        from rulels.dialects.direvent.options import read_options
+        from rulels.dialects.direvent.data.options import read_options
 
         return read_options(table)
 
-    def event_fields(self) -> Mapping[str, str]:
-        return {
-            "path": "The file that the event happens to, such as `/srv/upload/a.txt`.",
-            "event": "A generic event such as `create`, or a system event in capitals such as `CLOSE_WRITE`.",
-            "new_folder": "`true` if the file's subfolder was made after direvent started; it matters up to 5.2.",
-        }
+    def load(self, source: Source, host: Host) -> "Model":
+        from rulels.dialects.direvent.model.configuration import Model
 
-    def analyse(self, source: Source, host: Host) -> Analysis:
-        from rulels.dialects.direvent.analysis import DireventAnalysis
+        return Model(source, host)
 
-        return DireventAnalysis(source, host)
+    def check(self, model: "Model") -> Iterable[Diagnostic]:
+        from rulels.dialects.direvent.checks import check
 
-    def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.direvent.selection import expression
+        return check(model)
 
-        return expression(source, host)
+    def evaluation(self) -> "Evaluation[Model]":
+        from rulels.dialects.direvent.evaluate import EVALUATION
+
+        return EVALUATION
+
+    def ide(self) -> "Ide[Model]":
+        from rulels.dialects.direvent.ide import IDE
+
+        return IDE
 
 
 DIALECT = Direvent()

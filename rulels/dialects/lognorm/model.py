@@ -167,10 +167,9 @@ class Model:
 
     def _joined(self, strings: Sequence[MappedText]) -> File:
         segments, end = [], 0
-        for text, source_map in strings:
-            end = source_map.offset(len(text))
-            segments += [(char, source_map.span(at, at + 1)) for at, char in enumerate(text)]
-            segments.append(("\n", Span(end, end)))
+        for string in strings:
+            end = string.map.offset(len(string.text))
+            segments += [*string.segments(), ("\n", Span(end, end))]
         text, source_map = assemble(segments, end)
         return File(self.main, parse(RecordReader(self.version, self.release, has_header=False), text), source_map)
 

@@ -1,30 +1,21 @@
 """REL, the Rule Expression Language of Quest InTrust: plain `.rel` texts, and rules inside XML."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rulels.core.diagnostics import Diagnostic
-from rulels.core.dialect import Analysis, Dialect
 from rulels.core.host import Host
 from rulels.core.tables import Table
-from rulels.core.text import Source, Span
+from rulels.core.text import Source
+from rulels.dialects.rel.data.recognition import holds_xml_rule, starts_with_definition
+from rulels.kit.analysis import Evaluation, Ide, ModelDialect
 
 if TYPE_CHECKING:
-    from datetime import datetime
-
-    from rulels.core.evaluation import Evaluator
-
-_RULE_TAG = r"""<rule\s(?:[^<>]{0,2000}?\s)?type\s*=\s*["']REL["']"""
-_DEFINITION = r"\s*def\s+\w+\s*\([^{}]{0,2000}\)\s*:=\s*\{"
+    from rulels.dialects.rel.model.rules import Model
 
 
-def holds_xml_rule(text: str) -> bool:
-    return "REL" in text and text.lstrip().startswith("<") and re.search(_RULE_TAG, text) is not None
-
-
-class Rel(Dialect):
+class Rel(ModelDialect["Model"]):
     id = "rel"
     title = "Quest InTrust Rule Expression Language"
     default_name = "rule.rel"
@@ -38,35 +29,32 @@ class Rel(Dialect):
         return path.suffix.lower() == ".rel" or holds_xml_rule(text)
 
     def resembles(self, text: str) -> bool:
-        return holds_xml_rule(text) or re.match(_DEFINITION, text) is not None
+        return holds_xml_rule(text) or starts_with_definition(text)
 
     def read_options(self, table: Table) -> object:
-        from rulels.dialects.rel.options import read_catalog
+        from rulels.dialects.rel.data.options import read_catalog
 
         return read_catalog(table)
 
-    def event_fields(self) -> Mapping[str, str]:
-        from rulels.dialects.rel.catalog import HISTORY, standard
+    def load(self, source: Source, host: Host) -> "Model":
+        from rulels.dialects.rel.model.loader import load
 
-        fields = {name: field.doc for name, field in standard().fields.items()}
-        return {**fields, HISTORY: "Earlier events, oldest first, for `select` and `previous_lim`."}
+        return load(source, host)
 
-    def analyse(self, source: Source, host: Host) -> Analysis:
-        from rulels.dialects.rel.analysis import RelAnalysis
+    def check(self, model: "Model") -> Iterable[Diagnostic]:
+        from rulels.dialects.rel.checks.structure import check
 
-        return RelAnalysis(source, host)
+        return [Diagnostic(model.source, finding) for finding in check(model)]
 
-    def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.core.evaluation import EventError
-        from rulels.dialects.rel.analysis import RelAnalysis
+    def evaluation(self) -> "Evaluation[Model]":
+        from rulels.dialects.rel.evaluate import EVALUATION
 
-        analysis = RelAnalysis(source, host)
-        try:
-            evaluator = analysis.selection_evaluator(source, Span(0, len(source.text)), now)
-        except EventError:
-            # The diagnostics say why, and this one's notes repeat it.
-            evaluator = analysis.evaluator(now)
-        return list(analysis.diagnostics()), evaluator
+        return EVALUATION
+
+    def ide(self) -> "Ide[Model]":
+        from rulels.dialects.rel.ide import IDE
+
+        return IDE
 
 
 DIALECT = Rel()

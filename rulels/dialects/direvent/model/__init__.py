@@ -1,0 +1,1 @@
+"""Statements to a configuration: includes, blocks, watchers, and the errors of loading them."""

@@ -1,0 +1,1 @@
+"""Text to statements: the reader, and the small languages inside strings."""

@@ -1,0 +1,1 @@
+"""All that is wrong with a file: its syntax, the order of its parts, its calls, and expressions that mislead."""

@@ -1,0 +1,14 @@
+"""Tells REL from other text by its look. Every run imports this, so it imports next to nothing."""
+
+import re
+
+_RULE_TAG = r"""<rule\s(?:[^<>]{0,2000}?\s)?type\s*=\s*["']REL["']"""
+_DEFINITION = r"\s*def\s+\w+\s*\([^{}]{0,2000}\)\s*:=\s*\{"
+
+
+def holds_xml_rule(text: str) -> bool:
+    return "REL" in text and text.lstrip().startswith("<") and re.search(_RULE_TAG, text) is not None
+
+
+def starts_with_definition(text: str) -> bool:
+    return re.match(_DEFINITION, text) is not None

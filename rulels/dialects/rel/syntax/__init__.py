@@ -1,0 +1,1 @@
+"""Text to definitions and expressions, with one error for each mistake."""
