@@ -1,4 +1,6 @@
 // Bundles the extension into dist/, with the grammars from their only copy in syntaxes/.
+// With --server, the server and its dependencies go in too; that takes Python with pip.
+import { execFileSync } from "node:child_process";
 import { cpSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { buildSync } from "esbuild";
@@ -14,3 +16,7 @@ buildSync({
   target: "node20",
   external: ["vscode"],
 });
+if (process.argv.includes("--server")) {
+  const python = process.env.PYTHON ?? (process.platform === "win32" ? "py" : "python3");
+  execFileSync(python, ["bundle_server.py"], { stdio: "inherit" });
+}

@@ -1,5 +1,6 @@
 """What the tests of both editors share: the documents, and how to wait."""
 
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -17,6 +18,13 @@ def until(probe, holds=bool):
         assert time.monotonic() < deadline, f"the last answer was {answer!r}"
         time.sleep(0.05)
     return answer
+
+
+def commit(folder):
+    """Makes the folder a git repository, with all its files in one commit."""
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
+    for arguments in (["init"], ["add", "."], [*author, "commit", "--message=Add the files"]):
+        subprocess.run(["git", *arguments], cwd=folder, check=True, capture_output=True)
 
 
 class Case(NamedTuple):
@@ -115,6 +123,18 @@ CASES = [
         inline='request_ip = "10.0.0.7"',
         outcome="BlockChats",
     ),
+    Case(
+        dialect="lognorm",
+        name="logins.rb",
+        text="version=2\nrule=login:Ж😀 %user:word% port %port:numbr%\n",
+        wrong="numbr",
+        right="number",
+        hovered="word",
+        hover="word",
+        event="Ж😀 ann port 22",
+        inline="ann",
+        outcome="login",
+    ),
 ]
 
 ROUTES = """\
@@ -126,3 +146,11 @@ if $programname == "sshd" then {
 """
 SSH_LINE = "<38>Oct 11 22:14:15 web1 sshd[7]: <b>ann</b> logged in"
 REL_XML = '<rule type="REL" version="1.0">\n  <body>EventID == 4625;</body>\n</rule>\n'
+SUPERVISOR = "[program:rsyslog]\ncommand=/usr/sbin/rsyslogd -n\nautorestart=true\n"
+# The last condition ends beyond the right edge of a small screen.
+WIDE = f"""\
+if $programname == "sshd" then {{
+  if $msg contains "Failed" then stop
+}}
+if $hostname == "web1" then action(type="omfile" file="/var/log/{"long/" * 30}web.log")
+"""

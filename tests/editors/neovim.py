@@ -11,58 +11,66 @@ import pynvim
 from tests.editors.cases import SERVER, place, until
 from tests.support import ROOT, require
 
+ON_RUNTIMEPATH = f"vim.opt.runtimepath:prepend([[{ROOT / 'editors' / 'neovim'}]])"
+
 
 @contextmanager
-def started(name, folder, before=""):
-    """`before` is Lua that runs first, as a user's init.lua would."""
+def started(name, folder, before="", load=ON_RUNTIMEPATH):
+    """`load` and `before` are Lua that runs first, as a user's init.lua would."""
     program = require(name)
     with tempfile.TemporaryDirectory() as home:
         socket, init = Path(home, "socket"), Path(home, "init.lua")
-        init.write_text(f"vim.opt.runtimepath:prepend([[{ROOT / 'editors' / 'neovim'}]])\n{before}")
+        init.write_text(f"{load}\n{before}")
         environment = os.environ | {f"XDG_{kind}_HOME": home for kind in ("CONFIG", "DATA", "STATE", "CACHE")}
         environment["PATH"] = f"{SERVER.parent}{os.pathsep}{environment['PATH']}"
         command = [program, "--headless", "-n", "-i", "NONE", "-u", init, "--listen", socket]
         with subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL) as process:
             try:
                 until(socket.exists)
-                with pynvim.attach("socket", path=str(socket)) as nvim:
-                    yield Neovim(nvim)
+                with pynvim.attach("socket", path=str(socket)) as session:
+                    yield Neovim(session)
             finally:
                 process.terminate()
 
 
 class Neovim:
-    def __init__(self, nvim):
-        self.nvim = nvim
-        self.run = nvim.command
-        self.lua = nvim.exec_lua
-        self.keys = nvim.input
+    def __init__(self, session):
+        self.session = session
+        self.run = session.command
+        self.lua = session.exec_lua
+        self.keys = session.input
         # Nobody is there to answer a menu or to press Enter after a message.
         self.lua("""
             notices = {}
             vim.notify = function(message) table.insert(notices, message) end
             vim.ui.select = function(items, options, choose)
               offered = vim.tbl_map(options.format_item, items)
-              choose(items[1], 1)
+              local index = vim.fn.match(offered, wanted or '') + 1
+              choose(items[index], index)
             end
         """)
 
     def open(self, name):
-        self.run(f"edit {name}")
+        self.lua("vim.cmd.edit(vim.fn.fnameescape(...))", name)
         until(self.is_attached)
+
+    def settle(self):
+        """Waits until what Neovim has scheduled so far has run."""
+        self.lua("settled = false vim.schedule(function() settled = true end)")
+        until(lambda: self.lua("return settled"))
 
     def is_attached(self):
         return self.lua("return #vim.lsp.get_clients({ name = 'rulels', bufnr = 0 }) > 0")
 
     def option(self, name):
-        return self.nvim.current.buffer.options[name]
+        return self.session.current.buffer.options[name]
 
     def text(self):
-        return "\n".join(self.nvim.current.buffer[:]) + "\n"
+        return "\n".join(self.session.current.buffer[:]) + "\n"
 
     def go_to(self, part, skip=0):
         line, before = place(self.text(), part)
-        self.nvim.current.window.cursor = line, len(before.encode()) + skip
+        self.session.current.window.cursor = line, len(before.encode()) + skip
 
     def underlined(self):
         return self.lua("""
@@ -73,21 +81,27 @@ class Neovim:
 
     def hover(self):
         self.keys("K")
+        return self.floating_text()
+
+    def floating_text(self):
         window = until(lambda: self.lua("return vim.b.lsp_floating_preview"))
         text = self.lua("return vim.api.nvim_buf_get_lines(vim.fn.winbufnr(...), 0, -1, false)", window)
-        self.nvim.api.win_close(window, True)
+        self.session.api.win_close(window, True)
         return "\n".join(text)
 
     def completions(self):
         self.run("set completeopt=menuone,noselect")
         self.keys("i<C-x><C-o>")
-        items = until(lambda: self.nvim.funcs.complete_info(["items"])["items"])
+        items = until(self.menu)
         self.keys("<C-e><Esc>")
-        return [each["abbr"] for each in items]
+        return items
+
+    def menu(self):
+        return [item["abbr"] for item in self.session.funcs.complete_info(["items"])["items"]]
 
     def _marks(self):
-        namespace = self.nvim.api.create_namespace("rulels.inline")
-        return self.nvim.api.buf_get_extmarks(0, namespace, 0, -1, {"details": True})
+        namespace = self.session.api.create_namespace("rulels.inline")
+        return self.session.api.buf_get_extmarks(0, namespace, 0, -1, {"details": True})
 
     def inline(self):
         """The virtual text, by line from 1."""
@@ -98,10 +112,10 @@ class Neovim:
         extents = [
             (row, col, mark["end_row"], mark["end_col"]) for _, row, col, mark in self._marks() if "end_row" in mark
         ]
-        return "\n".join(line for extent in extents for line in self.nvim.api.buf_get_text(0, *extent, {}))
+        return "\n".join(line for extent in extents for line in self.session.api.buf_get_text(0, *extent, {}))
 
-    def outcome(self):
-        return "\n".join(self.nvim.funcs.getbufline("rulels://evaluation", 1, "$"))
+    def outcome(self, split="evaluation"):
+        return "\n".join(self.session.funcs.getbufline(f"rulels://{split}", 1, "$"))
 
     def sees_outcome(self, part):
         return until(self.outcome, lambda text: part in text.partition("\n")[2])

@@ -5,18 +5,17 @@ import os
 import re
 import signal
 import subprocess
-import time
 from contextlib import contextmanager, suppress
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
-from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
+from playwright.sync_api import Error as PlaywrightError
 from playwright.sync_api import expect, sync_playwright
 
 from tests.editors.cases import PATIENCE, place, until
 from tests.support import ROOT, missing, require, write_files
 
 PACKAGE = ROOT / "editors" / "vscode" / "rulels.vsix"
-_ATTEMPT_MS = 8000
+_ATTEMPTS_MS = (1500, 3000, 6000, 12000, 12000)
 _SETTINGS = {
     "chat.disableAIFeatures": True,
     "editor.minimap.enabled": False,
@@ -41,13 +40,13 @@ _OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOT
 
 
 @contextmanager
-def _served(home, settings):
+def _served(home, settings, variables):
     if not PACKAGE.exists():
         missing("the extension that .ci/check-extension packages")
     write_files(home, {"user/User/settings.json": json.dumps(_SETTINGS | settings)})
     command = [require("code-server"), "--user-data-dir", home / "user", "--extensions-dir", home / "extensions"]
     folders = {f"XDG_{kind}_HOME": str(home / kind) for kind in ("CONFIG", "DATA", "CACHE")}
-    environment = os.environ | folders | {"EXTENSIONS_GALLERY": "{}"}
+    environment = os.environ | folders | {"EXTENSIONS_GALLERY": "{}"} | variables
     subprocess.run([*command, "--install-extension", PACKAGE], env=environment, check=True, timeout=2 * PATIENCE)
     log = home / "log"
     with log.open("w") as output:
@@ -61,29 +60,35 @@ def _served(home, settings):
 
 
 @contextmanager
-def started(home, folder, settings=None, **page_options):
+def browser():
     chromium = require("chromium")
-    with _served(home, settings or {}) as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
-        page = browser.new_page(**{"viewport": {"width": 1600, "height": 800}, "locale": "en-US"} | page_options)
+    expect.set_options(timeout=PATIENCE * 1000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
+
+
+@contextmanager
+def started(browser, home, folder, settings=None, variables=None, **page_options):
+    """`variables` change the environment."""
+    page_options = {"viewport": {"width": 1440, "height": 800}, "locale": "en-US"} | page_options
+    with _served(home, settings or {}, variables or {}) as address, browser.new_page(**page_options) as page:
         page.set_default_timeout(PATIENCE * 1000)
-        expect.set_options(timeout=PATIENCE * 1000)
         page.goto(f"{address}?{urlencode({'folder': folder})}")
         page.locator(".explorer-folders-view .monaco-list-row").first.wait_for()
-        yield VSCode(page, folder)
+        yield VSCode(page, folder, home)
 
 
 def _persist(attempt):
     """The editor drops a menu that it was asked for when the focus moves or diagnostics arrive, so ask again."""
-    deadline = time.monotonic() + PATIENCE
-    while time.monotonic() < deadline:
-        with suppress(AssertionError, PlaywrightTimeoutError):
-            return attempt()
-    return attempt()
+    for timeout in _ATTEMPTS_MS:
+        with suppress(AssertionError, PlaywrightError):
+            return attempt(timeout)
+    return attempt(PATIENCE * 1000)
 
 
 class VSCode:
-    def __init__(self, page, folder):
+    def __init__(self, page, folder, home):
+        self._settings = home / "user/User/settings.json"
         self.page = page
         self.folder = folder
         self.press = page.keyboard.press
@@ -95,35 +100,80 @@ class VSCode:
         self.language = page.locator("[id='status.editor.mode']")
         self.problems = page.locator(".markers-panel .monaco-list-row", has=page.locator(".marker-line"))
         self.toasts = page.locator(".notification-list-item-message")
-        self.panel = page.frame_locator("iframe.webview").frame_locator("#active-frame")
-        self.outcome = self.panel.locator("#result[aria-busy=false]")
+        self.status = page.locator("[id='rulels.rulels.status']")
+        self.list = page.locator(".suggest-widget.visible")
+
+    def webview(self, holding):
+        """The page of the web view that has an element with this selector."""
+
+        def find():
+            with suppress(PlaywrightError):  # A frame may go while it is searched.
+                return next((frame for frame in self.page.frames[1:] if frame.locator(holding).count()), None)
+
+        return until(find)
+
+    @property
+    def panel(self):
+        return self.webview("#event")
+
+    def sees_outcome(self, part):
+        until(
+            lambda: " ".join(self.panel.locator("#result[aria-busy=false]").all_text_contents()),
+            lambda text: part in text,
+        )
+
+    def change_settings(self, changes):
+        """The user's own, which hold in an untrusted workspace too."""
+        self._settings.write_text(json.dumps(json.loads(self._settings.read_text()) | changes))
+
+    def show_problems(self):
+        self.run("Problems: Focus on Problems View")
+
+    def saved_text(self, name):
+        self.run("File: Save All Files")
+        expect(self.page.locator(".tab.dirty")).to_have_count(0)
+        return (self.folder / name).read_text(encoding="utf-8")
 
     def _quick_open(self, text, row):
-        def attempt():
+        def attempt(timeout):
+            # An open palette keeps the commands that it had when it opened.
+            if self.input.is_visible():
+                self.press("Escape")
             self.press("F1")
-            self.input.fill(text, timeout=_ATTEMPT_MS)
-            self.choices.filter(has_text=row).first.click(timeout=_ATTEMPT_MS)
+            self.input.fill(text, timeout=timeout)
+            self.choices.filter(has_text=row).first.click(timeout=timeout)
 
         _persist(attempt)
 
     def run(self, title):
         self._quick_open(f">{title}", title)
 
-    def open(self, name):
+    def open(self, name, text=None):
+        """With a `text`, the file is written first."""
+        if text is not None:
+            write_files(self.folder, {name: text})
         self._quick_open(str(self.folder / name), os.path.basename(name))
-        expect(self.editor).to_have_attribute("data-uri", re.compile(re.escape(name) + "$"))
+        expect(self.editor).to_have_attribute("data-uri", re.compile(re.escape(quote(name)) + "$"))
 
     def go_to(self, text, part, skip=0):
         line, before = place(text, part)
         self._quick_open(f":{line}:{column_after(before) + skip}", str(line))
 
     def summon(self, widget, text, *keys):
-        def attempt():
+        def attempt(timeout):
             for key in ("Escape", *keys):
                 self.press(key)
-            expect(self.page.locator(widget)).to_contain_text(text, timeout=_ATTEMPT_MS)
+            expect(self.page.locator(widget)).to_contain_text(text, timeout=timeout)
 
         _persist(attempt)
+
+    def open_list(self):
+        """Asks for completions, and waits for the answer. Unlike a list that opens by itself, this one always comes."""
+        self.summon(
+            '.suggest-widget.visible :is(.monaco-list-row.focused, .message:text("No sugg")):visible',
+            "",
+            "Control+Space",
+        )
 
     def evaluate(self, event):
         self.run("rulels: Evaluate against sample event")
@@ -142,6 +192,13 @@ class VSCode:
         """The values at the ends of the lines, which are drawn by the style sheet."""
         texts = self._styled("it => ['::before', '::after'].map(part => getComputedStyle(it, part).content)")
         return " ".join(json.loads(each) for each in texts if each.startswith('"'))
+
+    def gutter(self):
+        """The verdicts beside the line numbers that are on the screen, from the top."""
+        marks = self.editor.locator(".glyph-margin-widgets > div").evaluate_all(
+            "all => all.map(it => [it.offsetTop, getComputedStyle(it).backgroundImage])"
+        )
+        return [found[1] for _, image in sorted(marks) if (found := re.search(r"(true|false|mixed)\.svg", image))]
 
     def dimmed(self):
         return "".join(self._styled("it => getComputedStyle(it).opacity < 1 && it.textContent"))

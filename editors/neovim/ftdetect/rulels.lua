@@ -4,7 +4,7 @@ local function by_content(_, buf)
 end
 
 vim.filetype.add({
-  extension = { rsyslog = 'rsyslog', rel = 'rel' },
+  extension = { rsyslog = 'rsyslog', rel = 'rel', rulebase = 'lognorm' },
   pattern = {
     ['rsyslog.*%.conf'] = 'rsyslog',
     ['.*/rsyslog%.d/.*%.conf'] = 'rsyslog',

@@ -1,8 +1,8 @@
-/** Drawing a result in the editors: values at the ends of lines, and branches not taken dimmed. */
+/** Drawing a result in the editors: verdicts in the gutter, values at the ends of lines, and branches not taken dimmed. */
 import * as vscode from "vscode";
-import { characterAt, type Label, labels } from "./labels";
-import { realPath } from "./locate";
-import { type Extent, type Result, type Step, UNSAVED } from "./protocol";
+import { type Label, labels } from "./labels";
+import { isAt, rangeOf } from "./places";
+import type { Extent, Result, Step } from "./protocol";
 
 const MOST_HOVERS = 2_000;
 
@@ -10,44 +10,59 @@ export class Decorations implements vscode.Disposable {
   private readonly values = vscode.window.createTextEditorDecorationType({});
   private readonly dimmed = vscode.window.createTextEditorDecorationType({ opacity: "0.45" });
   private readonly hovers = vscode.window.createTextEditorDecorationType({});
+  private readonly marks: Record<Label["tone"], vscode.TextEditorDecorationType>;
   private readonly listener = vscode.window.onDidChangeVisibleTextEditors(() => this.show(this.result));
   private result?: Result;
+
+  constructor(extension: vscode.Uri) {
+    const mark = (name: string) =>
+      vscode.window.createTextEditorDecorationType({
+        gutterIconPath: vscode.Uri.joinPath(extension, "media", `${name}.svg`),
+        gutterIconSize: "contain",
+      });
+    this.marks = { true: mark("true"), false: mark("false"), value: mark("mixed") };
+  }
 
   show(result: Result | undefined): void {
     this.result = result;
     for (const editor of vscode.window.visibleTextEditors) {
-      const { document } = editor;
-      const steps = within(document, result?.trace ?? []);
-      const skipped = within(document, result?.skipped ?? []).map((extent) => rangeOf(document, extent));
-      editor.setDecorations(this.values, lineEnds(document, steps));
-      editor.setDecorations(this.dimmed, skipped);
-      editor.setDecorations(
-        this.hovers,
-        steps.slice(0, MOST_HOVERS).map((step) => hover(document, step)),
-      );
+      this.draw(editor, result);
     }
   }
 
   dispose(): void {
-    vscode.Disposable.from(this.values, this.dimmed, this.hovers, this.listener).dispose();
+    vscode.Disposable.from(
+      this.values,
+      this.dimmed,
+      this.hovers,
+      ...Object.values(this.marks),
+      this.listener,
+    ).dispose();
   }
-}
 
-/** Whether the server means this document by `path`. */
-export function isAt(document: vscode.TextDocument, path: string): boolean {
-  if (document.isUntitled) {
-    return path.includes(UNSAVED) && path.endsWith(document.fileName);
+  private draw(editor: vscode.TextEditor, result: Result | undefined): void {
+    const { document } = editor;
+    const steps = within(document, result?.trace ?? []);
+    const skipped = within(document, result?.skipped ?? []).map((extent) => rangeOf(document, extent));
+    const lines = labels(steps, (step) => document.getText(rangeOf(document, step)));
+    editor.setDecorations(
+      this.values,
+      lines.map((label) => lineEnd(document, label)),
+    );
+    editor.setDecorations(this.dimmed, skipped);
+    editor.setDecorations(
+      this.hovers,
+      steps.slice(0, MOST_HOVERS).map((step) => hover(document, step)),
+    );
+    // The end of a long line is off the screen, but the gutter never is.
+    const decided = lines.filter(({ verdicts }) => /[✓✗]/.test(verdicts));
+    for (const [tone, mark] of Object.entries(this.marks)) {
+      editor.setDecorations(
+        mark,
+        decided.filter((label) => label.tone === tone).map(({ line }) => endOf(document, line)),
+      );
+    }
   }
-  return document.uri.scheme === "file" && realPath(vscode.Uri.file(path).fsPath) === realPath(document.fileName);
-}
-
-export function positionOf(document: vscode.TextDocument, line: number, column: number): vscode.Position {
-  const { lineNumber, text } = document.lineAt(Math.min(line, document.lineCount) - 1);
-  return new vscode.Position(lineNumber, characterAt(text, column));
-}
-
-function rangeOf(document: vscode.TextDocument, at: Extent): vscode.Range {
-  return new vscode.Range(positionOf(document, at.line, at.column), positionOf(document, at.end_line, at.end_column));
 }
 
 function within<T extends Extent>(document: vscode.TextDocument, extents: T[]): T[] {
@@ -56,12 +71,14 @@ function within<T extends Extent>(document: vscode.TextDocument, extents: T[]): 
 }
 
 /** The editor keeps no order among decorations at one place, so each line has just one, with two attachments. */
-function lineEnds(document: vscode.TextDocument, steps: Step[]): vscode.DecorationOptions[] {
-  return labels(steps, (step) => document.getText(rangeOf(document, step))).map(({ line, verdicts, tone, values }) => {
-    const { end } = document.lineAt(Math.min(line, document.lineCount - 1)).range;
-    const renderOptions = { before: attachment(verdicts, tone), after: attachment(values, "value") };
-    return { range: new vscode.Range(end, end), renderOptions };
-  });
+function lineEnd(document: vscode.TextDocument, { line, verdicts, tone, values }: Label): vscode.DecorationOptions {
+  const renderOptions = { before: attachment(verdicts, tone), after: attachment(values, "value") };
+  return { range: endOf(document, line), renderOptions };
+}
+
+function endOf(document: vscode.TextDocument, line: number): vscode.Range {
+  const { end } = document.lineAt(Math.min(line, document.lineCount - 1)).range;
+  return new vscode.Range(end, end);
 }
 
 function attachment(text: string, tone: Label["tone"]): vscode.ThemableDecorationAttachmentRenderOptions {

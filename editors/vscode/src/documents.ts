@@ -3,50 +3,105 @@ import { readFileSync, statSync } from "node:fs";
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { messageOf } from "./protocol";
-import { LANGUAGES, SETTINGS_FILES, TEST_SUFFIX, xmlLanguage } from "./selectors";
+import { hintsAtRules, LANGUAGES, mayHoldRules, SETTINGS_FILES, TEST_SUFFIX, xmlLanguage } from "./selectors";
 import type { Server } from "./server";
 
-const SNIFFED_CHARACTERS = 65_536;
+const SNIFFED_CHARACTERS = 1_000_000;
+/** Names that give a file our language, though supervisor, logrotate and Erlang use them too. */
+const SHARED_NAME = /^rsyslog.*\.conf$|\.rel$/;
 
-export function isRuleFile(document: vscode.TextDocument): boolean {
-  return LANGUAGES.includes(document.languageId);
-}
+export class Documents implements vscode.Disposable {
+  /** A change of language opens a document anew. Each is recognised once, so that the user's own choice stands. */
+  private readonly seen = new WeakSet<vscode.TextDocument>();
+  private readonly recognised = new WeakSet<vscode.TextDocument>();
+  private readonly change = new vscode.EventEmitter<void>();
+  /** `activeEditor` may answer differently now. */
+  readonly onChange = this.change.event;
+  private readonly listeners = [
+    vscode.workspace.onDidOpenTextDocument((document) => this.opened(document)),
+    // The user may just have put the first rules into it.
+    vscode.workspace.onDidSaveTextDocument((document) => !this.holdsRules(document) && this.examine(document)),
+    vscode.window.onDidChangeActiveTextEditor(() => this.announce()),
+  ];
 
-export function watchDocuments(server: Server): vscode.Disposable {
-  // A change of language opens the document anew. Each is recognised once, so that the user's own choice stands.
-  const seen = new WeakSet<vscode.TextDocument>();
-  const opened = (document: vscode.TextDocument) => {
-    if (needsServer(document)) {
-      void server.start();
+  constructor(private readonly server: Server) {
+    for (const document of vscode.workspace.textDocuments) {
+      this.opened(document);
     }
-    if (!seen.has(document) && document.uri.scheme === "file") {
-      seen.add(document);
-      recognise(document, server).catch((error) => server.output.warn(`${document.fileName}: ${messageOf(error)}`));
+  }
+
+  holdsRules(document: vscode.TextDocument): boolean {
+    return LANGUAGES.includes(document.languageId) || this.server.isHost(document);
+  }
+
+  /** The active editor, if it shows rules. */
+  activeEditor(): vscode.TextEditor | undefined {
+    const editor = vscode.window.activeTextEditor;
+    return editor && this.holdsRules(editor.document) ? editor : undefined;
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(this.change, ...this.listeners).dispose();
+  }
+
+  private announce(): void {
+    void vscode.commands.executeCommand("setContext", "rulels.inRuleFile", this.activeEditor() !== undefined);
+    this.change.fire();
+  }
+
+  private opened(document: vscode.TextDocument): void {
+    if (this.holdsRules(document) || isTestFile(document.fileName)) {
+      void this.server.start();
     }
-  };
-  vscode.workspace.textDocuments.forEach(opened);
-  return vscode.workspace.onDidOpenTextDocument(opened);
+    if (!this.seen.has(document)) {
+      this.seen.add(document);
+      this.examine(document);
+    }
+    this.announce();
+  }
+
+  private examine(document: vscode.TextDocument): void {
+    if (document.uri.scheme === "file" && !this.recognised.has(document)) {
+      this.recognise(document).then(
+        () => this.announce(),
+        (error) => this.server.output.warn(`${document.fileName}: ${messageOf(error)}`),
+      );
+    }
+  }
+
+  private async recognise(document: vscode.TextDocument): Promise<void> {
+    const { fileName, languageId } = document;
+    const name = path.basename(fileName);
+    const head = () =>
+      document.getText(new vscode.Range(document.positionAt(0), document.positionAt(SNIFFED_CHARACTERS)));
+    const isXml = languageId === "xml";
+    const isDoubtful = LANGUAGES.includes(languageId) && SHARED_NAME.test(name);
+    const isLikely = mayHoldRules(name) && (this.server.isStarted || hintsAtRules(fileName, head()));
+    const found = isDoubtful || isLikely || hasSettings(fileName) ? await this.server.recognise(document) : undefined;
+    if (found && found.form !== "plain" && !LANGUAGES.includes(languageId)) {
+      await this.server.addHost(document);
+    } else if (found) {
+      await this.setLanguage(document, found.dialect === "rel" && /\.xml$/i.test(name) ? "rel-xml" : found.dialect);
+    } else if (isXml) {
+      await this.setLanguage(document, xmlLanguage(head()));
+    } else if (isDoubtful && found === null) {
+      await this.setLanguage(document, "plaintext");
+    }
+  }
+
+  private async setLanguage(document: vscode.TextDocument, language: string | undefined): Promise<void> {
+    if (language && !document.isClosed) {
+      this.recognised.add(document);
+      if (language !== document.languageId) {
+        await vscode.languages.setTextDocumentLanguage(document, language);
+      }
+    }
+  }
 }
 
-function needsServer(document: vscode.TextDocument): boolean {
-  if (document.fileName.endsWith(TEST_SUFFIX)) {
-    // Other tools have a config.test.toml too; ours lies beside the file that it is named after.
-    return isFile(document.fileName.slice(0, -TEST_SUFFIX.length));
-  }
-  return isRuleFile(document);
-}
-
-async function recognise(document: vscode.TextDocument, server: Server): Promise<void> {
-  const named = hasSettings(document.fileName)
-    ? await server.execute("rulels.dialect", { uri: document.uri.toString() }).catch(() => null)
-    : null;
-  const isXml = document.languageId === "xml";
-  const head = () =>
-    document.getText(new vscode.Range(document.positionAt(0), document.positionAt(SNIFFED_CHARACTERS)));
-  const language = named === "rel" && isXml ? "rel-xml" : (named ?? (isXml ? xmlLanguage(head()) : undefined));
-  if (language && language !== document.languageId && !document.isClosed) {
-    await vscode.languages.setTextDocumentLanguage(document, language);
-  }
+/** Other tools have a config.test.toml too; ours lies beside the file that it is named after. */
+export function isTestFile(file: string): boolean {
+  return file.endsWith(TEST_SUFFIX) && isFile(file.slice(0, -TEST_SUFFIX.length));
 }
 
 function hasSettings(file: string): boolean {

@@ -1,14 +1,29 @@
-/** The evaluation on show: one document and one event, run again whenever either changes. */
+/** The evaluation on show: one document and one sample, run again whenever either changes. */
 import { basename } from "node:path";
 import * as vscode from "vscode";
-import { Decorations, isAt, positionOf } from "./decorations";
-import { isRuleFile } from "./documents";
+import { conditionsOf } from "./conditions";
+import { Decorations } from "./decorations";
+import type { Documents } from "./documents";
 import { errorHtml, resultHtml } from "./outcome";
 import { Panel, type Request } from "./panel";
-import { Picker } from "./picker";
-import { EVALUATE, type EvaluateArgument, eventText, messageOf, type Place, parseEvent, type Result } from "./protocol";
-import type { Server } from "./server";
+import { type Picked, Picker } from "./picker";
+import { reveal, sourceReader } from "./places";
+import { EVALUATE, type EvaluateArgument, type Input, messageOf, type Result, type Sample } from "./protocol";
+import { Refresher } from "./refresher";
+import { parseSample, sampleOf, sampleText } from "./samples";
+import { reportFailure, type Server } from "./server";
 import { follow, type Span } from "./span";
+
+const FORM = `<form>
+  <label for="event">Sample event for <span id="subject"></span></label>
+  <textarea id="event" spellcheck="false" title="Earlier lines are the history of the last one"
+    placeholder="A log line, or a JSON object. Earlier lines are the history of the last one."></textarea>
+  <select id="input" aria-label="The input that the event arrives by" hidden></select>
+  <nav>
+    <button type="button" data-request='{"type": "pick"}'>Choose event…</button>
+    <button type="button" data-request='{"type": "save"}' id="save">Save as test…</button>
+  </nav>
+</form>`;
 
 interface Subject {
   document: vscode.TextDocument;
@@ -16,22 +31,30 @@ interface Subject {
 }
 
 interface Session extends Subject {
-  event: string;
-  panel: Panel;
+  /** A sample of the server's is kept as it came, since its text may read differently: a line can start with `{`. */
+  event: Picked;
+  input?: string;
+  /** Those to choose from, as of the last result. */
+  inputs?: Input[];
 }
 
 export class Evaluation implements vscode.Disposable {
-  private readonly decorations = new Decorations();
+  private readonly decorations: Decorations;
+  private readonly panel: Panel;
   private readonly picker: Picker;
   private readonly listeners: vscode.Disposable[];
+  private readonly refresher = new Refresher((token) => this.run(token));
   private session?: Session;
-  private outdated = false;
-  private running = false;
 
   constructor(
-    private readonly context: vscode.ExtensionContext,
+    context: vscode.ExtensionContext,
     private readonly server: Server,
+    private readonly documents: Documents,
   ) {
+    this.decorations = new Decorations(context.extensionUri);
+    this.panel = new Panel(context.extensionUri, "rulels.evaluation", FORM, (request) =>
+      reportFailure(this.answer(request)),
+    );
     this.picker = new Picker(context.workspaceState);
     this.listeners = [
       server.onLens((argument) => reportFailure(this.startFromLens(argument))),
@@ -43,20 +66,45 @@ export class Evaluation implements vscode.Disposable {
 
   /** Asks for an event for the active rule file or its selection; from elsewhere, for what is on show. */
   async choose(): Promise<void> {
-    const editor = vscode.window.activeTextEditor;
-    const subject = editor && isRuleFile(editor.document) ? subjectOf(editor.document, editor.selection) : this.session;
+    const editor = this.documents.activeEditor();
+    const subject = editor ? subjectOf(editor.document, editor.selection) : this.session;
     if (!subject) {
       throw new Error("open a rule file to evaluate it");
     }
     await this.chooseFor(subject);
   }
 
+  async chooseInput(): Promise<void> {
+    const { session } = this;
+    if (!session) {
+      throw new Error("evaluate an event first");
+    }
+    const inputs = session.inputs ?? [];
+    if (!inputs.length) {
+      throw new Error(`${basename(session.document.fileName)} has no inputs to choose from`);
+    }
+    const items = [{ name: "", label: "Default input" }, ...inputs];
+    const chosen = await vscode.window.showQuickPick(items, { title: "The input that the event arrives by" });
+    if (chosen) {
+      await this.answer({ type: "input", text: chosen.name });
+    }
+  }
+
+  async start({ document, span }: Subject, event: Picked): Promise<void> {
+    // A typed event arrives as the last one did.
+    const kept = document === this.session?.document ? this.session.input : undefined;
+    this.session = { document, span, event, input: typeof event === "string" ? kept : event.input };
+    this.panel.update({ subject: nameOf(this.session), event: typeof event === "string" ? event : sampleText(event) });
+    this.refresh();
+    await this.panel.open();
+  }
+
   async saveAsTest(): Promise<void> {
     if (!this.session || !isSavable(this.session)) {
       throw new Error("a test records the evaluation of a whole, saved file: evaluate one first");
     }
-    const { document, event } = this.session;
-    const sample = parseEvent(event);
+    const { document } = this.session;
+    const sample = sampleIn(this.session);
     const name = await vscode.window.showInputBox({
       title: "Save as test",
       prompt: `The event and its result go into ${basename(document.fileName)}.test.toml.`,
@@ -65,20 +113,19 @@ export class Evaluation implements vscode.Disposable {
     });
     if (name) {
       const saved = await this.server.execute("rulels.saveTest", { uri: document.uri.toString(), name, ...sample });
-      await this.show(await vscode.workspace.openTextDocument(vscode.Uri.parse(saved.uri)), saved.line, 1);
+      await reveal({ path: vscode.Uri.parse(saved.uri).fsPath, line: saved.line, column: 1 });
     }
   }
 
   stop(): void {
-    const { session } = this;
-    this.setSession(undefined);
+    this.session = undefined;
+    this.refresher.refresh();
     this.decorations.show(undefined);
-    session?.panel.close();
+    this.panel.close();
   }
 
   dispose(): void {
-    this.stop();
-    vscode.Disposable.from(this.decorations, ...this.listeners).dispose();
+    vscode.Disposable.from(this.decorations, this.panel, ...this.listeners).dispose();
   }
 
   private async chooseFor(subject: Subject): Promise<void> {
@@ -86,7 +133,9 @@ export class Evaluation implements vscode.Disposable {
     const samples = await this.server.execute("rulels.samples", { uri: document.uri.toString() });
     const event = await this.picker.pick(document, samples, `Evaluate ${nameOf(subject)}`);
     if (event !== undefined) {
-      this.start(subject, event);
+      await this.start(subject, event);
+    }
+    if (typeof event === "string") {
       await this.picker.remember(document, event);
     }
   }
@@ -95,26 +144,7 @@ export class Evaluation implements vscode.Disposable {
     const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(argument.uri));
     const { start, end } = argument.range ?? {};
     const range = start && end && new vscode.Range(start.line, start.character, end.line, end.character);
-    this.start(subjectOf(document, range), eventText(argument));
-  }
-
-  private start({ document, span }: Subject, event: string): void {
-    this.session?.panel.reveal();
-    const panel =
-      this.session?.panel ??
-      new Panel(
-        this.context.extensionUri,
-        (request) => reportFailure(this.answer(request)),
-        () => this.stop(),
-      );
-    this.setSession({ document, span, event, panel });
-    panel.update({ subject: nameOf({ document, span }), event });
-    this.refresh();
-  }
-
-  private setSession(session: Session | undefined): void {
-    this.session = session;
-    void vscode.commands.executeCommand("setContext", "rulels.evaluating", session !== undefined);
+    await this.start(subjectOf(document, range), sampleOf(argument));
   }
 
   private async answer(request: Request): Promise<void> {
@@ -124,82 +154,70 @@ export class Evaluation implements vscode.Disposable {
     switch (request.type) {
       case "event":
         this.session.event = request.text;
-        this.session.panel.keepEvent(request.text);
+        this.panel.keepEvent(request.text);
+        return this.refresh();
+      case "input":
+        this.session.input = request.text || undefined;
         return this.refresh();
       case "pick":
         return this.chooseFor(this.session);
       case "save":
         return this.saveAsTest();
       case "reveal":
-        return this.reveal(this.session.document, request.place);
+        return reveal(request.place);
     }
-  }
-
-  private async reveal(evaluated: vscode.TextDocument, { path, line, column }: Place): Promise<void> {
-    await this.show(isAt(evaluated, path) ? evaluated : await vscode.workspace.openTextDocument(path), line, column);
-  }
-
-  /** Opens a place in the column of the rules, so that it does not cover the panel. */
-  private async show(document: vscode.TextDocument, line: number, column: number): Promise<void> {
-    const editors = vscode.window.visibleTextEditors;
-    const editor = editors.find((it) => it.document === document) ?? editors.find((it) => isRuleFile(it.document));
-    const at = positionOf(document, line, column);
-    const viewColumn = editor?.viewColumn ?? vscode.ViewColumn.One;
-    await vscode.window.showTextDocument(document, { viewColumn, selection: new vscode.Range(at, at), preview: false });
   }
 
   private edited({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
     if (this.session?.span && document === this.session.document) {
       this.session.span = contentChanges.reduce(follow, this.session.span);
     }
-    if (contentChanges.length && isRuleFile(document)) {
+    if (contentChanges.length && this.documents.holdsRules(document)) {
       this.refresh();
     }
   }
 
+  /** The last result stays on show until the next one replaces it, so that nothing blinks. */
   private refresh(): void {
-    this.decorations.show(undefined);
-    this.session?.panel.update({ stale: true });
-    this.outdated = true;
-    if (!this.running) {
-      void this.run();
+    if (this.session) {
+      this.panel.update({ stale: true });
+      this.refresher.refresh();
     }
   }
 
-  /** One request at a time: edits made meanwhile discard its answer, and are all covered by the next. */
-  private async run(): Promise<void> {
-    this.running = true;
-    while (this.outdated) {
-      // Lets the language client hear of the edit first.
-      await new Promise((resolve) => setTimeout(resolve));
-      this.outdated = false;
-      const answer = this.session && (await this.evaluate(this.session).catch(messageOf));
-      if (answer !== undefined && this.session && !this.outdated) {
-        this.present(this.session, answer);
-      }
+  private async run(token: vscode.CancellationToken): Promise<void> {
+    const { session } = this;
+    if (!session) {
+      return;
     }
-    this.running = false;
+    const answer = await this.evaluate(session, token).catch(messageOf);
+    if (token.isCancellationRequested) {
+      return;
+    }
+    const failed = typeof answer === "string";
+    session.inputs = failed ? session.inputs : answer.inputs;
+    this.decorations.show(failed ? undefined : answer);
+    this.panel.update({
+      html: failed ? errorHtml(answer) : resultHtml(answer, conditionsOf(answer.trace, sourceReader())),
+      inputs: { offered: session.inputs ?? [], chosen: session.input ?? "" },
+      stale: false,
+      savable: !failed && isSavable(session),
+    });
   }
 
-  private async evaluate({ document, span, event }: Session): Promise<Result> {
+  private async evaluate(session: Session, token: vscode.CancellationToken): Promise<Result> {
+    const { document, span } = session;
     const at = (offset: number) => {
       const { line, character } = document.positionAt(offset);
       return { line, character };
     };
     const range = span && { start: at(span.start), end: at(span.end) };
-    return this.server.execute(EVALUATE, { uri: document.uri.toString(), range, ...parseEvent(event) });
-  }
-
-  private present(session: Session, answer: Result | string): void {
-    const failed = typeof answer === "string";
-    this.decorations.show(failed ? undefined : answer);
-    const html = failed ? errorHtml(answer) : resultHtml(answer);
-    session.panel.update({ html, stale: false, savable: !failed && isSavable(session) });
+    return this.server.execute(EVALUATE, { uri: document.uri.toString(), range, ...sampleIn(session) }, token);
   }
 }
 
-export function reportFailure(work: Promise<void>): Promise<void> {
-  return work.catch((error) => void vscode.window.showErrorMessage(`rulels: ${messageOf(error)}`));
+function sampleIn({ event, input }: Session): Sample {
+  return { ...(typeof event === "string" ? parseSample(event) : event), input };
 }
 
 function subjectOf(document: vscode.TextDocument, range: vscode.Range | undefined): Subject {

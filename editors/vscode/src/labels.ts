@@ -15,7 +15,7 @@ const LONGEST_OPERAND = 32;
 const MOST_ON_A_LINE = 6;
 const MOST_STEPS_OF_A_LINE = 200;
 
-type SourceOf = (step: Step) => string;
+export type SourceOf = (step: Step) => string;
 
 /** `sourceOf` gives the text that a step covers. */
 export function labels(steps: Step[], sourceOf: SourceOf): Label[] {
@@ -67,7 +67,7 @@ function verdict(step: Step): string {
 }
 
 /** Empty for a step that would say nothing new, such as a constant. */
-function valueText(step: Step, source: string): string {
+export function valueText(step: Step, source: string): string {
   const value = shorten(JSON.stringify(step.value ?? null));
   switch (step.kind) {
     case "assignment":

@@ -1,6 +1,7 @@
-/** Finding the `rulels` program. */
+/** Finding the `rulels` program, or else the Pythons that might run the extension's own copy of it. */
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import * as path from "node:path";
+import { pythonsIn, usualFolders } from "./python";
 
 export interface Search {
   setting: string;
@@ -14,8 +15,21 @@ const WINDOWS = process.platform === "win32";
 
 /** The setting, else a workspace's virtual environment, else PATH; never a file of an untrusted workspace. */
 export function locate(search: Search): string | undefined {
-  const allowed = (file: string) => search.trusted || !search.folders.some((folder) => contains(folder, file));
-  return candidates(search).find((file) => isProgram(file) && allowed(file));
+  return candidates(search).find((file) => isProgram(file) && isAllowed(file, search));
+}
+
+/** The setting, else those on PATH, then those in the usual places. */
+export function locatePythons(search: Search): string[] {
+  const folders = [
+    ...search.searchPath.split(path.delimiter),
+    ...usualFolders(process.platform, search.home, process.env),
+  ];
+  const found = search.setting ? candidates(search) : pythonsIn(folders, process.platform);
+  return found.filter((file) => isAllowed(file, search));
+}
+
+function isAllowed(file: string, { trusted, folders }: Search): boolean {
+  return trusted || !folders.some((folder) => contains(folder, file));
 }
 
 function candidates({ setting, folders, home, searchPath }: Search): string[] {

@@ -1,12 +1,17 @@
 /** Asking the user for an event: typed or pasted, a recent one, or one of the server's samples. */
 import * as vscode from "vscode";
-import { eventText, type Sample } from "./protocol";
+import type { NamedSample, Sample } from "./protocol";
+import { sampleOf, sampleText } from "./samples";
 
 const RECENT_EVENTS = 8;
 const EDIT: vscode.QuickInputButton = { iconPath: new vscode.ThemeIcon("edit"), tooltip: "Edit before evaluating" };
 
+/** What the user typed, or a sample of the server's. */
+export type Picked = string | Sample;
+
 interface Choice extends vscode.QuickPickItem {
   text?: string;
+  sample?: Sample;
 }
 
 export class Picker {
@@ -17,7 +22,7 @@ export class Picker {
     return this.memory.update(`recent.${document.languageId}`, recent.slice(0, RECENT_EVENTS));
   }
 
-  pick(document: vscode.TextDocument, samples: Sample[], title: string): Promise<string | undefined> {
+  pick(document: vscode.TextDocument, samples: NamedSample[], title: string): Promise<Picked | undefined> {
     const offered = this.choices(document, samples);
     const pick = vscode.window.createQuickPick<Choice>();
     const offer = (text: string) => {
@@ -39,7 +44,8 @@ export class Picker {
     pick.show();
     return new Promise((resolve) => {
       pick.onDidAccept(() => {
-        resolve(pick.selectedItems[0]?.text ?? (pick.value || undefined));
+        const [chosen] = pick.selectedItems;
+        resolve(chosen?.sample ?? chosen?.text ?? (pick.value || undefined));
         pick.hide();
       });
       pick.onDidHide(() => {
@@ -53,14 +59,17 @@ export class Picker {
     return this.memory.get(`recent.${document.languageId}`, []);
   }
 
-  private choices(document: vscode.TextDocument, samples: Sample[]): Choice[] {
+  private choices(document: vscode.TextDocument, samples: NamedSample[]): Choice[] {
     const group = (label: string, items: Choice[]) =>
       items.length ? [{ label, kind: vscode.QuickPickItemKind.Separator }, ...items] : [];
-    const from = (origin: Sample["origin"], icon: string) =>
+    const from = (origin: NamedSample["origin"], icon: string) =>
       samples
         .filter((sample) => sample.origin === origin)
-        .map((sample) => choice(icon, eventText(sample), sample.title.replace(/^Evaluate (against )?/, "")));
-    const known = new Set(samples.map(eventText));
+        .map((sample) => ({
+          ...choice(icon, sampleText(sample), sample.title.replace(/^Evaluate (against )?/, "")),
+          sample: sampleOf(sample),
+        }));
+    const known = new Set(samples.map(sampleText));
     const recent = this.recent(document).filter((text) => !known.has(text));
     return [
       ...group(
@@ -76,7 +85,9 @@ export class Picker {
 function choice(icon: string, text: string, title?: string): Choice {
   // `$(name)` would be drawn as an icon.
   const plain = (words: string) => oneLine(words).replaceAll("$(", "\\$(");
-  return { label: `$(${icon}) ${plain(title ?? text)}`, description: title && plain(text), buttons: [EDIT], text };
+  // The box has one line, so several events are edited in the panel.
+  const buttons = /\n[^ }]/.test(text) ? [] : [EDIT];
+  return { label: `$(${icon}) ${plain(title ?? text)}`, description: title && plain(text), buttons, text };
 }
 
 function oneLine(text: string): string {

@@ -5,9 +5,16 @@ export const EVALUATE = "rulels.evaluate";
 /** The folder in which the server places a document that has no file. */
 export const UNSAVED = "<unsaved>";
 
-export type SampleEvent = { event: object } | { line: string };
-export type Sample = SampleEvent & { title: string; origin: "test" | "builtin" };
-export type EvaluateArgument = SampleEvent & { uri: string; range?: Range };
+/** A JSON object, or a raw line. */
+export type Event = object | string;
+export type Sample = ({ event: object } | { line: string }) & { history?: Event[]; input?: string };
+export type NamedSample = Sample & { title: string; origin: "test" | "builtin" };
+export type EvaluateArgument = Sample & { uri: string; range?: Range };
+
+export interface Input {
+  name: string;
+  label: string;
+}
 
 /** Lines and columns count from 1, and columns are in code points. */
 export interface Place {
@@ -38,40 +45,72 @@ export interface Outcome extends Partial<Place> {
   rows: Row[];
 }
 
+/** An entry of the timeline. `event` counts the history and the sample from 1, and is null after the last. */
+export interface Moment extends Partial<Place> {
+  event: number | null;
+  kind: string;
+  text: string;
+  time: string;
+}
+
 export interface Result {
   matched: boolean;
   trace: Step[];
   outcome: Outcome[];
+  timeline?: Moment[];
+  inputs?: Input[];
   skipped: Extent[];
   notes: string[];
   value?: unknown;
   type?: string;
 }
 
+export interface Change {
+  path: string;
+  count: number;
+  title: string;
+  sample: Sample;
+  reason?: (Partial<Place> & { title: string }) | null;
+}
+
+export interface Diff {
+  summary: string;
+  changes: Change[];
+  unreached: Partial<Place>[];
+  notes: string[];
+}
+
+export interface TestCase {
+  name: string;
+  line: number;
+}
+
+export interface Difference {
+  message: string;
+  expected?: string | null;
+  actual?: string | null;
+}
+
+export interface Site extends Extent {
+  label: string;
+  reached: boolean;
+}
+
+export interface TestResults {
+  tests: (TestCase & { passed: boolean; differences: Difference[] })[];
+  errors: (Extent & { message: string })[];
+  coverage?: Site[] | null;
+}
+
 export interface Commands {
   [EVALUATE]: [EvaluateArgument, Result];
-  "rulels.samples": [{ uri: string }, Sample[]];
-  "rulels.saveTest": [SampleEvent & { uri: string; name: string }, { uri: string; line: number }];
-  "rulels.dialect": [{ uri: string }, string | null];
-}
-
-/** An event as the user types it: a JSON object, or else a raw line. */
-export function parseEvent(text: string): SampleEvent {
-  if (!text.trimStart().startsWith("{")) {
-    return { line: text.replace(/[\r\n]+$/, "") };
-  }
-  try {
-    return { event: JSON.parse(text) };
-  } catch (error) {
-    throw new Error(`the event starts with \`{\` but is not JSON: ${messageOf(error)}`);
-  }
-}
-
-/** An object has a line for each of its fields. */
-export function eventText(sample: SampleEvent): string {
-  return "event" in sample
-    ? JSON.stringify(sample.event, null, 2).replace(/\n {3,}|\n {2}(?=[\]}])/g, " ")
-    : sample.line;
+  "rulels.samples": [{ uri: string }, NamedSample[]];
+  "rulels.saveTest": [Sample & { uri: string; name: string }, { uri: string; line: number }];
+  "rulels.recognize": [{ uri: string }, { dialect: string; form: string } | null];
+  "rulels.explain": [{ code: string }, { markdown: string }];
+  "rulels.diff": [{ uri: string }, Diff];
+  "rulels.listTests": [{ uri: string }, TestCase[]];
+  "rulels.runTests": [{ uri: string; lines?: number[]; coverage: boolean }, TestResults];
 }
 
 export function messageOf(error: unknown): string {

@@ -1,15 +1,26 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { conditionsOf } from "../src/conditions";
 import { characterAt, labels } from "../src/labels";
 import type { Step } from "../src/protocol";
 
-/** The labels for one line of text, whose steps are given by the part that they cover. */
-function shown(line: string, ...steps: [Step["kind"], string, unknown, Partial<Step>?][]): string[] {
-  const trace = steps.map(([kind, part, value, more]) => {
+type Part = [Step["kind"], string, unknown, Partial<Step>?];
+
+/** The trace and the reader of sources for one line of text, whose steps are given by the part that they cover. */
+function traced(line: string, parts: Part[]): [Step[], (step: Step) => string] {
+  const trace = parts.map(([kind, part, value, more]) => {
     const column = line.indexOf(part) + 1;
     return { kind, value, type: "", path: "", line: 1, end_line: 1, column, end_column: column + part.length, ...more };
   });
-  return labels(trace, (step) => line.slice(step.column - 1, step.end_column - 1)).flatMap(({ verdicts, values }) =>
+  return [trace, (step) => line.slice(step.column - 1, step.end_column - 1)];
+}
+
+function listed(line: string, ...parts: Part[]): unknown[][] {
+  return conditionsOf(...traced(line, parts)).map(({ step, source, values }) => [source, step.value, ...values]);
+}
+
+function shown(line: string, ...parts: Part[]): string[] {
+  return labels(...traced(line, parts)).flatMap(({ verdicts, values }) =>
     [verdicts, values].filter(Boolean).flatMap((text) => text.split("  ")),
   );
 }
@@ -56,4 +67,23 @@ test("columns in code points become UTF-16 indexes", () => {
     [1, 2, 3, 4, 99].map((column) => characterAt("Ж😀x", column)),
     [0, 1, 3, 4, 4],
   );
+});
+
+test("the list has each whole condition with the values that it read", () => {
+  const found = listed(
+    "set c; if a > 1 or b",
+    ["operand", "c", 9],
+    ["operand", "a", 0],
+    ["condition", "a > 1", false],
+    ["operand", "b", "x"],
+    ["condition", "a > 1 or b", true],
+  );
+  assert.deepEqual(found, [["a > 1 or b", true, "a = 0", 'b = "x"']]);
+});
+
+test("the list has each turn of a loop", () => {
+  assert.deepEqual(listed("x", ["condition", "x", true], ["condition", "x", false]), [
+    ["x", true],
+    ["x", false],
+  ]);
 });

@@ -1,4 +1,5 @@
---- Sample events as the user types and chooses them. A sample is { event = table } or { line = string }.
+--- Sample events as the user types and chooses them. A sample is { event = table } or { line = string }, and
+--- may have a `history` of earlier events and an `input`.
 local M = {}
 
 local RECENT_EVENTS = 8
@@ -6,16 +7,33 @@ local recent = vim.defaulttable(function()
   return {}
 end)
 
---- A sample, or nil and the reason.
-function M.parse(text)
-  if not text:find('^%s*{') then
-    return { line = text }
+--- Each event is a raw line, or a JSON object on one line or several. Returns them, or nil and the reason.
+local function parse_events(lines)
+  local found, unfinished, problem = {}, nil, nil
+  for _, line in ipairs(lines) do
+    if unfinished or line:find('^%s*{') then
+      local json = (unfinished or '') .. line .. '\n'
+      local ok, event = pcall(vim.json.decode, json)
+      table.insert(found, ok and event or nil)
+      unfinished, problem = not ok and json or nil, event
+    elseif line:find('%S') then
+      table.insert(found, line)
+    end
   end
-  local ok, event = pcall(vim.json.decode, text)
-  if not ok then
-    return nil, 'the event starts with `{` but is not JSON: ' .. event
+  if unfinished then
+    return nil, 'the event starts with `{` but is not JSON: ' .. problem
   end
-  return { event = event }
+  return found
+end
+
+--- The last event with the others as its history, or nil and the reason.
+function M.parse(lines)
+  local history, message = parse_events(lines)
+  if not history then
+    return nil, message
+  end
+  local last = table.remove(history) or ''
+  return { [type(last) == 'string' and 'line' or 'event'] = last, history = #history > 0 and history or nil }
 end
 
 --- JSON with its keys sorted, so that a value reads the same each time.
@@ -32,8 +50,16 @@ function M.json(value)
   return '{' .. table.concat(members, ', ') .. '}'
 end
 
+--- A line for each event, the history first.
+function M.lines(sample)
+  return vim.tbl_map(function(event)
+    return type(event) == 'string' and (event:gsub('\n', ' ')) or M.json(event)
+  end, vim.list_extend(vim.list_slice(sample.history or {}), { sample.line or sample.event }))
+end
+
 function M.text(sample)
-  return sample.line or M.json(sample.event)
+  local lines = M.lines(sample)
+  return lines[#lines] .. (#lines > 1 and (' (after %d more)'):format(#lines - 1) or '')
 end
 
 function M.remember(buf, sample)

@@ -9,7 +9,7 @@ local function check_program(client)
     return vim.health.info('the server is started by a function of your own')
   elseif not client.is_installed() then
     return vim.health.error(('`%s` was not found'):format(program), {
-      'Run `pipx install .` in a checkout of rulels, or give its path:',
+      client.how_to_install() .. ', or give its path:',
       "vim.lsp.config('rulels', { cmd = { '/path/to/rulels', 'server' } })",
     })
   end

@@ -5,6 +5,8 @@ local line_of = require('rulels.selection').line
 
 local M = {}
 
+local SIGNS = { RulelsTrue = '✓', RulelsFalse = '✗' }
+
 local namespace = vim.api.nvim_create_namespace('rulels.inline')
 
 --- The byte index of a column that counts code points from 1.
@@ -36,13 +38,14 @@ local function draw(buf, result)
     table.insert(lines[step.end_line], step)
   end
   for line, steps in pairs(lines) do
-    vim.api.nvim_buf_set_extmark(
-      buf,
-      namespace,
-      line - 1,
-      0,
-      { virt_text = labels.of_line(steps, line_of(buf, line - 1)), hl_mode = 'combine', priority = 1, strict = false }
-    )
+    local chunks = labels.of_line(steps, line_of(buf, line - 1))
+    local options = { virt_text = chunks, hl_mode = 'combine', priority = 1, strict = false }
+    -- The end of a long line is off the screen, but the sign column never is.
+    local highlight = chunks[2] and chunks[2][2]
+    if SIGNS[highlight] then
+      options.sign_text, options.sign_hl_group = SIGNS[highlight], highlight
+    end
+    vim.api.nvim_buf_set_extmark(buf, namespace, line - 1, 0, options)
   end
   for _, at in ipairs(within(buf, result.skipped)) do
     local row, col, end_row, end_col = extent(buf, at)
