@@ -1,7 +1,7 @@
 """A rulebase as another language uses it. The outer dialect gets it from its `Host`, and so imports no other."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol, cast
 
@@ -63,6 +63,10 @@ class Rulebase(ABC):
     @abstractmethod
     def sites(self) -> Sequence[Site]:
         """One for each rule."""
+
+    @abstractmethod
+    def examples(self) -> Iterator[bytes]:
+        """For each rule, a made-up text that it should match."""
 
     @abstractmethod
     def normalize(self, text: bytes, *, year: int, trace: bool = False) -> Normalized:

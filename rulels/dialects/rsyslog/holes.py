@@ -68,7 +68,8 @@ class RsyslogFilling(Filling):
             \. [!=]*+ (?:\*|none|debug|info|notice|warn|err|crit|alert|emerg|panic|[{<$%@])
           | (?:if|set|unset|foreach) \b [^\n$]{0,40}+
             \$ (?:[!./$]|msg|rawmsg|program|syslog|hostname|fromhost|inputname|app-name|pri|procid|struct) )
-      | \$(?:msg|programname|syslogtag|inputname)[ \t]++(?:[=!]=|contains|startswith) | \baction\( | \.\*[ \t]++[@:] | \bprifilt\("""
+      | \$(?:msg|programname|syslogtag|inputname)[ \t]++(?:[=!]=|contains|startswith)
+      | \baction\( | \.\*[ \t]++[@:] | \bprifilt\("""
 
     def __init__(self, texts: Sequence[str], words: Sequence[str], guess: str = "") -> None:
         self._in_strings = Stretches()

@@ -73,7 +73,8 @@ class DerivedSource(Source):
 
 def written_span(source: Source, span: Span) -> Span:
     while isinstance(source, DerivedSource):
-        source, span = source.parent, source.span_in_parent(span)
+        span = source.span_in_parent(span)
+        source = source.parent
     return span
 
 

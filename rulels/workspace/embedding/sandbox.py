@@ -8,8 +8,9 @@ from typing import Any, NoReturn
 
 from jinja2 import BaseLoader, ChainableUndefined, Undefined, nodes
 from jinja2.compiler import CodeGenerator, Frame
+from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context
-from jinja2.sandbox import SandboxedEnvironment, SecurityError
+from jinja2.sandbox import SandboxedEnvironment
 
 from rulels.workspace.embedding.filters import FILTERS, TESTS
 from rulels.workspace.embedding.jinja_tags import EXTENSIONS
@@ -101,6 +102,7 @@ class Sandbox(SandboxedEnvironment):
     """Raises `SecurityError` beyond a limit. `notes` collects what had to be guessed."""
 
     code_generator_class = _Generator
+    tests: dict[str, Any]
     intercepted_binops = frozenset({"+", "*", "**", "%"})
 
     def __init__(self, loader: BaseLoader, *, trim_blocks: bool) -> None:
@@ -159,7 +161,7 @@ class Sandbox(SandboxedEnvironment):
             _too_large()
         return "" if value is None else value
 
-    def concat(self, parts: Iterable[str]) -> str:  # type: ignore[override]
+    def concat(self, parts: Iterable[str]) -> str:
         """Joins the output of a macro or of a whole template."""
         taken, length = [], 0
         for part in parts:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -97,8 +97,10 @@ def _named_dialect(path: Path, text: str, template: Template) -> Dialect | None:
 def _resembled_dialect(path: Path, text: str, root: Branch, candidates: Iterator[Dialect]) -> Dialect | None:
     wanted = list(candidates)
     for sample in _samples(text, root):
+        plainly_filled = sample(Filling)
         for dialect in wanted:
-            for filled in dict.fromkeys((sample(Filling), sample(dialect.filling()))):
+            own_filling = dialect.filling()
+            for filled in [plainly_filled] if own_filling is Filling else [plainly_filled, sample(own_filling)]:
                 if dialect.resembles(filled):
                     return None if dialect.declines(path, filled) else dialect
     return None
@@ -107,7 +109,7 @@ def _resembled_dialect(path: Path, text: str, root: Branch, candidates: Iterator
 def _samples(text: str, root: Branch) -> Iterator[Callable[[type[Filling]], str]]:
     """The first few variants, to be filled in any dialect's way."""
     for variant in islice(variants.covering(root), _SAMPLES):
-        yield cache(partial(_filled_sample, HOLE.join(split(text, variant)[0])[:_HEAD]))
+        yield partial(_filled_sample, HOLE.join(split(text, variant)[0])[:_HEAD])
 
 
 def _filled_sample(with_holes: str, filling: type[Filling]) -> str:

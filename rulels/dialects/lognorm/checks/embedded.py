@@ -1,6 +1,6 @@
 """The rulebase as rsyslog's dialect sees it: its findings, the fields that it sets, and its matcher."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from rulels.core import rulebase
@@ -10,6 +10,7 @@ from rulels.core.text import Location, Source
 from rulels.dialects.lognorm import data
 from rulels.dialects.lognorm.checks import check
 from rulels.dialects.lognorm.evaluate.evaluator import RulebaseEvaluator
+from rulels.dialects.lognorm.evaluate.examples import message_for
 from rulels.dialects.lognorm.evaluate.run import ORIGINAL, TAGS, UNPARSED
 from rulels.dialects.lognorm.evaluate.values import serialized
 from rulels.dialects.lognorm.model import Line, Model
@@ -49,6 +50,10 @@ class EmbeddedRulebase(rulebase.Rulebase):
 
     def sites(self) -> Sequence[Site]:
         return self._evaluator.sites()
+
+    def examples(self) -> Iterator[bytes]:
+        rules = (rule for rule in self._model.rules if rule.loads)
+        return (message_for(self._model, rule).encode(errors="surrogateescape") for rule in rules)
 
     def normalize(self, text: bytes, *, year: int, trace: bool = False) -> rulebase.Normalized:
         result = self._evaluator.normalize(text.decode("latin-1"), year, trace=trace)

@@ -115,9 +115,7 @@ def trace(matcher: Matcher, run: Run, stops: list[Stop]) -> None:
     run.step(StepKind.CONDITION, run.rule.line.location, True)
     for tag in reversed(run.rule.tags):
         for line, (name_word, text) in matcher.model.annotations.get(tag, ()):
-            run.step(
-                StepKind.ASSIGNMENT, line.locate(name_word.span), text.text, "string", name_word.text
-            )
+            run.step(StepKind.ASSIGNMENT, line.locate(name_word.span), text.text, "string", name_word.text)
 
 
 def _captures(run: Run, rule: Rule) -> Iterator[tuple[Location, str, Value]]:
