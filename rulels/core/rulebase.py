@@ -65,8 +65,8 @@ class Rulebase(ABC):
         """One for each rule."""
 
     @abstractmethod
-    def examples(self) -> Iterator[bytes]:
-        """For each rule, a made-up text that it should match."""
+    def examples(self, site: Site | None) -> Iterator[bytes]:
+        """Made-up texts that the rule at `site` should match; without a site, one for each rule."""
 
     @abstractmethod
     def normalize(self, text: bytes, *, year: int, trace: bool = False) -> Normalized:

@@ -51,9 +51,12 @@ class EmbeddedRulebase(rulebase.Rulebase):
     def sites(self) -> Sequence[Site]:
         return self._evaluator.sites()
 
-    def examples(self) -> Iterator[bytes]:
-        rules = (rule for rule in self._model.rules if rule.loads)
-        return (message_for(self._model, rule).encode(errors="surrogateescape") for rule in rules)
+    def examples(self, site: Site | None) -> Iterator[bytes]:
+        if site:
+            texts = (str(scenario.event) for scenario in self._evaluator.scenarios_for(site))
+        else:
+            texts = (message_for(self._model, rule) for rule in self._model.rules if rule.loads)
+        return (text.encode(errors="surrogateescape") for text in texts)
 
     def normalize(self, text: bytes, *, year: int, trace: bool = False) -> rulebase.Normalized:
         result = self._evaluator.normalize(text.decode("latin-1"), year, trace=trace)
