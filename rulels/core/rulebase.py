@@ -65,7 +65,7 @@ class Rulebase(ABC):
         """One for each rule."""
 
     @abstractmethod
-    def examples(self, site: Site | None) -> Iterator[bytes]:
+    def examples(self, site: Site | None = None) -> Iterator[bytes]:
         """Made-up texts that the rule at `site` should match; without a site, one for each rule."""
 
     @abstractmethod

@@ -29,12 +29,13 @@ class _Gap(IntEnum):
     SPACE = auto()
     COLUMN = auto()
     SOFT_NONE = auto()
+    SPACE_OR_LINE = auto()
     SOFT_SPACE = auto()
     LINE = auto()
     KEEP = auto()
 
 
-_SOFT = (_Gap.SOFT_NONE, _Gap.SOFT_SPACE)
+_SOFT = (_Gap.SOFT_NONE, _Gap.SPACE_OR_LINE, _Gap.SOFT_SPACE)
 
 
 class _Scope:
@@ -97,6 +98,10 @@ class Layout:
     def soft_line(self, *, space: bool = True) -> None:
         """A line break if the author put one here or what follows does not fit; else one blank, or nothing."""
         self._gap = max(self._gap, _Gap.SOFT_SPACE if space else _Gap.SOFT_NONE)
+
+    def space_or_line(self) -> None:
+        """A line break only if the author put one here; else one blank."""
+        self._gap = max(self._gap, _Gap.SPACE_OR_LINE)
 
     def line(self) -> None:
         """A line break. Up to two blank lines stay."""
@@ -181,7 +186,7 @@ class _Printer:
         token = self._tokens[index]
         if _has_break(written):
             return True
-        if token.gap is _Gap.SOFT_NONE:
+        if token.gap is not _Gap.SOFT_SPACE:
             return False
         if token.scope.exploded:
             return True

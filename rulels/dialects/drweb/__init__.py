@@ -1,22 +1,20 @@
 """Dr.Web ICAPD's `drweb-icapd.ini`: global settings, named conditions, and rules that override the settings."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.dialect import Analysis, Dialect
+from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.text import Source
+from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
 
 if TYPE_CHECKING:
-    from datetime import datetime
-
-    from rulels.core.diagnostics import Diagnostic
-    from rulels.core.evaluation import Evaluator
+    from rulels.dialects.drweb.model.configuration import Model
 
 
-class DrWeb(Dialect):
+class DrWeb(ModelDialect["Model"]):
     id = "drweb"
     title = "Dr.Web ICAPD"
     default_name = "drweb-icapd.ini"
@@ -36,20 +34,30 @@ class DrWeb(Dialect):
             and re.search(r"\b(?:request_(?:url|username|ip)|system_time)\b", text)
         )
 
-    def event_fields(self) -> Mapping[str, str]:
-        from rulels.dialects.drweb.catalog import VARIABLES
+    def load(self, source: Source, host: Host) -> "Model":
+        from rulels.dialects.drweb.model.configuration import load
 
-        return {name: variable.doc for name, variable in VARIABLES.items()}
+        return load(source, host)
 
-    def analyse(self, source: Source, host: Host) -> Analysis:
-        from rulels.dialects.drweb.analysis import DrWebAnalysis
+    def check(self, model: "Model") -> Iterable[Diagnostic]:
+        from rulels.dialects.drweb.checks import check
 
-        return DrWebAnalysis(source, host)
+        return [Diagnostic(model.source, finding) for finding in check(model)]
 
-    def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
-        from rulels.dialects.drweb.selection import lone_expression
+    def evaluation(self) -> "Evaluation[Model]":
+        from rulels.dialects.drweb.evaluate import EVALUATION
 
-        return lone_expression(source, host, now)
+        return EVALUATION
+
+    def ide(self) -> "Ide[Model]":
+        from rulels.dialects.drweb.ide import IDE
+
+        return IDE
+
+    def formatter(self) -> "Formatter[Model]":
+        from rulels.dialects.drweb.format import FORMATTER
+
+        return FORMATTER
 
 
 DIALECT = DrWeb()

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rulels.core.text import Source
-from rulels.dialects.drweb.lists import ListFile
-from rulels.dialects.drweb.values import BadValueError, read_network
+from rulels.dialects.drweb.data.values import BadValueError, read_network
+from rulels.dialects.drweb.model.lists import ListFile
 from tests.dialects.drweb.documents import drweb, holds, rule
 
 addresses = st.integers(0, 2**32 - 1).map(IPv4Address)

@@ -51,7 +51,7 @@ class EmbeddedRulebase(rulebase.Rulebase):
     def sites(self) -> Sequence[Site]:
         return self._evaluator.sites()
 
-    def examples(self, site: Site | None) -> Iterator[bytes]:
+    def examples(self, site: Site | None = None) -> Iterator[bytes]:
         if site:
             texts = (str(scenario.event) for scenario in self._evaluator.scenarios_for(site))
         else:

@@ -5,27 +5,26 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from rulels.core.assist import Completion, Kind, file_completions
-from rulels.core.host import Host
-from rulels.core.text import Span
-from rulels.dialects.drweb import catalog
-from rulels.dialects.drweb.catalog import Parameter
-from rulels.dialects.drweb.lists import Lists
-from rulels.dialects.drweb.model import Model, placed
-from rulels.dialects.drweb.navigation import one_line
-from rulels.dialects.drweb.nodes import Role, Section, Word
+from rulels.core.text import Source, Span
+from rulels.core.wording import one_line
+from rulels.dialects.drweb.data import catalog
+from rulels.dialects.drweb.data.catalog import Parameter
+from rulels.dialects.drweb.model.configuration import Model, placed
+from rulels.dialects.drweb.model.lists import Lists
+from rulels.dialects.drweb.syntax.nodes import Role, Section, Word
 
 # How much of the cursor's line is looked at on either side.
 _REACH = 300
 _PLACEHOLDERS = {"string": '"$1"', "cidr": '"${1:10.0.0.0/8}"', "time": '"${1:9:00}"'}
 
 
-def complete(model: Model, lists: Lists, host: Host, offset: int) -> Iterable[Completion]:
+def complete(model: Model, source: Source, offset: int) -> Iterable[Completion]:
     cursor = _Cursor(model, offset)
     around = cursor.around
     if around and around.role is Role.COMMENT:
         return ()
     if around and around.role is Role.CONSTANT:
-        return _paths(cursor, around, lists, host)
+        return _paths(cursor, around, model.lists)
     if re.fullmatch(r"[ \t]*\[\w*", cursor.head):
         return _sections(cursor.typed(r"\[\w*", r"\w*\]?"))
     if cursor.section == Section.MIME:
@@ -166,7 +165,7 @@ def _operands(cursor: _Cursor) -> Iterator[Completion]:
     called = cursor.tail[span.end - cursor.offset :].lstrip().startswith("(")
     for function in model.functions.values():
         if not function.span.touches(cursor.offset):
-            name, body = function.name.text, one_line(model.pieces.text, function.body.span)
+            name, body = function.name.text, one_line(function.body.span.of(model.pieces.text))
             yield Completion(name, Kind.FUNCTION, span, body, snippet="" if called else f"{name}()")
 
 
@@ -183,11 +182,11 @@ def _constants(sign: Word, span: Span) -> Iterator[Completion]:
             yield _keyword("file:", span, 'file:"$1"')
 
 
-def _paths(cursor: _Cursor, constant: Word, lists: Lists, host: Host) -> Iterator[Completion]:
+def _paths(cursor: _Cursor, constant: Word, lists: Lists) -> Iterator[Completion]:
     if cursor.before(constant.span.start)[0].key != "file:":
         return
     typed = cursor.model.pieces.text[constant.span.start + 1 : cursor.offset]
     folder, slash, _ = typed.rpartition("/")
     pattern = lists.path(f"{folder}{slash}*")
     span = cursor.typed(r'[^"/]*', r'[^"/\s]*')
-    yield from file_completions(host, host.glob(pattern) if pattern else (), span)
+    yield from file_completions(lists.host, lists.host.glob(pattern) if pattern else (), span)

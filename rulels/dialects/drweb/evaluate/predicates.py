@@ -2,41 +2,37 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from rulels.core.evaluation import Step, StepKind
+from rulels.core.evaluation import StepKind
 from rulels.core.regexes import Regex, RegexError
-from rulels.core.text import Location, Source, Span
+from rulels.core.text import Location, Span
 from rulels.core.wording import quoted
-from rulels.dialects.drweb.catalog import VARIABLES
-from rulels.dialects.drweb.events import Request
-from rulels.dialects.drweb.lists import Entry, ListFile, Lists
-from rulels.dialects.drweb.model import Condition, Model
-from rulels.dialects.drweb.nodes import Call, Chain, Comparison, Expression, Group, Not
-from rulels.dialects.drweb.patterns import compile_pattern, fold, judge
-from rulels.dialects.drweb.values import read_network, read_time
+from rulels.dialects.drweb.data.catalog import VARIABLES
+from rulels.dialects.drweb.data.values import read_network, read_time
+from rulels.dialects.drweb.evaluate.events import Request
+from rulels.dialects.drweb.model.configuration import Condition, Model
+from rulels.dialects.drweb.model.lists import Entry, ListFile
+from rulels.dialects.drweb.syntax.nodes import Call, Chain, Comparison, Expression, Group, Not
+from rulels.dialects.drweb.syntax.patterns import check_pattern, compile_pattern, fold, literal_text
+from rulels.kit.recorder import Recorder
 
+# Of the patterns in one list that no plain search for text rules out.
+_MOST_COMPILED = 5000
+_SHORT_LIST = 100
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-class Run:
-    """The state of evaluating one request. `steps` is None unless it is traced."""
+class Run(Recorder):
+    """The state of evaluating one request."""
 
-    __slots__ = ("notes", "request", "results", "steps")
+    __slots__ = ("request", "results")
 
-    def __init__(self, request: Request, trace: bool) -> None:
+    def __init__(self, request: Request, trace: bool = False) -> None:
+        super().__init__(trace=trace)
         self.request = request
-        self.steps: list[Step] | None = [] if trace else None
-        self.notes = dict.fromkeys(request.notes)
+        self.notes.update(dict.fromkeys(request.notes))
         # A function has no arguments, so it is worked out once.
         self.results: dict[str, bool] = {}
-
-    def step(self, kind: StepKind, where: Location, value: Any, type_name: str = "boolean", note: str = "") -> None:
-        if self.steps is not None:
-            self.steps.append(Step(kind, where, value, type_name, note))
-
-    def note(self, text: str) -> None:
-        self.notes[text] = None
 
 
 Predicate = Callable[[Run], bool]
@@ -47,10 +43,9 @@ _Test = Callable[[Run], bool | Entry | None]
 class Compiler:
     """Give it only conditions for which `Model.loads` holds."""
 
-    def __init__(self, source: Source, model: Model, lists: Lists) -> None:
-        self._source = source
+    def __init__(self, model: Model) -> None:
+        self._source = model.source
         self._model = model
-        self._lists = lists
         self._bodies: dict[str, Predicate] = {}
 
     def condition(self, condition: Condition) -> Predicate:
@@ -63,7 +58,7 @@ class Compiler:
         if isinstance(expression, Group):
             return self._compile(expression.inner, base, kind)
         if isinstance(expression, Comparison):
-            return self._comparison(expression, base, kind)
+            return self.comparison(expression, base, kind)
         inner, where = self._combination(expression, base), self._at(expression.span, base)
 
         def traced(run: Run) -> bool:
@@ -81,11 +76,11 @@ class Compiler:
             operand, inverts = self._compile(expression.operand, base), expression.inverts
             return lambda run: operand(run) != inverts
         assert isinstance(expression, Chain)
-        operands, decisive = [self._compile(each, base) for each in expression.operands], not expression.needs_all
+        operands, decisive = [self._compile(operand, base) for operand in expression.operands], not expression.needs_all
 
         def chain(run: Run) -> bool:
-            for each in operands:
-                if each(run) == decisive:
+            for operand in operands:
+                if operand(run) == decisive:
                     return decisive
             return not decisive
 
@@ -107,7 +102,7 @@ class Compiler:
                 run.results[name] = self._bodies[name](run)
         return run.results[key]
 
-    def _comparison(self, comparison: Comparison, base: int, kind: StepKind) -> Predicate:
+    def comparison(self, comparison: Comparison, base: int, kind: StepKind = StepKind.OPERAND) -> Predicate:
         name, where = comparison.variable.key, self._at(comparison.span, base)
         variable, type_name = self._at(comparison.variable.span, base), VARIABLES[name].type
         place = f"{self._source.name}:{where.line}"
@@ -115,7 +110,7 @@ class Compiler:
 
         def compare(run: Run) -> bool:
             found = test(run)
-            if run.steps is not None:
+            if run.tracing:
                 run.step(StepKind.OPERAND, variable, run.request.texts[name], type_name)
                 note = f"by the entry {quoted(found.text)}" if isinstance(found, Entry) else ""
                 run.step(kind, where, bool(found), note=note)
@@ -125,14 +120,14 @@ class Compiler:
 
     def _list_test(self, comparison: Comparison, place: str) -> _Test:
         name, comparator, path = comparison.variable.key, comparison.comparator.text, comparison.constant.text
-        found = self._lists.get(path)
+        found = self._model.lists.get(path)
         if not isinstance(found, ListFile):
             return lambda run: run.note(f"{place}: the list {quoted(path, 200)} counts as empty, as {found}")
         if comparator == "==":
             return lambda run: found.find_text(run.request.texts[name])
         if comparator == "<<=":
             return lambda run: None if run.request.address is None else found.find_address(run.request.address)
-        return _Patterns(name, found.vetted("~").entries, place)
+        return _Patterns(name, found.loaded("~").entries, place)
 
 
 def _constant_test(comparison: Comparison, place: str) -> _Test:
@@ -169,13 +164,20 @@ class _Patterns:
         self._variable = variable
         self._entries = entries
         self._place = place
-        self._compiled: list[tuple[Regex[str] | None, str]] = []
+        # In a short list each is tried, so that one which the daemon may read in another way gets its note.
+        self._literals = [literal_text(entry.text) if len(entries) > _SHORT_LIST else "" for entry in entries]
+        self._compiled: dict[int, tuple[Regex[str] | None, str]] = {}
 
     def __call__(self, run: Run) -> Entry | None:
         text = fold(run.request.texts[self._variable])
-        for index, entry in enumerate(self._entries):
-            if index == len(self._compiled):
-                self._compiled.append(self._compile(entry.text))
+        lowered = text.lower()
+        for index in [index for index, literal in enumerate(self._literals) if literal in lowered]:
+            entry = self._entries[index]
+            if index not in self._compiled:
+                if len(self._compiled) >= _MOST_COMPILED:
+                    run.note(f"{self._place}: only {_MOST_COMPILED:,} of the list's regular expressions are tried")
+                    break
+                self._compiled[index] = self._compile(entry.text)
             regex, caveat = self._compiled[index]
             if caveat:
                 run.note(caveat)
@@ -192,8 +194,6 @@ class _Patterns:
             regex = compile_pattern(pattern)
         except RegexError as failure:
             return None, f"{self._place}: {quoted(pattern)} is taken as no match: {failure}"
-        doubt = judge(pattern).doubt
-        return (
-            regex,
-            f"{self._place}: the daemon may read {quoted(pattern)} otherwise: {doubt.message}" if doubt else "",
-        )
+        for warning in check_pattern(pattern).warnings:
+            return regex, f"{self._place}: the daemon may read {quoted(pattern)} otherwise: {warning.message}"
+        return regex, ""

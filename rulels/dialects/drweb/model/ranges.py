@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from rulels.dialects.drweb.comparisons import is_typed
-from rulels.dialects.drweb.model import Model
-from rulels.dialects.drweb.nodes import Call, Chain, Comparison, Expression, Group, Not
-from rulels.dialects.drweb.values import END_OF_DAY, LAST_ADDRESS, BadValueError, read_network, read_time
+from rulels.dialects.drweb.data.values import END_OF_DAY, LAST_ADDRESS, BadValueError, read_network, read_time
+from rulels.dialects.drweb.model.comparisons import is_typed
+from rulels.dialects.drweb.model.configuration import Model
+from rulels.dialects.drweb.syntax.nodes import Call, Chain, Comparison, Expression, Group, Not
 
 UNDEFINED_ADDRESS = -1
 # With more ranges than this for one variable we stop following it, which keeps long chains linear.
 _MOST_RANGES = 32
+_RANGED = ("<<=", "<", "<=", ">", ">=")
 
 # By variable, the inclusive ranges outside which its value cannot lie. One that is left out can be anything.
 Ranges = dict[str, list[tuple[Any, Any]]]
@@ -45,7 +46,7 @@ class Reasoner:
             return self._functions.get(expression.name.key, _UNKNOWN)
         found = _UNKNOWN
         if isinstance(expression, Chain):
-            found = _combined([self.bounds(each, settled) for each in expression.operands], expression.needs_all)
+            found = _combined([self.bounds(operand, settled) for operand in expression.operands], expression.needs_all)
         elif isinstance(expression, Comparison) and is_typed(expression) and not expression.file:
             found = _compared(expression)
         for value, needed in ((False, found.if_true), (True, found.if_false)):
@@ -55,6 +56,17 @@ class Reasoner:
                         settled(expression, variable, value)
                     return _UNKNOWN
         return found
+
+
+def implies(given: Comparison, goal: Comparison) -> bool:
+    """Whether `goal` surely holds for every request for which `given` does. Both must load."""
+    if given.variable.key != goal.variable.key or bool(given.file) != bool(goal.file):
+        return False
+    if given.file or given.comparator.text not in _RANGED or goal.comparator.text not in _RANGED:
+        return (given.comparator.text, given.constant.text) == (goal.comparator.text, goal.constant.text)
+    (low, high), _ = _range(given.comparator.text, given.constant.text)
+    (least, most), _ = _range(goal.comparator.text, goal.constant.text)
+    return least <= low <= high <= most
 
 
 def _compared(comparison: Comparison) -> Bounds:
@@ -69,7 +81,7 @@ def _compared(comparison: Comparison) -> Bounds:
     except BadValueError:
         return _UNKNOWN
     inside, outside = [(low, high)], [(least, low - 1), (high + 1, most)]
-    return Bounds(*({variable: _intersect(each, [(least, most)])} for each in (inside, outside)))
+    return Bounds(*({variable: _intersect(ranges, [(least, most)])} for ranges in (inside, outside)))
 
 
 def _range(comparator: str, text: str) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -84,14 +96,18 @@ def _range(comparator: str, text: str) -> tuple[tuple[int, int], tuple[int, int]
 
 def _combined(operands: list[Bounds], needs_all: bool) -> Bounds:
     if not needs_all:
-        return _combined([each.inverted() for each in operands], True).inverted()
+        return _combined([operand.inverted() for operand in operands], True).inverted()
     every: Ranges = {}
-    for each in operands:
-        for variable, ranges in each.if_true.items():
+    for operand in operands:
+        for variable, ranges in operand.if_true.items():
             narrowed = _intersect(every[variable], ranges) if variable in every else ranges
             every[variable] = narrowed if len(narrowed) <= _MOST_RANGES else ranges
-    shared = [variable for variable in operands[0].if_false if all(variable in each.if_false for each in operands)]
-    some = {variable: sorted({one for each in operands for one in each.if_false[variable]}) for variable in shared}
+    shared = [
+        variable for variable in operands[0].if_false if all(variable in operand.if_false for operand in operands)
+    ]
+    some = {
+        variable: sorted({one for operand in operands for one in operand.if_false[variable]}) for variable in shared
+    }
     return Bounds(every, {variable: ranges for variable, ranges in some.items() if len(ranges) <= _MOST_RANGES})
 
 

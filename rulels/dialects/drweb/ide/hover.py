@@ -3,14 +3,21 @@
 from contextlib import suppress
 
 from rulels.core.assist import Hover
-from rulels.core.text import Span
+from rulels.core.text import Source, Span
 from rulels.core.wording import counted, listed, quoted
-from rulels.dialects.drweb import catalog
-from rulels.dialects.drweb.comparisons import is_typed
-from rulels.dialects.drweb.lists import Lists
-from rulels.dialects.drweb.model import Model
-from rulels.dialects.drweb.nodes import Comparison, Parsed, Role, Section, Setting, Word, walk
-from rulels.dialects.drweb.values import BadValueError, read_level, read_network, read_size, read_time, show_address
+from rulels.dialects.drweb.data import catalog
+from rulels.dialects.drweb.data.values import (
+    BadValueError,
+    read_level,
+    read_network,
+    read_size,
+    read_time,
+    show_address,
+)
+from rulels.dialects.drweb.model.comparisons import is_typed
+from rulels.dialects.drweb.model.configuration import Model
+from rulels.dialects.drweb.model.lists import Lists
+from rulels.dialects.drweb.syntax.nodes import Comparison, Parsed, Role, Section, Setting, Word, walk
 
 _LONGEST_BODY = 2000
 _CATEGORIES = (
@@ -21,19 +28,19 @@ _CATEGORIES = (
 _NOUNS = {"==": ("entry", "entries"), "~": ("regular expression", ""), "<<=": ("network", "")}
 
 
-def hover(model: Model, lists: Lists, offset: int) -> Hover | None:
+def hover(model: Model, source: Source, offset: int) -> Hover | None:
     pieces = model.pieces
     # At the edge between two words, the one that starts here comes first.
     for at in (offset, offset - 1) if pieces.items else ():
         index = max(0, pieces.index_at(at))
         start, parsed = pieces.starts[index], pieces.items[index].value
         for word in parsed.words:
-            if word.span.start <= at - start < word.span.end and (found := _describe(model, lists, parsed, word)):
+            if word.span.start <= at - start < word.span.end and (found := _describe(model, parsed, word)):
                 return found._replace(span=found.span.shift(start))
     return None
 
 
-def _describe(model: Model, lists: Lists, parsed: Parsed, word: Word) -> Hover | None:
+def _describe(model: Model, parsed: Parsed, word: Word) -> Hover | None:
     role = word.role
     if role in (Role.CALL, Role.DEFINITION):
         return _function(model, word)
@@ -47,7 +54,7 @@ def _describe(model: Model, lists: Lists, parsed: Parsed, word: Word) -> Hover |
     if role is Role.CONSTANT or word.key == "file:":
         for each in walk(parsed.condition) if parsed.condition else ():
             if isinstance(each, Comparison) and (each.file or each.constant.span).covers(word.span):
-                return _list(lists, each, each.file) if each.file else _constant(each)
+                return _list(model.lists, each, each.file) if each.file else _constant(each)
     return _mime(word) or _fixed_word(word)
 
 
@@ -104,7 +111,7 @@ def _list(lists: Lists, comparison: Comparison, span: Span) -> Hover:
     if isinstance(found, str):
         return Hover(span, "list: empty", doc, [("not read", found)])
     comparator = comparison.comparator.text
-    entries = found.vetted(comparator).entries
+    entries = found.loaded(comparator).entries
     facts = [("file", found.source.name)]
     if entries:
         facts.append(("starts with", ", ".join(entry.text[:60] for entry in entries[:3])))

@@ -5,13 +5,11 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from rulels.core.assist import Kind, Link, Occurrence, Symbol, Token, TokenType
-from rulels.core.host import Host
 from rulels.core.text import Location, Source, Span
-from rulels.core.wording import quoted
-from rulels.dialects.drweb.catalog import PARAMETERS, VARIABLES
-from rulels.dialects.drweb.lists import Lists
-from rulels.dialects.drweb.model import Assignment, Branch, Model, Part, Rule, placed
-from rulels.dialects.drweb.nodes import MimeMarker, Role, Section, Setting, Word
+from rulels.core.wording import one_line, quoted
+from rulels.dialects.drweb.data.catalog import PARAMETERS, VARIABLES
+from rulels.dialects.drweb.model.configuration import Assignment, Model, Part, Rule, placed
+from rulels.dialects.drweb.syntax.nodes import MimeMarker, Role, Section, Setting
 
 _COLOURS = {
     Role.COMMENT: TokenType.COMMENT,
@@ -29,24 +27,9 @@ _COLOURS = {
     Role.COMPARATOR: TokenType.OPERATOR,
     Role.CONSTANT: TokenType.STRING,
 }
-_LONGEST_TITLE = 70
 
 
-def words(model: Model) -> Iterator[Word]:
-    return (placed(word, start) for start, piece in model.pieces for word in piece.value.words)
-
-
-def one_line(text: str, span: Span) -> str:
-    shown = " ".join(text[span.start : min(span.end, span.start + 10 * _LONGEST_TITLE)].split())
-    return shown if len(shown) <= _LONGEST_TITLE else shown[: _LONGEST_TITLE - 1] + "…"
-
-
-def branch_title(text: str, branch: Branch) -> str:
-    condition = f"if {one_line(text, branch.condition.span)}" if branch.condition else ""
-    return f"{'else' if branch.otherwise else ''} {condition}".strip()
-
-
-def statement_at(model: Model, offset: int) -> Span | None:
+def statement_at(model: Model, source: Source, offset: int) -> Span | None:
     pieces = model.pieces
     for index in range(bisect_left(pieces.starts, offset), len(pieces.items)):
         start, piece = pieces.starts[index], pieces.items[index]
@@ -57,9 +40,9 @@ def statement_at(model: Model, offset: int) -> Span | None:
     return None
 
 
-def tokens(model: Model) -> Iterator[Token]:
+def tokens(model: Model, source: Source) -> Iterator[Token]:
     before = ""
-    for word in words(model):
+    for word in model.words():
         colour = _COLOURS.get(word.role)
         if word.role is Role.CONSTANT and before == "~":
             colour = TokenType.REGEXP
@@ -72,9 +55,9 @@ def tokens(model: Model) -> Iterator[Token]:
         before = word.text
 
 
-def occurrences(model: Model, source: Source) -> Iterator[Occurrence]:
-    for word in words(model):
-        where = Location(source, word.span)
+def occurrences(model: Model) -> Iterator[Occurrence]:
+    for word in model.words():
+        where = Location(model.source, word.span)
         if word.role in (Role.DEFINITION, Role.CALL):
             yield Occurrence("function", word.key, where, defines=word.role is Role.DEFINITION)
         elif word.role is Role.VARIABLE and word.key in VARIABLES:
@@ -83,20 +66,20 @@ def occurrences(model: Model, source: Source) -> Iterator[Occurrence]:
             yield Occurrence("parameter", word.key, where, fixed=True)
 
 
-def refuse_name(name: str) -> str | None:
+def refuse_name(model: Model, kind: str, name: str) -> str | None:
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         return "a function's name is made of letters, digits and `_`, and does not start with a digit"
     return f"{quoted(name)} is a keyword" if name.lower() in ("if", "else") else None
 
 
-def symbols(model: Model) -> Iterator[Symbol]:
+def symbols(model: Model, source: Source) -> Iterator[Symbol]:
     text = model.pieces.text
     members = [
-        Symbol(each.name.text, Kind.FUNCTION, each.span, each.name.span, one_line(text, each.body.span))
-        for each in model.definitions
+        Symbol(name.text, Kind.FUNCTION, span, name.span, one_line(body.span.of(text)))
+        for name, span, body in model.definitions
     ]
     members += [symbol for rule in model.rules for symbol in _rule_symbols(text, rule)]
-    members += [_setting_symbol(each) for each in _global_settings(model)]
+    members += [_setting_symbol(setting) for setting in _global_settings(model)]
     members.sort(key=lambda symbol: symbol.span)
     starts = [symbol.span.start for symbol in members]
     for part in model.parts:
@@ -121,14 +104,14 @@ def _setting_symbol(assignment: Assignment) -> Symbol:
 def _rule_symbols(text: str, rule: Rule) -> Iterator[Symbol]:
     for branch in rule.branches:
         children: list[Symbol] = []
-        for each in branch.body:
-            children += _rule_symbols(text, each) if isinstance(each, Rule) else [_setting_symbol(each)]
-        yield Symbol(branch_title(text, branch), Kind.EVENT, branch.span, branch.keyword, children=children)
+        for member in branch.body:
+            children += _rule_symbols(text, member) if isinstance(member, Rule) else [_setting_symbol(member)]
+        yield Symbol(branch.title(text), Kind.EVENT, branch.span, branch.keyword, children=children)
 
 
-def folds(model: Model) -> Iterator[Span]:
-    yield from (each.span for each in model.definitions)
-    yield from (each.span for each in model.branches)
+def folds(model: Model, source: Source) -> Iterator[Span]:
+    yield from (function.span for function in model.definitions)
+    yield from (branch.span for branch in model.branches)
     for part in model.parts:
         if part.name:
             yield part.span
@@ -148,11 +131,12 @@ def _mime_folds(part: Part) -> Iterator[Span]:
             opened = start if marker.opens else None
 
 
-def links(model: Model, lists: Lists, host: Host) -> Iterator[Link]:
+def links(model: Model, source: Source) -> Iterator[Link]:
+    lists, host = model.lists, model.lists.host
     named = [
-        (each.constant.inside.shift(condition.base), each.constant.text)
+        (comparison.constant.inside.shift(condition.base), comparison.constant.text)
         for condition in model.conditions
-        for each in condition.facts.lists
+        for comparison in condition.facts.lists
     ]
     for setting, base, _ in _global_settings(model):
         if (parameter := PARAMETERS.get(setting.name.key)) and parameter.type == "hosts":

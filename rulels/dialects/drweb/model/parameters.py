@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from rulels.core.diagnostics import Finding, replace
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.catalog import MIME_ACTIONS, OVERRIDABLE, PARAMETERS, Parameter
-from rulels.dialects.drweb.nodes import MimeRule, Setting, Word
-from rulels.dialects.drweb.values import read_level, read_size
+from rulels.dialects.drweb.data.catalog import MIME_ACTIONS, OVERRIDABLE, PARAMETERS, Parameter
+from rulels.dialects.drweb.data.values import read_level, read_size
+from rulels.dialects.drweb.syntax.nodes import MimeRule, Setting, Word
 
 SWITCHES = {"yes": "Yes", "no": "No", "on": "Yes", "off": "No", "true": "Yes", "false": "No"}
 _SIZE = "digits and an optional `b`, `k`, `m` or `g`, such as `10m`"

@@ -125,13 +125,13 @@ def walk(expression: Expression) -> Iterator[Expression]:
     """An expression and all inside it, in the order of the text."""
     pending = [expression]
     while pending:
-        yield (each := pending.pop())
-        if isinstance(each, Chain):
-            pending += reversed(each.operands)
-        elif isinstance(each, Not):
-            pending.append(each.operand)
-        elif isinstance(each, Group):
-            pending.append(each.inner)
+        yield (node := pending.pop())
+        if isinstance(node, Chain):
+            pending += reversed(node.operands)
+        elif isinstance(node, Not):
+            pending.append(node.operand)
+        elif isinstance(node, Group):
+            pending.append(node.inner)
 
 
 class Header(NamedTuple):

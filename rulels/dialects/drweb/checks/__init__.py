@@ -1,4 +1,4 @@
-"""The errors that need more than one piece: calls, lists, and the MIME block."""
+"""All that is wrong with a file. Here are the errors that need more than one piece: calls, lists, the MIME block."""
 
 from collections.abc import Iterator
 
@@ -6,42 +6,46 @@ from rulels.core.diagnostics import Finding, Related, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, quoted
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.catalog import VARIABLES
-from rulels.dialects.drweb.lists import Complaint, ListFile, Lists
-from rulels.dialects.drweb.model import Condition, Model, Part, facts_of
-from rulels.dialects.drweb.nodes import Comparison, MimeMarker, Section, Setting
+from rulels.dialects.drweb.checks.pitfalls import pitfalls
+from rulels.dialects.drweb.checks.shadowing import shadowed_rules
+from rulels.dialects.drweb.data.catalog import VARIABLES
+from rulels.dialects.drweb.model.configuration import Condition, Model, Part, facts_of
+from rulels.dialects.drweb.model.lists import ListFile, Lists
+from rulels.dialects.drweb.syntax.nodes import Comparison, MimeMarker, Section, Setting
 from rulels.kit.spelling import Suggester
 
 _MOST_RELATED = 10
 
 
-def check(model: Model, lists: Lists) -> Iterator[Finding]:
+def check(model: Model) -> Iterator[Finding]:
     yield from model.pieces.findings()
     yield from model.findings
     for part in model.parts:
         for start, piece in part.pieces:
-            yield from (each.shift(start) for each in facts_of(piece).findings)
+            yield from (finding.shift(start) for finding in facts_of(piece).findings)
         yield from _mime_block(part)
-    yield from check_references(model, lists, model.conditions)
+    yield from check_references(model, model.conditions)
+    yield from pitfalls(model)
+    yield from shadowed_rules(model)
     for function, call in model.cycles:
         through = "" if call.name.key == function.name.key else f" through {quoted(function.name.text)}"
         message = f"{quoted(call.name.text)} calls itself{through}"
         yield codes.RECURSIVE_FUNCTION.at(call.name.span.shift(function.body.base), message)
 
 
-def check_references(model: Model, lists: Lists, conditions: list[Condition]) -> Iterator[Finding]:
+def check_references(model: Model, conditions: list[Condition]) -> Iterator[Finding]:
     """The functions and the lists that these conditions name."""
     suggester = Suggester()
     for condition in conditions:
         for call in condition.facts.calls:
             if call.name.key not in model.functions:
                 name, span = call.name.text, call.name.span.shift(condition.base)
-                near = suggester.nearest(name, lambda: (each.name.text for each in model.functions.values()))
+                near = suggester.nearest(name, lambda: (known.name.text for known in model.functions.values()))
                 message = f"no `[def]` section defines {quoted(name)}{did_you_mean(near)}"
                 advice = "it is a variable: compare it, without brackets" if call.name.key in VARIABLES else ""
                 yield codes.UNDEFINED_FUNCTION.at(span, message, help=advice, fix=replace(span, near) if near else None)
         for comparison in condition.facts.lists:
-            yield from _check_list(lists, comparison, condition.base)
+            yield from _check_list(model.lists, comparison, condition.base)
 
 
 def _check_list(lists: Lists, comparison: Comparison, base: int) -> Iterator[Finding]:
@@ -53,21 +57,16 @@ def _check_list(lists: Lists, comparison: Comparison, base: int) -> Iterator[Fin
             advice += "; pass `--root DIR` (or set `root` in rulels.toml) to say where the gateway's `/` is"
         yield codes.UNREADABLE_LIST.at(span, f"cannot read the list {quoted(name, 200)}: {found}", help=advice)
         return
-    _, faults, doubts = found.vetted(comparison.comparator.text)
-    if faults:
-        yield codes.INVALID_LIST_ENTRY.at(span, _summary(found, faults), related=_related(found, faults))
-    elif doubts:
-        yield codes.DOUBTFUL_REGEX.at(span, _summary(found, doubts), related=_related(found, doubts))
+    _, errors, warnings = found.loaded(comparison.comparator.text)
+    if problems := errors or warnings:
+        code = codes.INVALID_LIST_ENTRY if errors else codes.DOUBTFUL_REGEX
+        yield code.at(span, _summary(found, problems), related=problems[:_MOST_RELATED])
 
 
-def _summary(found: ListFile, complaints: list[Complaint]) -> str:
-    first, source = complaints[0], found.source
-    more = f" (and {len(complaints) - 1:,} more)" if len(complaints) > 1 else ""
+def _summary(found: ListFile, problems: list[Related]) -> str:
+    first, source = problems[0], found.source
+    more = f" (and {len(problems) - 1:,} more)" if len(problems) > 1 else ""
     return f"line {source.line_number(first.span.start)} of {quoted(source.path.name)}: {first.message}{more}"
-
-
-def _related(found: ListFile, complaints: list[Complaint]) -> list[Related]:
-    return [Related(each.span, each.message, found.source) for each in complaints[:_MOST_RELATED]]
 
 
 def _mime_block(part: Part) -> Iterator[Finding]:

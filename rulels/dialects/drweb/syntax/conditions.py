@@ -1,4 +1,4 @@
-"""Builds a condition from its match, and names the slips in it."""
+"""Builds a condition from its match, and names the mistakes in it."""
 
 import re
 from collections.abc import Iterator
@@ -10,26 +10,37 @@ from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, replace
 from rulels.core.parsing.pieces import Builder, too_deep
 from rulels.core.parsing.precedence import group
+from rulels.core.parsing.recovery import Recovery
 from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.catalog import VARIABLES, comparators_for
-from rulels.dialects.drweb.nodes import Broken, Call, Chain, Comparison, Constant, Expression, Group, Not, Role, Word
+from rulels.dialects.drweb.data.catalog import VARIABLES, comparators_for
+from rulels.dialects.drweb.syntax.nodes import (
+    Broken,
+    Call,
+    Chain,
+    Comparison,
+    Constant,
+    Expression,
+    Group,
+    Not,
+    Role,
+    Word,
+)
 
 # Rules that only choose between others.
-_TRANSPARENT = ("", "operand", "constant", "whole_definition", "lone_mime_rule")
+_TRANSPARENT = ("", "operand", "constant", "whole_definition", "error_mime_rule")
 _CONTINUATION = r"\\[ \t]*(?:\r\n?|\n|\Z)"
 _EXAMPLES = {"string": "text", "cidr": "10.0.0.0/8", "time": "9:00"}
 
 
-class Words:
+class Words(Recovery):
     """Collects the tokens and the findings of one piece."""
 
     def __init__(self, builder: Builder) -> None:
+        super().__init__(builder.findings)
         self.builder = builder
         self.words: list[Word] = []
-        # After a slip the parser may be out of step: nothing more is reported until it is surely back in step.
-        self.lost = False
 
     def parts(self, node: Node) -> Iterator[Node]:
         """The named nodes inside `node`, without blanks and comments."""
@@ -62,13 +73,9 @@ class Words:
     def last(self) -> Word | None:
         return next((word for word in reversed(self.words) if word.role is not Role.COMMENT), None)
 
-    def report(self, finding: Finding) -> None:
-        if not self.lost:
-            self.builder.findings.append(finding)
-
-    def stumble(self, finding: Finding) -> Broken:
-        self.report(finding)
-        self.lost = True
+    def broken(self, finding: Finding, *, can_resume: bool = True) -> Broken:
+        """Report a fatal error, and return the node that stands for the faulty text."""
+        self.fatal_error(finding, can_resume=can_resume)
         return Broken(finding.span)
 
 
@@ -76,8 +83,6 @@ class Conditions(Words):
     def __init__(self, builder: Builder) -> None:
         super().__init__(builder)
         self._depth = 0
-        # An open quote may have swallowed anything, so there is no getting back in step.
-        self.hopeless = False
 
     def condition(self, node: Node) -> Expression:
         return self._sequence(list(self.parts(node)))
@@ -88,7 +93,7 @@ class Conditions(Words):
         for part in parts[1:]:
             if part.expr_name == "close_bracket":
                 span = self.word(Role.CLOSER, part).span
-                self.stumble(SYNTAX_ERROR.at(span, "this `)` closes no bracket", fix=replace(span, "")))
+                self.fatal_error(SYNTAX_ERROR.at(span, "this `)` closes no bracket", fix=replace(span, "")))
                 continue
             link = self.named(part)
             if "connective" in link:
@@ -103,14 +108,14 @@ class Conditions(Words):
         word = self.word(Role.CONNECTIVE, node)
         right = "&&" if _needs_all(word) else "||"
         if word.text == right:
-            self.lost = self.hopeless
+            self.resume()
         else:
             self._misspelt(word, right)
         return word
 
     def _misspelt(self, word: Word, right: str) -> None:
         message = f"{quoted(word.text.rstrip())} is not an operator here; write `{right}`"
-        self.report(codes.WRONG_LOGICAL_OPERATOR.at(word.span, message, fix=replace(word.span, right, safe=True)))
+        self.error(codes.WRONG_LOGICAL_OPERATOR.at(word.span, message, fix=replace(word.span, right, safe=True)))
 
     def _adjacent(self, before: Expression, node: Node) -> None:
         found = re.compile(r"(!?[=<>~]+)|\w{1,40}|.", re.DOTALL).match(node.full_text, node.start)
@@ -125,7 +130,7 @@ class Conditions(Words):
             message = f'{quoted(found[0])} follows the closing quote; a quote inside a text is written `\\"`'
         elif not re.match(r'[\w!("]', found[0]):
             message = f"{_shown(found[0])} is not expected here"
-        self.stumble(SYNTAX_ERROR.at(span, message))
+        self.fatal_error(SYNTAX_ERROR.at(span, message))
 
     def _term(self, node: Node) -> Expression:
         parts = list(self.parts(node))
@@ -134,9 +139,9 @@ class Conditions(Words):
         for mark in marks:
             if mark.text != "!":
                 self._misspelt(mark, "!")
-        was_lost = self.lost
+        was_recovering = self.is_recovering
         inner = self._operand(operand) if operand else self._missing()
-        if was_lost:
+        if was_recovering:
             return Broken(inner.span)
         if not marks:
             return inner
@@ -146,9 +151,9 @@ class Conditions(Words):
     def _missing(self) -> Broken:
         last = self.last
         if last is None:
-            return self.stumble(SYNTAX_ERROR.at(Span(0, 0), "expected a comparison or a call"))
+            return self.broken(SYNTAX_ERROR.at(Span(0, 0), "expected a comparison or a call"))
         message = f"expected a comparison or a call after {quoted(last.text.rstrip())}"
-        self.stumble(SYNTAX_ERROR.at(last.span, message))
+        self.fatal_error(SYNTAX_ERROR.at(last.span, message))
         return Broken(Span(last.span.end, last.span.end))
 
     def _operand(self, node: Node) -> Expression:
@@ -160,24 +165,23 @@ class Conditions(Words):
         if kind == "comparison":
             return self._comparison(node)
         if kind == "name":
-            return self.stumble(_bare_name(self.word(Role.VARIABLE, node)))
-        if kind != "junk":
+            return self.broken(_bare_name(self.word(Role.VARIABLE, node)))
+        if kind != "error_characters":
             self.word(Role.CONSTANT, node)
-            self.hopeless |= kind == "unclosed"
-        return self.stumble(SYNTAX_ERROR.at(span, f"expected a variable or a call, found {_shown(node.text)}"))
+        finding = SYNTAX_ERROR.at(span, f"expected a variable or a call, found {_shown(node.text)}")
+        return self.broken(finding, can_resume=kind != "error_string")
 
     def _group(self, node: Node) -> Expression:
         opening, *parts = self.parts(node)
         span = self.word(Role.OPENER, opening).span
         if self._depth >= limits.NESTING:
-            self.hopeless = True
-            return self.stumble(too_deep(span))
+            return self.broken(too_deep(span), can_resume=False)
         closing = parts.pop() if parts[-1].expr_name == "close_bracket" else None
         self._depth += 1
         inner = self._sequence(parts)
         self._depth -= 1
         if closing is None:
-            self.stumble(SYNTAX_ERROR.at(span, "this `(` is never closed by a `)`"))
+            self.fatal_error(SYNTAX_ERROR.at(span, "this `(` is never closed by a `)`"))
             return Group(span.to(inner.span), inner)
         return Group(span.to(self.word(Role.CLOSER, closing).span), inner)
 
@@ -187,11 +191,11 @@ class Conditions(Words):
         opening = self.builder.span(parts["open_bracket"])
         if "close_bracket" not in parts:
             fix = replace(Span(opening.end, opening.end), ")")
-            return self.stumble(SYNTAX_ERROR.at(opening, f"expected `)` after {quoted(name.text + '(')}", fix=fix))
+            return self.broken(SYNTAX_ERROR.at(opening, f"expected `)` after {quoted(name.text + '(')}", fix=fix))
         closing = self.word(Role.CLOSER, parts["close_bracket"])
         if "arguments" in parts:
             span = self.builder.span(parts["arguments"])
-            self.report(codes.FUNCTION_ARGUMENTS.at(span, "a function takes no arguments", fix=replace(span, "")))
+            self.error(codes.FUNCTION_ARGUMENTS.at(span, "a function takes no arguments", fix=replace(span, "")))
         return Call(name.span.to(closing.span), name)
 
     def _comparison(self, node: Node) -> Expression:
@@ -200,7 +204,7 @@ class Conditions(Words):
         comparator = self.word(Role.COMPARATOR, middle)
         span = self.builder.span(node)
         if variable.role is Role.CONSTANT:
-            return self.stumble(_reversed(span, variable, comparator, rest[0].text if rest else ""))
+            return self.broken(_reversed(span, variable, comparator, rest[0].text if rest else ""))
         before, file = comparator, None
         if rest and rest[0].expr_name == "list":
             file = self.builder.span(rest[0])
@@ -208,10 +212,10 @@ class Conditions(Words):
             before = self.word(Role.KEYWORD, keyword)
             if before.key != "file:":
                 fix = replace(before.span, "file:", safe=True)
-                self.report(SYNTAX_ERROR.at(before.span, 'a list is written `file:"path"`', fix=fix))
+                self.error(SYNTAX_ERROR.at(before.span, 'a list is written `file:"path"`', fix=fix))
         if not rest:
             message = f"expected a {'path' if file else 'constant'} in double quotes after {quoted(before.text)}"
-            return self.stumble(SYNTAX_ERROR.at(before.span, message))
+            return self.broken(SYNTAX_ERROR.at(before.span, message))
         constant = self._constant(rest[0])
         return Comparison(span, variable, comparator, constant, file) if constant else Broken(span)
 
@@ -219,17 +223,17 @@ class Conditions(Words):
         text, span = node.text, self.word(Role.CONSTANT, node).span
         if node.expr_name == "quoted":
             return Constant(span, text[1:-1])
-        if node.expr_name == "unclosed":
-            self.hopeless = True
-            self.stumble(codes.UNCLOSED_QUOTE.at(span, 'this text is not closed by a `"` on its line'))
-        elif node.expr_name == "misquoted":
+        if node.expr_name == "error_string":
+            finding = codes.UNCLOSED_QUOTE.at(span, 'this text is not closed by a `"` on its line')
+            self.fatal_error(finding, can_resume=False)
+        elif node.expr_name == "error_quotes":
             fix = replace(span, _in_quotes(text[1:-1]), safe=not text[:-1].endswith("\\"))
-            self.report(codes.WRONG_QUOTES.at(span, 'a constant takes straight double quotes (`"`)', fix=fix))
+            self.error(codes.WRONG_QUOTES.at(span, 'a constant takes straight double quotes (`"`)', fix=fix))
         elif text.lower() in VARIABLES:
-            self.stumble(SYNTAX_ERROR.at(span, "two variables cannot be compared; the right side is a constant"))
+            self.fatal_error(SYNTAX_ERROR.at(span, "two variables cannot be compared; the right side is a constant"))
         else:
             fix = replace(span, _in_quotes(text.removesuffix('"')))
-            self.stumble(codes.WRONG_QUOTES.at(span, f"{quoted(text)} must be in double quotes", fix=fix))
+            self.fatal_error(codes.WRONG_QUOTES.at(span, f"{quoted(text)} must be in double quotes", fix=fix))
         return None
 
 

@@ -1,14 +1,16 @@
 """Checks what can be told from one condition alone: the types of its comparisons, and their constants."""
 
+import re
 from collections.abc import Iterator
 
 from rulels.core.diagnostics import Finding, Fix, replace
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.catalog import COMPARATORS, VARIABLES, Variable, comparators_for
-from rulels.dialects.drweb.nodes import Comparison, Constant, Expression, Not, Word, walk
-from rulels.dialects.drweb.values import BadValueError, read_network, read_time
+from rulels.dialects.drweb.data.catalog import COMPARATORS, VARIABLES, Variable, comparators_for
+from rulels.dialects.drweb.data.values import BadValueError, read_network, read_time
+from rulels.dialects.drweb.syntax.nodes import Comparison, Constant, Expression, Not, Word, walk
+from rulels.kit.regex_findings import regex_finding
 
 # Words that give away which variable is meant, where the spelling is not close or is closer to another.
 _HINTS = {
@@ -33,6 +35,8 @@ _MEANT = {
 }
 # By type and operator: what to write inside `!( )` instead.
 _OPPOSITES = {("string", "!~"): "~", ("string", "!="): "==", ("cidr", "!="): "<<=", ("cidr", "!<<="): "<<="}
+# Not `file://`, which is a URL.
+_LIST_IN_QUOTES = re.compile(r"file:\s*+(?!//)[\w/.]", re.IGNORECASE)
 _NOUNS = {"string": "a string", "cidr": "an address (cidr)", "time": "a time"}
 
 
@@ -50,11 +54,11 @@ def is_typed(comparison: Comparison) -> bool:
 
 
 def check_condition(condition: Expression) -> Iterator[Finding]:
-    for each in walk(condition):
-        if isinstance(each, Comparison):
-            yield from _check(each)
-        elif isinstance(each, Not) and each.bare and isinstance(each.operand, Comparison):
-            yield _bare_negation(each.operand)
+    for node in walk(condition):
+        if isinstance(node, Comparison):
+            yield from _check(node)
+        elif isinstance(node, Not) and node.bare and isinstance(node.operand, Comparison):
+            yield _bare_negation(node.operand)
 
 
 def _check(comparison: Comparison) -> Iterator[Finding]:
@@ -65,6 +69,8 @@ def _check(comparison: Comparison) -> Iterator[Finding]:
         yield _mistyped(comparison, variable)
     elif comparison.file:
         return
+    elif comparison.comparator.text in ("~", "==") and _LIST_IN_QUOTES.match(comparison.constant.text):
+        yield _quoted_list(comparison)
     elif variable.type == "time":
         yield from _check_time(comparison.constant)
     elif variable.type == "cidr":
@@ -145,17 +151,25 @@ def _check_network(constant: Constant) -> Iterator[Finding]:
 
 
 def _check_pattern(constant: Constant) -> Iterator[Finding]:
-    from rulels.dialects.drweb.patterns import judge
+    from rulels.dialects.drweb.syntax.patterns import check_pattern
 
-    malformed, doubt = judge(constant.text)
-    if remark := malformed or doubt:
-        span = constant.place(remark.span)
-        fix = None if remark.replacement is None else replace(span, remark.replacement)
-        if malformed:
-            yield codes.INVALID_REGEX.at(span, f"malformed regular expression: {remark.message}", fix=fix)
-        else:
-            advice = "what the daemon makes of this depends on its regular expression library"
-            yield codes.DOUBTFUL_REGEX.at(span, remark.message, help=advice, fix=fix)
+    def locate(start: int, end: int) -> Span:
+        return constant.place(Span(start, end))
+
+    analysis = check_pattern(constant.text)
+    if error := analysis.error:
+        malformed = error._replace(message=f"malformed regular expression: {error.message}")
+        yield regex_finding(malformed, codes.INVALID_REGEX, locate)
+    for warning in analysis.warnings:
+        advice = "what the daemon makes of this depends on its regular expression library"
+        yield regex_finding(warning, codes.DOUBTFUL_REGEX, locate, help=advice)
+
+
+def _quoted_list(comparison: Comparison) -> Finding:
+    constant = comparison.constant
+    name = constant.raw[len("file:") :].lstrip()
+    message = f"inside the quotes, `file:` is plain text: no list {quoted(name)} is read"
+    return codes.QUOTED_LIST.at(constant.span, message, fix=replace(constant.span, f'file:"{name}"'))
 
 
 def _check_url(comparison: Comparison) -> Iterator[Finding]:

@@ -1,16 +1,21 @@
 """The file as a whole: its sections, functions and rules. Spans here count from the start of the file."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, Severity
+from rulels.core.host import Host
 from rulels.core.parsing.blocks import Block, nest
-from rulels.core.parsing.pieces import Piece, Pieces
-from rulels.core.text import Span
+from rulels.core.parsing.pieces import Piece, Pieces, parse
+from rulels.core.text import Source, Span
+from rulels.core.wording import one_line
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.comparisons import check_condition, is_typed
-from rulels.dialects.drweb.nodes import (
+from rulels.dialects.drweb.model.comparisons import check_condition, is_typed
+from rulels.dialects.drweb.model.lists import Lists
+from rulels.dialects.drweb.model.parameters import check_global, check_mime_rule, check_override
+from rulels.dialects.drweb.syntax.nodes import (
     Call,
     Close,
     Comparison,
@@ -25,7 +30,7 @@ from rulels.dialects.drweb.nodes import (
     Word,
     walk,
 )
-from rulels.dialects.drweb.parameters import check_global, check_mime_rule, check_override
+from rulels.dialects.drweb.syntax.reader import READER
 
 
 class Facts(NamedTuple):
@@ -44,9 +49,9 @@ def facts_of(piece: Piece[Parsed]) -> Facts:
         inside = list(walk(condition)) if condition else []
         piece.memo = Facts(
             findings,
-            not piece.failed and all(each.severity is not Severity.ERROR for each in findings),
-            [each for each in inside if isinstance(each, Call)],
-            [each for each in inside if isinstance(each, Comparison) and each.file and is_typed(each)],
+            not piece.failed and all(finding.severity is not Severity.ERROR for finding in findings),
+            [node for node in inside if isinstance(node, Call)],
+            [node for node in inside if isinstance(node, Comparison) and node.file and is_typed(node)],
         )
     facts: Facts = piece.memo
     return facts
@@ -103,6 +108,10 @@ class Branch(NamedTuple):
     body: "list[Rule | Assignment]"
     sound: bool
 
+    def title(self, text: str) -> str:
+        condition = f"if {one_line(self.condition.span.of(text), 69)}" if self.condition else ""
+        return f"{'else' if self.otherwise else ''} {condition}".strip()
+
 
 class Rule(NamedTuple):
     """An `if` and each `else` that follows it."""
@@ -126,8 +135,15 @@ def placed(word: Word, base: int) -> Word:
     return Word(word.role, word.span.shift(base), word.text)
 
 
+def load(source: Source, host: Host) -> "Model":
+    return Model(source, host, host.cached(source, "pieces", partial(parse, READER, source.text)))
+
+
 class Model:
-    def __init__(self, pieces: Pieces[Parsed]) -> None:
+    def __init__(self, source: Source, host: Host, pieces: Pieces[Parsed]) -> None:
+        self.source = source
+        self.sources = (source,)
+        self.lists = Lists(host, source.path.parent)
         self.pieces = pieces
         self.parts = list(_parts(pieces))
         self.conditions: list[Condition] = []
@@ -148,6 +164,9 @@ class Model:
             if self.loads(self.functions[key].body):
                 self.usable.add(key)
 
+    def words(self) -> Iterator[Word]:
+        return (placed(word, start) for start, piece in self.pieces for word in piece.value.words)
+
     def loads(self, condition: Condition) -> bool:
         """Whether it is free of errors, and so is every function that it comes to."""
         return condition.facts.sound and all(call.name.key in self.usable for call in condition.facts.calls)
@@ -155,7 +174,7 @@ class Model:
     def _read(self, part: Part) -> None:
         blocks, findings = nest(part.pieces, _brace)
         self._unopened = []
-        self.rules += [each for each in self._body(blocks, part.span.end, top=True) if isinstance(each, Rule)]
+        self.rules += [rule for rule in self._body(blocks, part.span.end, top=True) if isinstance(rule, Rule)]
         # A rule that lacks its `{` has an error already, and explains one `}` too many after it.
         self._unopened.sort(reverse=True)
         for finding in findings:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from rulels.core.evaluation import Event, EventError
 from rulels.core.wording import did_you_mean, quoted
-from rulels.dialects.drweb.catalog import VARIABLES
-from rulels.dialects.drweb.comparisons import suggest_variable
-from rulels.dialects.drweb.values import BadValueError, read_address, read_time, show_time
+from rulels.dialects.drweb.data.catalog import VARIABLES
+from rulels.dialects.drweb.data.values import BadValueError, read_address, read_time, show_time
+from rulels.dialects.drweb.model.comparisons import suggest_variable
 
 _EXAMPLE = '{"request_ip": "10.0.0.7", "system_time": "14:05"}'
 

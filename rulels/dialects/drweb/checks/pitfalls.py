@@ -6,11 +6,11 @@ from rulels.core.diagnostics import Finding, Related
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.catalog import PARAMETERS
-from rulels.dialects.drweb.model import Assignment, Branch, Condition, Model, Rule
-from rulels.dialects.drweb.nodes import Chain, Comparison, Expression, MimeMarker, Section, Setting
-from rulels.dialects.drweb.parameters import SWITCHES
-from rulels.dialects.drweb.ranges import Reasoner
+from rulels.dialects.drweb.data.catalog import PARAMETERS
+from rulels.dialects.drweb.model.configuration import Assignment, Branch, Condition, Model, Rule
+from rulels.dialects.drweb.model.parameters import SWITCHES
+from rulels.dialects.drweb.model.ranges import Reasoner
+from rulels.dialects.drweb.syntax.nodes import Chain, Comparison, Expression, MimeMarker, Section, Setting
 
 _SUBJECTS = {
     "system_time": "time of day",
@@ -92,13 +92,13 @@ def _undocumented(rule: Rule, *, nested: bool) -> Iterator[Finding]:
 
 def _second_assignments(branch: Branch) -> Iterator[Finding]:
     first: dict[str, Assignment] = {}
-    for each in branch.body:
-        if isinstance(each, Assignment) and each.sound:
-            name = each.setting.name
-            if (earlier := first.setdefault(name.key, each)) is not each:
+    for assignment in branch.body:
+        if isinstance(assignment, Assignment) and assignment.sound:
+            name = assignment.setting.name
+            if (earlier := first.setdefault(name.key, assignment)) is not assignment:
                 message = f"this block sets {quoted(name.text)} already, and the first assignment wins"
                 related = [Related(earlier.span, "first set here")]
-                yield codes.DUPLICATE_SETTING.at(each.span, message, related=related, faded=True)
+                yield codes.DUPLICATE_SETTING.at(assignment.span, message, related=related, faded=True)
 
 
 def settled_parts(reasoner: Reasoner, condition: Condition) -> list[Finding]:

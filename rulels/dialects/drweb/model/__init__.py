@@ -1,0 +1,1 @@
+"""The file as the daemon holds it after loading, with its lists."""
