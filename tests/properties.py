@@ -12,15 +12,18 @@ from hypothesis import strategies as st
 from rulels import dialects
 from rulels.core.diagnostics import Severity
 from rulels.core.evaluation import EventError
+from rulels.core.formatting import FormatError
 from rulels.core.parsing import shortcuts
 from rulels.core.text import Span
 from rulels.workspace import results
 from rulels.workspace.decoding import Decoded
+from rulels.workspace.formatting import formatted
 from rulels.workspace.workspace import Workspace
 from tests.support import SAMPLES
 
 NOW = datetime(2026, 3, 5, 6, 7, 8, tzinfo=UTC)
 TOKEN = re.compile(r"\w+|[^\w\s]")
+GAPS = ["", " ", "   ", "\t", "\n", "\n\n\n\n  "]
 NOISE = [
     *"\"'`(){}[]<>;,:=$%@#&|!\\/*-.\n\r\t \0",
     "/*",
@@ -93,6 +96,23 @@ def _run(document, selection, event):
     for where in (*(step.location for step in result.steps), *(site.location for site in evaluator.sites())):
         assert 0 <= where.span.start <= where.span.end <= len(where.source.text)
     return json.dumps(results.full(document.dialect.id, evaluator, result), allow_nan=False)
+
+
+def assert_formats_soundly(dialect, name, text):
+    """Returns the formatted text, or None for one that is refused for its errors."""
+    session = Session(dialect, name)
+    document = session.show(text)
+    errors = sorted(each.code for each in document.findings() if each.severity is Severity.ERROR)
+    try:
+        once = formatted(session.workspace, document).text
+    except FormatError as refusal:
+        assert errors and "bug in rulels" not in str(refusal), text
+        return None
+    document = session.show(once)
+    assert sorted(each.code for each in document.findings() if each.severity is Severity.ERROR) == errors, text
+    assert formatted(session.workspace, document).text == once, text
+    assert "".join(once.split()) == "".join(text.split()), text
+    return once
 
 
 def edited(data, text):
@@ -175,6 +195,17 @@ class Properties:
                 assert exercise(session.show(head + tail), []) == exercise(
                     Session(self.dialect, name).show(head + tail), []
                 )
+
+    def test_formatting_keeps_the_meaning_and_twice_equals_once(self):
+        @given(st.sampled_from(self.corpus()), st.data())
+        def check(sample, data):
+            name, text = sample
+            blanks = [found.span() for found in re.finditer(r"\s+", text)]
+            for start, end in sorted(data.draw(st.sets(st.sampled_from(blanks), max_size=4)), reverse=True):
+                text = text[:start] + data.draw(st.sampled_from(GAPS)) + text[end:]
+            assert_formats_soundly(self.dialect, name, edited(data, text)[0] if data.draw(st.booleans()) else text)
+
+        check()
 
     def test_a_deleted_token_disturbs_only_nearby(self):
         strays = []

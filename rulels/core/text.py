@@ -25,6 +25,10 @@ class Span(NamedTuple):
         """Whether a cursor at `offset` is inside or at either edge."""
         return self.start <= offset <= self.end
 
+    def meets(self, other: "Span") -> bool:
+        """Whether they overlap, or one ends where the other starts."""
+        return self.start <= other.end and other.start <= self.end
+
     def covers(self, other: "Span") -> bool:
         return self.start <= other.start and other.end <= self.end
 

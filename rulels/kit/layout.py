@@ -73,20 +73,31 @@ class Layout:
         self._indent = indent
         self._line_width = line_width
         self._tokens: list[_Token] = []
-        self._comments: list[Span] = []
+        self._comment_ends: dict[int, int] = {}
         self._gap = _Gap.LINE
         self._scope = _Scope(None, 0)
         self._closed_block: _Scope | None = None
 
     def comments(self, spans: Iterable[Span]) -> None:
         """At any time and in any order, without their line breaks. Each stays after its code, or on its own line."""
-        self._comments += spans
+        for span in spans:
+            self._comment_ends[span.start] = span.end
 
     def token(self, span: Span) -> None:
         """Text that stays exactly as it is. It may hold blanks and line breaks; an empty one is passed over."""
         if span.end > span.start:
             self._tokens.append(_Token(*span, self._gap, self._scope, self._closed_block or self._scope))
             self._gap, self._closed_block = _Gap.NONE, None
+
+    def mark(self, text: str) -> bool:
+        """The token `text`, if that is what comes next, after white space and the comments that are known so far."""
+        at = self._tokens[-1].end if self._tokens else 0
+        while at < len(self.text) and (self.text[at] in _BLANKS or at in self._comment_ends):
+            at = self._comment_ends.get(at, at + 1)
+        is_next = self.text.startswith(text, at)
+        if is_next:
+            self.token(Span(at, at + len(text)))
+        return is_next
 
     def space(self) -> None:
         self._gap = max(self._gap, _Gap.SPACE)
@@ -137,7 +148,8 @@ class Layout:
     def edits(self) -> list[Edit]:
         last_gap = _Gap.KEEP if self._gap is _Gap.KEEP else _Gap.LINE
         end = _Token(len(self.text), len(self.text), last_gap, self._scope, self._closed_block or self._scope)
-        printer = _Printer(self.text, [*self._tokens, end], sorted(self._comments), self._indent, self._line_width)
+        comments = sorted(Span(*comment) for comment in self._comment_ends.items())
+        printer = _Printer(self.text, [*self._tokens, end], comments, self._indent, self._line_width)
         return printer.edits()
 
 

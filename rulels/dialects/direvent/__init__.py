@@ -10,7 +10,7 @@ from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
 from rulels.dialects.direvent.data import DROP_IN
-from rulels.kit.analysis import Evaluation, Ide, ModelDialect
+from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
 
 if TYPE_CHECKING:
     from rulels.dialects.direvent.model.configuration import Model
@@ -59,6 +59,11 @@ class Direvent(ModelDialect["Model"]):
         from rulels.dialects.direvent.ide import IDE
 
         return IDE
+
+    def formatter(self) -> "Formatter[Model]":
+        from rulels.dialects.direvent.format import FORMATTER
+
+        return FORMATTER
 
 
 DIALECT = Direvent()

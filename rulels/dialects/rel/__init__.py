@@ -9,7 +9,7 @@ from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
 from rulels.dialects.rel.data.recognition import holds_xml_rule, starts_with_definition
-from rulels.kit.analysis import Evaluation, Ide, ModelDialect
+from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
 
 if TYPE_CHECKING:
     from rulels.dialects.rel.model.rules import Model
@@ -55,6 +55,11 @@ class Rel(ModelDialect["Model"]):
         from rulels.dialects.rel.ide import IDE
 
         return IDE
+
+    def formatter(self) -> "Formatter[Model]":
+        from rulels.dialects.rel.format import FORMATTER
+
+        return FORMATTER
 
 
 DIALECT = Rel()

@@ -3,6 +3,7 @@
 from rulels.core.diagnostics import Code, Severity
 
 ARGUMENT_COUNT = Code("argument-count", Severity.ERROR)
+ARRAY_AS_TEXT = Code("array-as-text", Severity.WARNING)
 CAPITALISED_BOOLEAN = Code("capitalised-boolean", Severity.WARNING)
 CHAINED_COMPARISON = Code("chained-comparison", Severity.WARNING)
 COMMENT = Code("comment", Severity.ERROR)
@@ -32,6 +33,7 @@ REPEATED_PREFIX = Code("repeated-prefix", Severity.ERROR)
 RESERVED_WORD = Code("reserved-word", Severity.ERROR)
 SEMICOLON_IN_FILTER = Code("semicolon-in-filter", Severity.ERROR)
 STRAY_CHARACTER = Code("stray-character", Severity.ERROR)
+STRSTR_AS_POSITION = Code("strstr-as-position", Severity.WARNING)
 UNCLOSED_BRACKET = Code("unclosed-bracket", Severity.ERROR)
 UNCLOSED_STRING = Code("unclosed-string", Severity.ERROR)
 UNKNOWN_ARGUMENT = Code("unknown-argument", Severity.ERROR)

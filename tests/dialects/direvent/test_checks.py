@@ -160,3 +160,9 @@ def test_later_releases_keep_adjacent_strings_apart():
 def test_the_version_must_be_a_release():
     with pytest.raises(TableError, match="release"):
         direvent.dialect.read_options(Table({"version": "5"}, "direvent"))
+
+
+def test_a_comment_that_swallows_lines_which_end_in_cr_is_named():
+    text = "# uploads\rwatcher {\r path /a;\r command /bin/x;\r}\r"
+    direvent.fires("carriage-return", text, on="# uploads", says="part of it")
+    assert direvent.error_lines(text) == []

@@ -223,3 +223,15 @@ def test_a_misspelt_mime_marker_is_one_error(start, end):
     text = f"[Icapd]\n{start}\n* scan all\n{end}\n"
     assert drweb.codes(text) == ["syntax-error"]
     assert drweb.codes(drweb.fixed("syntax-error", text)) == []
+
+
+def test_a_list_name_inside_the_quotes_is_a_warning():
+    drweb.fires("quoted-list", rule('request_url ~ "file:blocked.txt"'))
+    drweb.quiet("quoted-list", rule('request_url ~ "^file://"'))
+
+
+@pytest.mark.parametrize(("first", "second", "shadowed"), [("8", "16", True), ("16", "8", False)])
+def test_an_exception_below_its_general_rule_is_a_warning(first, second, shadowed):
+    text = f'[match]\nif request_ip <<= "10.0.0.0/{first}" {{\n BlockAll = Yes\n}}\n'
+    text += f'if request_ip <<= "10.0.0.0/{second}" {{\n BlockAll = No\n}}\n'
+    assert drweb.codes(text) == ["shadowed-rule"] * shadowed

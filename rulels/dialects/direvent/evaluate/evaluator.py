@@ -2,14 +2,14 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Site, Step, StepKind, skipped_notes
+from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Scenario, Site, Step, StepKind, skipped_notes
 from rulels.core.regexes import RegexError
 from rulels.core.text import Location
 from rulels.core.wording import listed, quoted, truncated
-from rulels.dialects.direvent.evaluate import environment
+from rulels.dialects.direvent.evaluate import environment, scenarios
 from rulels.dialects.direvent.evaluate.events import FileEvent, read_event
 from rulels.dialects.direvent.evaluate.matching import Matcher, WatcherMatch
 from rulels.dialects.direvent.model.configuration import Model, Watcher, overlapping_paths
@@ -39,6 +39,20 @@ class DireventEvaluator(Evaluator):
 
     def sites(self) -> Sequence[Site]:
         return list(self._sites.values())
+
+    def delivery(self, target: str) -> str:
+        return "handled by"
+
+    def scenarios_for(self, site: Site) -> Iterable[Scenario]:
+        for watcher, own in self._sites.items():
+            if own is site:
+                yield from scenarios.around(watcher)
+
+    def scenarios_near(self, edited: Sequence[Location]) -> Iterable[Scenario]:
+        for watcher in self._watchers:
+            source, span = watcher.node.location
+            if any(at.source.path == source.path and at.span.meets(span) for at in edited):
+                yield from scenarios.around(watcher)
 
     def run(self, event: Event, *, trace: bool = False) -> Result:
         file_event = read_event(event, self._model.home)

@@ -1,7 +1,7 @@
 """The four tests that an event must pass for a watcher to fire: path, depth, event and name."""
 
 from collections.abc import Sequence
-from os.path import commonpath
+from posixpath import commonpath
 from typing import NamedTuple
 
 from rulels.core.regexes import RegexError

@@ -1,12 +1,13 @@
-"""A sample event for each watcher, chosen so that the watcher fires."""
+"""Makes up events: one that fires a watcher, and others on both sides of each of its tests."""
 
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, product
 
 from rulels.core import regexes
 from rulels.core.assist import Sample
+from rulels.core.evaluation import Scenario
 from rulels.core.regexes.examples import LETTERS, text_for
 from rulels.core.text import Source
 from rulels.dialects.direvent.data import catalog
@@ -17,6 +18,7 @@ _NAMES = ("example.txt", "example", "EXAMPLE.TXT", "1", ".example", "x_y-z.1")
 _ONLY_IN_FOLDERS = ("CREATE", "MOVED_TO", "delete", "DELETE", "MOVED_FROM")
 _LONGEST = 255
 _MOST_PATTERNS = 20
+_MOST_LEVELS = 20
 
 
 def samples(model: Model, source: Source) -> Iterator[Sample]:
@@ -26,6 +28,24 @@ def samples(model: Model, source: Source) -> Iterator[Sample]:
     yield Sample.of_file(_event(first) if first else {"path": "/srv/example.txt", "event": "create"})
     for span, watcher in own.items():
         yield Sample(span, "Evaluate this watcher", _event(watcher))
+
+
+def around(watcher: Watcher) -> Iterator[Scenario]:
+    """The first should fire it. Each of the others differs from that one in its folder, its name or its event."""
+    first = _event(watcher)
+    folder, _, name = first["path"].rpartition("/")
+    paths = [first["path"]]
+    for watched in watcher.paths[:_MOST_PATTERNS]:
+        top, depth = watched.setting.text.rstrip("/"), min(watched.depth or 0, _MOST_LEVELS)
+        paths += [f"{top}/{'folder/' * levels}{name}" for levels in sorted({0, 1, 2, depth, depth + 1})]
+        paths.append(watched.setting.text)
+    patterns = [read_pattern(setting.text) for setting in watcher.all("file")[:_MOST_PATTERNS]]
+    for guess in (guess for pattern in patterns for guess in _guesses(pattern)):
+        paths += [f"{folder}/{each}" for each in (guess, guess.swapcase(), f"{guess}.1", f"old-{guess}", f".{guess}")]
+    paths += [f"{folder}/{each}" for each in _NAMES]
+    events = [name for name, event in catalog.EVENTS.items() if event.family != "bsd"]
+    for path, event in chain(product(dict.fromkeys(paths), [first["event"]]), product([first["path"]], events)):
+        yield Scenario({"path": path, "event": event}, title=f"{event} {path}")
 
 
 def _event(watcher: Watcher) -> dict[str, str]:

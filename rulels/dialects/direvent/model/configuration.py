@@ -2,8 +2,8 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from os.path import normpath
 from pathlib import Path
+from posixpath import normpath
 from typing import NamedTuple
 
 from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity
@@ -53,7 +53,9 @@ class Watched(NamedTuple):
 
 
 def absolute(name: str, home: Path) -> str:
-    return "/" + normpath(name if name.startswith("/") else f"{home}/{name}").lstrip("/")
+    """The daemon's paths are POSIX on every system, so a drive is left out."""
+    folder = home.as_posix().removeprefix(home.drive)
+    return "/" + normpath(name if name.startswith("/") else f"{folder}/{name}").lstrip("/")
 
 
 def folders_above(path: str) -> Iterator[tuple[int, str]]:

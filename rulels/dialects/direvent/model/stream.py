@@ -82,11 +82,14 @@ class Stream:
         self.items.append(Placed(source, 0, None))
         for finding in refuse_encoding(source, "direvent"):
             self._report(source, finding)
-        carriage_return, done = None, 0
+        carriage_return, done, has_carriage_returns = None, 0, "\r" in source.text
         for start, piece in self.pieces_of(source):
             chunk = piece.value
             if carriage_return is None and chunk.carriage_return is not None:
                 carriage_return = start + chunk.carriage_return
+            for comment in chunk.comments if has_carriage_returns else ():
+                if endless := _endless_comment(source.text, comment.shift(start)):
+                    self._report(source, endless)
             if start < done:
                 continue
             if chunk.includes and chunk.items:
@@ -282,6 +285,17 @@ class Stream:
                     )
                     return
                 yield self._expanded(included, Span(0, len(included.text)), list(self.pieces_of(included))).text
+
+
+def _endless_comment(text: str, comment: Span) -> Finding | None:
+    written = comment.of(text)
+    first_line, _, rest = written.partition("\r")
+    if written.startswith("/*") or not rest.strip():
+        return None
+    message = "a carriage return (CR) ends no line for direvent, so the lines after this comment are part of it"
+    span = Span(comment.start, comment.start + len(first_line))
+    finding = codes.CARRIAGE_RETURN.at(span, message, help="save the file with LF line ends")
+    return finding._replace(severity=Severity.WARNING)
 
 
 def _carriage_return(source: Source, at: int) -> Finding:

@@ -82,7 +82,7 @@ class Scenarios:
         if any(isinstance(node, Comparison) and _edits_in(self._list(node), edited) for node in nodes):
             return True
         own = [span for source, span in edited if source.path == self._model.source.path]
-        return any(edit.start <= span.end and span.start <= edit.end for edit, span in product(own, spans))
+        return any(edit.meets(span) for edit, span in product(own, spans))
 
     def _nodes(self, goals: Iterable[_Goal]) -> Iterator[Expression]:
         """All that the goals consist of, the bodies of the functions that they call too."""

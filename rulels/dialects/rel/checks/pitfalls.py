@@ -16,8 +16,8 @@ from rulels.dialects.rel.syntax.nodes import COMPARISONS, LOGICAL, ORDERINGS, Ca
 _CONSTANTS = {BOOLEAN: "false", NUMBER: "0", STRING: '`""`'}
 
 
-def find(everything: Iterable[Expr], catalog: Catalog, result: Expr | None) -> Iterator[Finding]:
-    """For the nodes of one piece, whose root may be the final `result`. Calls to other pieces have no type here."""
+def find(everything: Iterable[Expr], catalog: Catalog) -> Iterator[Finding]:
+    """For the nodes of one piece. Calls to other pieces have no type here."""
     types, spellings = Types(catalog, {}), catalog.respellings()
     for node in everything:
         if isinstance(node, Chain):
@@ -25,7 +25,9 @@ def find(everything: Iterable[Expr], catalog: Catalog, result: Expr | None) -> I
         elif isinstance(node, Call):
             yield from _string_arguments(node)
             if node.name.text in nodes.SEARCHES:
-                yield from _event_as_value(node, types, result)
+                yield from _event_as_value(node, types)
+            elif node.name.text in ("strstr", "striequ"):
+                yield from _all_fields_as_text(node)
         elif nodes.reads_field(node):
             if isinstance(node, Name):
                 yield from _bare_name(node, catalog)
@@ -64,6 +66,7 @@ def _operators(chain: Chain, types: Types) -> Iterator[Finding]:
     if symbol in COMPARISONS:
         yield from _not_before_comparison(chain)
         yield from _chained_comparison(chain)
+        yield from _strstr_as_position(chain)
     elif symbol in LOGICAL:
         yield from _constant_tests(chain)
     else:
@@ -93,6 +96,28 @@ def _chained_comparison(chain: Chain) -> Iterator[Finding]:
         second = chain.operators[1]
         message = f"this `{second.text}` compares the true or false of the comparison before it"
         yield codes.CHAINED_COMPARISON.at(second.span, message, help="write `a < b and b < c`")
+
+
+def _strstr_as_position(chain: Chain) -> Iterator[Finding]:
+    left, right = (side.unbracketed() for side in chain.children[:2])
+    symbol = chain.operators[0].text
+    for call, other in ((left, right), (right, left)):
+        if isinstance(call, Call) and call.name.text == "strstr" and (number := _constant_number(other)) is not None:
+            sides = [(found, number) if call is left else (number, found) for found in (False, True)]
+            results = {values.to_string(values.apply(symbol, *pair)) for pair in sides}
+            if len(results) == 1:
+                message = f"`strstr` is taken to give true or false, not a position, so this is always {results.pop()}"
+                where = chain.children[0].span.to(chain.children[1].span)
+                yield codes.STRSTR_AS_POSITION.at(where, message, help="use it as a test by itself: `strstr(a, b)`")
+
+
+def _all_fields_as_text(call: Call) -> Iterator[Finding]:
+    for argument in call.children:
+        node = argument.unbracketed()
+        last = node.children[-1] if isinstance(node, nodes.Access) else node
+        if nodes.reads_field(last) and last.text == nodes.ALL_FIELDS:
+            message = f"`*` is an array, and `{call.name.text}` takes only its first element, which is one field"
+            yield codes.ARRAY_AS_TEXT.at(node.span, message, help="name the fields, and join their tests with `or`")
 
 
 def _constant_tests(chain: Chain) -> Iterator[Finding]:
@@ -171,11 +196,11 @@ def _string_arguments(call: Call) -> Iterator[Finding]:
                 return
 
 
-def _event_as_value(call: Call, types: Types, result: Expr | None) -> Iterator[Finding]:
+def _event_as_value(call: Call, types: Types) -> Iterator[Finding]:
     node: Expr = call
     while isinstance(node.parent, nodes.Group):
         node = node.parent
-    wanted = BOOLEAN if node is result else types.wanted(node)
+    wanted = types.wanted(node)
     if wanted and wanted in _CONSTANTS:
         many = types.of(call) == array_of(EVENT)
         message = f"{'an array of events' if many else 'an event'} is always {_CONSTANTS[wanted]} as a {wanted}"

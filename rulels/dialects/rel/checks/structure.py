@@ -38,7 +38,7 @@ def summarize(part: Part) -> PieceSummary:
             catalog,
             [node for node in everything if isinstance(node, Call)],
             [node.span for node in everything if isinstance(node, nodes.Inserted)],
-            list(pitfalls.find(everything, catalog, part.item.roots[0] if isinstance(part.item, Statement) else None)),
+            list(pitfalls.find(everything, catalog)),
         )
     return known
 

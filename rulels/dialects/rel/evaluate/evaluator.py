@@ -1,22 +1,26 @@
 """Runs a rule against sample events."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding, Severity
-from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Site, skipped_notes
+from rulels.core.evaluation import Evaluator, Event, Outcome, Result, Scenario, Site, skipped_notes
 from rulels.core.text import Location
 from rulels.dialects.rel.data import values
+from rulels.dialects.rel.data.catalog import HISTORY
 from rulels.dialects.rel.data.values import Record, Value
+from rulels.dialects.rel.evaluate import scenarios
 from rulels.dialects.rel.evaluate.events import Exporter, read_event
+from rulels.dialects.rel.evaluate.history import History, Window, longest_span
 from rulels.dialects.rel.evaluate.interpreter import Frame, Interpreter, Run, is_simulated
 from rulels.dialects.rel.model.rules import Model, Part, Rule, Script, Semicolon
 from rulels.dialects.rel.syntax import nodes
 from rulels.dialects.rel.syntax.nodes import Expr, Statement
 
-History = Sequence[tuple[int, Record]]
+# Gives the earlier events that pass the pre-filter.
+Kept = Callable[[], History]
 # Errors that leave no doubt about what to evaluate.
 _HARMLESS = ("missing-semicolon", "semicolon-in-filter")
 
@@ -63,6 +67,30 @@ class RuleEvaluator(Evaluator):
         where = self._result.locate(self._result.item.span) if self._result else Location(model.source, rule.span)
         self._name = "filter" if rule.body and rule.body.semicolon is Semicolon.FORBIDDEN else "rule"
         self._site = Site(f"the {self._name} matches", where, takes=True)
+        self.reset()
+
+    def reset(self) -> None:
+        self._count = 0
+        self._windows: tuple[Window, Window] | None = None
+
+    @property
+    def remembers(self) -> bool:
+        return self._windows is not None
+
+    @cached_property
+    def _span(self) -> float | None:
+        return longest_span([*self._rule.scripts, *self._scripts])
+
+    @cached_property
+    def _prefilter_searches(self) -> bool:
+        return self._prefilter is not None and longest_span([self._prefilter.script]) is not None
+
+    def scenarios_for(self, site: Site) -> Iterable[Scenario]:
+        node = next((node for node, own in self._branches.items() if own is site), None)
+        return scenarios.reaching(self._scripts, node)
+
+    def scenarios_near(self, edited: Sequence[Location]) -> Iterable[Scenario]:
+        return scenarios.near(self._scripts, [place.span for place in edited])
 
     @cached_property
     def _branches(self) -> dict[Expr, Site]:
@@ -74,35 +102,66 @@ class RuleEvaluator(Evaluator):
     def run(self, event: Event, *, trace: bool = False) -> Result:
         current, earlier = read_event(event)
         run = Run(trace=trace)
+        history, kept = self._earlier(run, current, earlier)
         outcome: list[tuple[Value, bool]] = [(None, False)]
-        run.attempt(lambda: outcome.append(self._evaluate(run, current, list(enumerate(earlier, 1)))))
+        run.attempt(lambda: outcome.append(self._evaluate(run, current, history, kept)))
+        self._remember(current, history)
         value, discarded = outcome[-1]
         exporter = Exporter(limits.EVALUATION_STEPS // 2, limits.EVENT_BYTES * 4)
         data = {"value": exporter.export(value), "type": values.type_name(value)}
         notes = [*self._notes, *run.notes]
         notes += ["the value is too large to show whole"] if exporter.cut else []
-        matched = values.to_boolean(value)
+        matched = self._is_match(value)
         reached = [self._branches[node] for node in run.reached if node in self._branches]
         reached += [self._site] if matched else []
         reached.sort(key=lambda site: site.location.span)
         return Result(matched, data, steps=run.steps, notes=notes, reached=reached, extra=discarded)
 
-    def _evaluate(self, run: Run, event: Record, history: History) -> tuple[Value, bool]:
+    def _is_match(self, value: Value) -> bool:
+        """A rule also matches by returning event records, though they convert to false."""
+        returns_events = self._name == "rule" and values.type_name(values.first(value)) == values.EVENT
+        return returns_events or values.to_boolean(value)
+
+    def _earlier(self, run: Run, event: Record, own: list[Record] | None) -> tuple[History, Kept]:
+        """What the pre-filter sees, and what the body sees. An event's `own` history replaces the remembered one."""
+        if own is not None or self._windows is None:
+            if self._windows:
+                run.note(f"the event has a `{HISTORY}` of its own, so the events that came before it do not count")
+            history = list(enumerate(own or (), 1))
+            return history, self._kept(run, history)
+        everything, passed = self._windows
+        for window in self._windows:
+            window.advance(event.time, run)
+        return everything.events, lambda: passed.events
+
+    def _remember(self, event: Record, history: History) -> None:
+        if self._span is None:
+            return
+        everything, passed = self._windows = self._windows or (Window(self._span), Window(self._span))
+        self._count += 1
+        run, passes = Run(trace=False), [False]
+        run.attempt(lambda: passes.append(self._passes(Interpreter(run, event, lambda: history, quiet=True))))
+        if passes[-1]:
+            passed.add(self._count, event)
+        if self._prefilter_searches:
+            everything.add(self._count, event)
+
+    def _evaluate(self, run: Run, event: Record, history: History, kept: Kept) -> tuple[Value, bool]:
         """The value, and whether the pre-filter discarded the event."""
         if self._prefilter and not self._passes(Interpreter(run, event, lambda: history)):
             return False, True
         if self._result is None:
             return None, False
-        interpreter = Interpreter(run, event, self._kept(run, history))
+        interpreter = Interpreter(run, event, kept)
         root, frame = self._result.item.roots[0], Frame(self._result, {})
         value = interpreter.value(root, frame)
-        interpreter.as_condition(root, frame, value)
+        interpreter.as_condition(root, frame, value, self._is_match(value))
         return value, False
 
     def _passes(self, interpreter: Interpreter) -> bool:
         return not self._prefilter or interpreter.test(self._prefilter.item.roots[0], Frame(self._prefilter, {}))
 
-    def _kept(self, run: Run, history: History) -> Callable[[], History]:
+    def _kept(self, run: Run, history: History) -> Kept:
         """The earlier events that pass the pre-filter, worked out when first asked for."""
 
         def before(number: int) -> History:

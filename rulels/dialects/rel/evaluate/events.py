@@ -16,13 +16,13 @@ _SECONDS = re.compile(r"-?[0-9]{1,18}")
 _PREVIEW_ITEMS, _PREVIEW_CHARACTERS = 50, 1000
 
 
-def read_event(event: Event) -> tuple[Record, list[Record]]:
-    """The event and its history. Raises `EventError`."""
+def read_event(event: Event) -> tuple[Record, list[Record] | None]:
+    """The event, and the history that it brings, if any. Raises `EventError`."""
     if isinstance(event, str):
         raise EventError(f"REL reads fields, not raw log lines: give the event as a JSON object, such as {_EXAMPLE}")
     history = event.get(HISTORY)
     if history is None:
-        history = []
+        return _record(event, 0), None
     if not isinstance(history, list) or not all(isinstance(earlier, dict) for earlier in history):
         raise EventError(f"`{HISTORY}` must be a list of earlier events, oldest first, such as [{_EXAMPLE}]")
     return _record(event, 0), [_record(earlier, 0) for earlier in history]

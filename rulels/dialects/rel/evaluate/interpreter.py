@@ -84,9 +84,9 @@ class Interpreter:
     def test(self, node: Expr, frame: Frame) -> bool:
         return self.as_condition(node, frame, self.value(node, frame))
 
-    def as_condition(self, node: Expr, frame: Frame, result: Value) -> bool:
-        """Read the value of `node` as a Boolean, and show it in the trace as a condition."""
-        truth, inner = to_boolean(result), node.unbracketed()
+    def as_condition(self, node: Expr, frame: Frame, result: Value, matches: bool = False) -> bool:
+        """Read the value of `node` as a Boolean, true anyway if it `matches`, and trace it as a condition."""
+        truth, inner = matches or to_boolean(result), node.unbracketed()
         if self._run.tracing and not self._quiet and not is_test(inner):
             if isinstance(result, bool) and not isinstance(inner, nodes.Literal) and self._run.steps:
                 self._run.steps.pop()

@@ -9,7 +9,8 @@ from rulels.core.text import Span
 from rulels.core.wording import listed, quoted
 from rulels.dialects.rel.data import values
 from rulels.dialects.rel.data.values import Record, Value
-from rulels.dialects.rel.evaluate.evaluator import History, RuleEvaluator, runnable
+from rulels.dialects.rel.evaluate.evaluator import Kept, RuleEvaluator, runnable
+from rulels.dialects.rel.evaluate.history import History
 from rulels.dialects.rel.evaluate.interpreter import Frame, Interpreter, Run
 from rulels.dialects.rel.model.origins import SelectionOrigin
 from rulels.dialects.rel.model.rules import Model, Rule, Script, Semicolon
@@ -48,9 +49,9 @@ class SelectionEvaluator(RuleEvaluator):
             if span.covers(node.span.shift(self._around.start))
         )
 
-    def _evaluate(self, run: Run, event: Record, history: History) -> tuple[Value, bool]:
+    def _evaluate(self, run: Run, event: Record, history: History, kept: Kept) -> tuple[Value, bool]:
         assert self._result is not None
-        interpreter = Interpreter(run, event, self._kept(run, history))
+        interpreter = Interpreter(run, event, kept)
         arguments = self._arguments(run, interpreter, event)
         if self._in_test and nodes.CANDIDATE in self._names and nodes.CANDIDATE not in event.fields:
             run.note("`Z` stands for the sample event itself, since the selection is inside a test")
