@@ -9,7 +9,7 @@ import click
 
 from rulels.cli.checking import Checker, Report
 from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace, rule_files
-from rulels.cli.options import format_option, workspace_options
+from rulels.cli.options import expand_wildcards, format_option, workspace_options
 from rulels.cli.reports import frames, machine
 from rulels.cli.terminal import Painter, UsageError, complain, inert_json, plain
 from rulels.core.diagnostics import Severity
@@ -31,7 +31,7 @@ class Options(NamedTuple):
 
 
 @click.command()
-@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@click.argument("paths", nargs=-1, callback=expand_wildcards, metavar="[PATH]...")
 @format_option("json", "sarif", "github")
 @click.option("--fail-on", type=click.Choice(["error", "warning"]), default="error", help="What gives exit status 1.")
 @click.option("--ignore", metavar="CODE", multiple=True, help="Do not report this code.")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import click
 
 from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace
-from rulels.cli.options import format_option, workspace_options
+from rulels.cli.options import expand_wildcards, format_option, workspace_options
 from rulels.cli.replay import Batch, Logs, log_options, shown_name
 from rulels.cli.reports.diff import as_markdown, as_text
 from rulels.cli.terminal import Painter, UsageError, complain, inert_json
@@ -47,7 +47,7 @@ class Options(NamedTuple):
 
 
 @click.command()
-@click.argument("paths", nargs=-1, metavar="(OLD NEW | --base REV [PATH]...)")
+@click.argument("paths", nargs=-1, callback=expand_wildcards, metavar="(OLD NEW | --base REV [PATH]...)")
 @click.option("--base", metavar="REV", help="Compare the working tree with this git revision.")
 @log_options
 @click.option("--exit-code", is_flag=True, help="Exit with 1 if any event fares differently.")

@@ -12,7 +12,7 @@ import click
 
 from rulels import dialects
 from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace
-from rulels.cli.options import format_option, workspace_options
+from rulels.cli.options import expand_wildcards, format_option, workspace_options
 from rulels.cli.replay import Logs, log_options
 from rulels.cli.reports.entries import entry
 from rulels.cli.reports.evaluation import result_lines
@@ -56,7 +56,7 @@ class _Rules(NamedTuple):
 
 @click.command()
 @click.argument("file", required=False)
-@click.argument("more_events", nargs=-1, metavar="")
+@click.argument("more_events", nargs=-1, callback=expand_wildcards, metavar="")
 @click.option("--expr", metavar="TEXT", help="Evaluate this expression instead of a file.")
 @click.option("--event", metavar="JSON", help="The event, as a JSON object.")
 @click.option("--line", metavar="TEXT", help="The event, as a raw log line.")

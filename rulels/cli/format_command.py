@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import click
 
 from rulels.cli.inputs import STDIN, explaining, mention_guesses, named_file, new_workspace, rule_files
-from rulels.cli.options import workspace_options
+from rulels.cli.options import expand_wildcards, workspace_options
 from rulels.cli.terminal import Painter, UsageError, complain, plain
 from rulels.core.formatting import FormatError
 from rulels.core.text import Source
@@ -42,7 +42,7 @@ class Options(NamedTuple):
 
 
 @click.command()
-@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@click.argument("paths", nargs=-1, callback=expand_wildcards, metavar="[PATH]...")
 @click.option("--check", is_flag=True, help="Write nothing; name the files that would change, and exit with 1.")
 @click.option("--diff", is_flag=True, help="Write nothing; print what would change, and exit with 1.")
 @click.option("--modernize", is_flag=True, help="Also rewrite old directives and actions, where the meaning stays.")

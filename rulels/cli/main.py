@@ -1,7 +1,6 @@
 """The `rulels` command: reads the arguments, and imports only the command that they ask for."""
 
 import contextlib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -79,10 +78,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def run() -> NoReturn:
     """The entry point: whatever happens, the user sees a message or nothing, and never a traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Buffered even under PYTHONUNBUFFERED, which many containers set; a live stream is flushed line by line.
-            stream.reconfigure(errors="backslashreplace", write_through=stream is sys.stderr)
+    process.prepare_streams()
     process.collect_rarely(short_lived=sys.argv[1:2] == ["check"])
     try:
         status = main(sys.argv[1:])

@@ -1,6 +1,8 @@
 """The options that several commands share."""
 
-from collections.abc import Callable
+import glob
+import sys
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
@@ -27,3 +29,15 @@ def workspace_options(command: F) -> F:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def expand_wildcards(_context: click.Context, _parameter: click.Parameter, names: Sequence[str]) -> tuple[str, ...]:
+    """A callback for file names. The shells of Windows leave `*.conf` to the program."""
+    if sys.platform != "win32":
+        return tuple(names)
+    return tuple(found for name in names for found in _matching(name) or [name])
+
+
+def _matching(pattern: str) -> list[str]:
+    """As everywhere on Windows, `[` is an ordinary character."""
+    return sorted(glob.glob(pattern.replace("[", "[[]"), recursive=True)) if {"*", "?"} & set(pattern) else []

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar, cast
 import click
 
 from rulels.cli.inputs import STDIN, mention_guesses
-from rulels.cli.options import F
+from rulels.cli.options import F, expand_wildcards
 from rulels.cli.terminal import UsageError, complain
 from rulels.cli.workers import parallel_map
 from rulels.core.evaluation import Evaluator, Event, EventError
@@ -31,7 +31,11 @@ def log_options(command: F) -> F:
     """`--events`, and the options that say how its events arrive."""
     options = (
         click.option(
-            "--events", metavar="FILE", multiple=True, help="A log, or - for standard input. May be repeated."
+            "--events",
+            metavar="FILE",
+            multiple=True,
+            callback=expand_wildcards,
+            help="A log, or - for standard input. May be repeated.",
         ),
         click.option("--events-format", type=click.Choice(FORMATS), help="The form of the logs (default: detected)."),
         click.option(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import click
 
 from rulels.cli.inputs import explaining, mention_guesses, named_file, new_workspace, recognised, walked
-from rulels.cli.options import format_option, workspace_options
+from rulels.cli.options import expand_wildcards, format_option, workspace_options
 from rulels.cli.reports import tests as report
 from rulels.cli.reports.evaluation import where
 from rulels.cli.terminal import Painter, UsageError, complain, inert_json, inert_xml
@@ -43,7 +43,7 @@ class Options(NamedTuple):
 
 
 @click.command()
-@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@click.argument("paths", nargs=-1, callback=expand_wildcards, metavar="[PATH]...")
 @click.option("--update", is_flag=True, help="Record the results as the expectations.")
 @click.option("--generate", is_flag=True, help="Add a test for each rule and branch that no test reaches.")
 @click.option("--coverage", is_flag=True, help="List the rules and branches that no sample reaches.")

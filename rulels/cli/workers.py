@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import takewhile
@@ -35,8 +36,8 @@ def _follow_parent() -> None:
 
 
 def _cores() -> int:
-    """Where there is no fork, one process does it all."""
-    if not hasattr(os, "fork"):
+    """Where there is no fork, or it is not safe, as on macOS, one process does it all."""
+    if not hasattr(os, "fork") or sys.platform == "darwin":
         return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

@@ -4,6 +4,7 @@ from rulels.core.diagnostics import Code, Severity
 
 BYTE_ORDER_MARK = Code("byte-order-mark", Severity.ERROR)
 ERROR_IN_INCLUDE = Code("error-in-include", Severity.ERROR)
+FILE_TOO_LARGE = Code("file-too-large", Severity.ERROR)
 INCLUDE_CYCLE = Code("include-cycle", Severity.ERROR)
 INCLUDE_LIMIT = Code("include-limit", Severity.ERROR)
 INCLUDE_NOT_VISIBLE = Code("include-not-visible", Severity.WARNING)

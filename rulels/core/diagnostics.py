@@ -89,27 +89,6 @@ class Code(NamedTuple):
         return Finding(severity or self.severity, self.name, span, message, help, fix, tuple(related), faded)
 
 
-def error(
-    code: str, span: Span, message: str, *, help: str = "", fix: Fix | None = None, related: Iterable[Related] = ()
-) -> Finding:
-    """The real program refuses this, or prints an error for it."""
-    return Finding(Severity.ERROR, code, span, message, help, fix, tuple(related))
-
-
-def warning(
-    code: str,
-    span: Span,
-    message: str,
-    *,
-    help: str = "",
-    fix: Fix | None = None,
-    related: Iterable[Related] = (),
-    faded: bool = False,
-) -> Finding:
-    """It loads, but is deprecated or almost surely not what was meant."""
-    return Finding(Severity.WARNING, code, span, message, help, fix, tuple(related), faded)
-
-
 def replace(span: Span, text: str, *, safe: bool = False, title: str = "") -> Fix:
     """The fix that puts `text` in place of `span`; an empty span inserts and an empty text removes."""
     if not title:

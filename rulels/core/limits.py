@@ -1,6 +1,9 @@
 """The bounds on input. Beyond one, the product refuses with a message instead of hanging or running out of memory."""
 
 FILE_BYTES = 32 * 1024 * 1024
+FILE_LINES = 1_000_000
+# Words and punctuation marks in one text of rules.
+TOKENS = 2_000_000
 EVENT_BYTES = 1024 * 1024
 # Of blocks, brackets and elements. Chains (`else if`, `or`) are flat and have no bound.
 NESTING = 200

@@ -1,6 +1,7 @@
 """Every process-wide setting that rulels changes."""
 
 import gc
+import io
 import os
 import re
 import sys
@@ -17,6 +18,20 @@ _TURNS_PER_COLLECTION = 50
 def allow_deep_nesting() -> None:
     """Called before the first parse."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+
+
+def prepare_streams() -> None:
+    """What is written to a closed stream is dropped. Windows gives a pipe a code page, in which text would be lost."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            wants_utf_8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+            # Buffered even under PYTHONUNBUFFERED, which many containers set; a live stream is flushed line by line.
+            stream.reconfigure(
+                encoding="utf-8" if wants_utf_8 else None, errors="backslashreplace", write_through=name == "stderr"
+            )
 
 
 def run_in_background() -> None:

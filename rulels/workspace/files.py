@@ -33,13 +33,21 @@ def unreadable(failure: OSError | ValueError) -> UnreadableError:
 
 def read_limited(stream: BinaryIO) -> bytes:
     data = stream.read(limits.FILE_BYTES + 1)
-    if len(data) > limits.FILE_BYTES:
-        raise too_large()
+    _refuse_too_large(data)
     return data
 
 
 def too_large() -> UnreadableError:
     return UnreadableError(f"it is larger than {limits.FILE_BYTES >> 20} MB, the most we read")
+
+
+def _refuse_too_large(content: str | bytes) -> None:
+    if len(content) > limits.FILE_BYTES:
+        raise too_large()
+    if len(content) > limits.FILE_LINES:
+        data = content if isinstance(content, bytes) else content.encode("ascii", "ignore")
+        if max(data.count(b"\n"), data.count(b"\r")) > limits.FILE_LINES:
+            raise UnreadableError(f"it has more than {limits.FILE_LINES:,} lines, the most we read")
 
 
 class Files:
@@ -105,8 +113,7 @@ class Files:
         """Raises `UnreadableError`. For a file that is open under another name, the source has that other path."""
         if (buffer := self._buffer(path)) is None:
             return self.read_saved(path, code_page)
-        if len(buffer.text) > limits.FILE_BYTES:
-            raise too_large()
+        _refuse_too_large(buffer.text)
         return buffer
 
     def read_saved(self, path: Path, code_page: str = "") -> Source:
@@ -118,8 +125,7 @@ class Files:
             data = self.disk.read_bytes(path)
         except (OSError, ValueError) as failure:
             raise unreadable(failure) from None
-        if len(data) > limits.FILE_BYTES:
-            raise too_large()
+        _refuse_too_large(data)
         source = self._source(path, decode(data, code_page), cached and cached.source)
         self._cache[path] = _Cached(stamp, code_page, source)
         return source

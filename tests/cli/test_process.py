@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import pytest
 
+from rulels.cli.workers import parallel_map
 from tests.support import EXAMPLE, RULELS
 
 LINE = b"<38>Oct 11 22:14:15 web1 sshd[7]: Failed password\n"
@@ -61,3 +62,13 @@ def test_text_that_the_terminal_cannot_show_is_escaped():
     command = [*RULELS, "eval", "rsyslog.conf", "--line", LINE.strip() + " Ж".encode() + b"\xff"]
     ran = subprocess.run(command, cwd=EXAMPLE, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (ran.returncode, ran.stderr) == (0, b"") and b"\\u0416" in ran.stdout
+
+
+def test_without_a_standard_output_there_is_no_traceback():
+    ran = subprocess.run(["sh", "-c", '"$@" >&-', "sh", *RULELS, "check"], cwd=EXAMPLE, capture_output=True)
+    assert ran.returncode == 0 and ran.stderr.startswith(b"Checked")
+
+
+def test_macos_gets_no_forked_workers(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert set(parallel_map(lambda _: os.getpid(), range(8), 4)) == {os.getpid()}

@@ -65,4 +65,5 @@ def test_every_recorded_file_keeps_its_meaning_and_formats_twice_as_once(dialect
     lines = (line for path in CONFORMANCE.rglob(f"{dialect}/*.jsonl") for line in path.read_bytes().splitlines())
     cases = [case for case in map(json.loads, filter(bytes.strip, lines)) if "text" in case]
     files = {(case.get("name", dialects.get(dialect).default_name), case["text"]) for case in cases}
-    assert any([assert_formats_soundly(dialect, name, text) for name, text in sorted(files)])
+    results = [assert_formats_soundly(dialect, name, text) for name, text in sorted(files)]
+    assert any(results)

@@ -21,7 +21,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from parsimonious.nodes import Node
 
 from rulels.core import limits
-from rulels.core.codes import NESTING_TOO_DEEP, SYNTAX_ERROR, TOO_MANY_ERRORS
+from rulels.core.codes import FILE_TOO_LARGE, NESTING_TOO_DEEP, SYNTAX_ERROR, TOO_MANY_ERRORS
 from rulels.core.diagnostics import Finding, Severity
 from rulels.core.parsing.shortcuts import match_rule, memo_key
 from rulels.core.text import Span, common_ends
@@ -29,6 +29,7 @@ from rulels.core.wording import quoted
 
 T = TypeVar("T")
 LOOKAHEAD = 3
+_WORD_OR_MARK = re.compile(r"\w++|\S")
 _TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
 
 
@@ -134,7 +135,11 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     """Parse any text; never raises. `previous`, an earlier result of the same reader, only makes it faster."""
     if previous is not None and previous.text == text:
         return previous
-    if previous is None or _errors(previous.items, previous.flagged) >= limits.SYNTAX_ERRORS:
+    if _is_too_large(text):
+        message = f"this has more than {limits.TOKENS:,} words and marks, the most we read, so it is not checked"
+        finding = FILE_TOO_LARGE.at(Span(0, 1), message, help="split it into several files")
+        return Pieces(text, [_give_up(reader, text, 0, reader.first_rule, finding)], [0], [0])
+    if previous is None or _was_given_up(previous):
         previous = Pieces("", [], [], [])
     old_items, old_starts = previous.items, previous.starts
     same_head, same_tail = common_ends(previous.text, text)
@@ -164,12 +169,21 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
             flagged.append(len(items))
             errors += piece.failed
             if errors >= limits.SYNTAX_ERRORS:
-                piece = _give_up(reader, text, position, rule)
+                piece = _give_up(reader, text, position, rule, _too_many_errors())
         items.append(piece)
         starts.append(position)
         position += piece.length
         rule = piece.next_rule
     return Pieces(text, items, starts, flagged)
+
+
+def _is_too_large(text: str) -> bool:
+    return len(text) > limits.TOKENS and any(islice(_WORD_OR_MARK.finditer(text), limits.TOKENS, None))
+
+
+def _was_given_up(pieces: Pieces[T]) -> bool:
+    last = pieces.items[-1].findings if pieces.items else ()
+    return any(finding.code in (FILE_TOO_LARGE.name, TOO_MANY_ERRORS.name) for finding in last)
 
 
 def _errors(items: list[Piece[T]], flagged: list[int]) -> int:
@@ -226,10 +240,13 @@ def too_deep(span: Span) -> Finding:
     return NESTING_TOO_DEEP.at(span, f"this is nested more than {limits.NESTING} levels deep, the most we read")
 
 
-def _give_up(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
-    builder = Builder(text, start, rule)
+def _too_many_errors() -> Finding:
     message = f"{limits.SYNTAX_ERRORS:,} errors so far: the rest of the file is not read"
-    finding = TOO_MANY_ERRORS.at(Span(0, 1), message, help="check that the dialect is the right one")
+    return TOO_MANY_ERRORS.at(Span(0, 1), message, help="check that the dialect is the right one")
+
+
+def _give_up(reader: Reader[T], text: str, start: int, rule: str, finding: Finding) -> Piece[T]:
+    builder = Builder(text, start, rule)
     builder.findings.append(finding)
     value = reader.broken(text[start], builder)
     builder.findings = [finding]

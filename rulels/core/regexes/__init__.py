@@ -17,7 +17,6 @@ __all__ = [
     "RegexAnalysis",
     "RegexError",
     "RegexFinding",
-    "Report",
     "check_pcre",
     "check_posix",
     "pcre",
@@ -25,7 +24,6 @@ __all__ = [
 ]
 
 _CACHED = 512
-Report = RegexAnalysis
 
 
 @lru_cache(maxsize=8 * _CACHED)

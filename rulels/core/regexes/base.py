@@ -28,21 +28,13 @@ class RegexAnalysis(NamedTuple):
     extensions: tuple[RegexFinding, ...] = ()
     groups: int = 0
 
-    @property
-    def fault(self) -> RegexFinding | None:
-        return self.error
-
-    @property
-    def doubts(self) -> tuple[RegexFinding, ...]:
-        return self.warnings
-
 
 class RegexError(Exception):
     """A pattern cannot be compiled, or a match ran out of time (kind `timeout`). The text is fit for users."""
 
     def __init__(self, finding: RegexFinding) -> None:
         super().__init__(finding.message)
-        self.finding = self.remark = finding
+        self.finding = finding
 
 
 class Nesting:

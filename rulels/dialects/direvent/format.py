@@ -50,6 +50,8 @@ def _lay_out(model: Model, source: Source, layout: Layout) -> None:
                 layout.mark(";")
     while blocks:
         blocks.pop().close()
+    if any(piece.value.cut_off for piece in pieces.items):
+        layout.keep()
 
 
 def _value(value: Value, start: int, layout: Layout) -> None:

@@ -18,7 +18,7 @@ def _holds_elements(element: Element) -> bool:
 
 
 def _syntax_errors(model: Model, source: Source) -> Iterator[Finding]:
-    found = list(model.document.errors) if model.document else []
+    found = list(model.findings)
     found += (script.origin.finding(finding) for script in model.scripts() for finding in script.pieces.findings())
     return (finding for finding in found if finding.severity is Severity.ERROR)
 

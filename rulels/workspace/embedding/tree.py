@@ -44,10 +44,6 @@ class Choice:
         self.role = role
         self.branches: list[Branch] = []
 
-    @property
-    def has_else(self) -> bool:
-        return self.branches[-1].condition is None
-
 
 class Template:
     """`definitions` are the bodies of macros, which are no part of `root`. With `errors`, the tree is a best guess.

@@ -128,7 +128,7 @@ def test_every_conversion(value):
         {"A": value},
         [*expected, [] if value is None else [string(value)]],
     )
-    assert rel.evaluate("A", {"A": value})["matched"] is boolean(value)
+    assert rel.evaluate("A", {"A": value}, name="a.filter.rel")["matched"] is boolean(value)
 
 
 @given(

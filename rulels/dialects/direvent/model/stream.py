@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rulels.core import limits
 from rulels.core.codes import INCLUDE_LIMIT, MISSING_INCLUDE
-from rulels.core.diagnostics import Diagnostic, Finding, Severity, error, warning
+from rulels.core.diagnostics import Diagnostic, Finding, Severity
 from rulels.core.host import Host
 from rulels.core.includes import Includes, is_glob, locate
 from rulels.core.parsing.pieces import Piece, Pieces

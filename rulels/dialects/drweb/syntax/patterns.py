@@ -12,6 +12,7 @@ _IGNORE_CASE = "(?i)"
 _GROUP, _BRACKETS, _ESCAPE = r"\((?:\\.|[^()\[\\])*+\)", r"\[\^?+\]?+[^\[\]]*+\]", r"\\."
 _SIMPLE = re.compile(rf"(?:{_GROUP}|{_BRACKETS}|{_ESCAPE}|[^()\[|\\])*+")
 _NOT_LITERAL = re.compile(rf"{_GROUP}|{_BRACKETS}|{_ESCAPE}|\{{[^}}]*+\}}?|[\w/-](?=\+*+[*?{{])")
+_PLAIN_RANGE = re.compile("[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]")
 _LITERAL_RUN = re.compile(r"[\w/-]+", re.ASCII)
 
 
@@ -30,7 +31,8 @@ def check_pattern(pattern: str) -> RegexAnalysis:
 def _check_posix(pattern: str) -> RegexAnalysis:
     analysis = check_posix(pattern, ignore_case=True)
     # Ignoring case, glibc takes `[a-Z]` and refuses `[Z-a]`; POSIX has it the other way round.
-    error = check_posix(pattern).error if "-" in pattern else analysis.error
+    may_mix_cases = "-" in _PLAIN_RANGE.sub("", pattern).partition("[")[2]
+    error = check_posix(pattern).error if may_mix_cases else analysis.error
     if error and error.kind not in _LEFT_OPEN:
         return RegexAnalysis(error)
     warnings = filter(None, (error, analysis.error, *analysis.warnings, *analysis.extensions))

@@ -50,7 +50,7 @@ def _condition(node: nodes.PropertyFilter) -> str:
     if operation in ("regex", "ereregex"):
         if operation == "regex" and not _SAME_IN_BOTH_SYNTAXES.fullmatch(value):
             raise StaysError("its regex is a basic one, and `re_match` would read it as an extended one")
-        if check_posix(value, extended=True).fault:
+        if check_posix(value, extended=True).error:
             raise StaysError("its regex is not valid, which `re_match` would refuse")
         return f"{'not ' if node.negated else ''}re_match(${name}, {literal})"
     test = f"${name} {operation} {literal}"
