@@ -117,6 +117,14 @@ def test_thousands_of_unclosed_marks_are_reported(tmp_path, case):
     assert json.loads(run(tmp_path, case, UNCLOSED[case], "check").stdout)["diagnostics"]
 
 
-def test_a_file_over_the_limit_is_refused(tmp_path):
-    ran = run(tmp_path, "rsyslog", "#" * (limits.FILE_BYTES + 1), "check")
-    assert ran.returncode == 2 and "larger than 32 MB" in ran.stderr
+@pytest.mark.parametrize(
+    ("unit", "limit", "status", "says"),
+    [
+        ("#", limits.FILE_BYTES, 2, "larger than 32 MB"),
+        ("\n", limits.FILE_LINES, 2, "more than 1,000,000 lines"),
+        ("stop ", limits.TOKENS, 1, "file-too-large"),
+    ],
+)
+def test_a_file_over_a_limit_is_refused(tmp_path, unit, limit, status, says):
+    ran = run(tmp_path, "rsyslog", "*.* /a\n" + unit * limit, "check")
+    assert ran.returncode == status and says in ran.stderr + ran.stdout

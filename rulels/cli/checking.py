@@ -14,7 +14,7 @@ from rulels.core.codes import ERROR_IN_INCLUDE
 from rulels.core.diagnostics import Diagnostic, Finding, Severity
 from rulels.core.text import Source
 from rulels.workspace.document import Document
-from rulels.workspace.embedding.forms import Form
+from rulels.workspace.forms import Form
 from rulels.workspace.workspace import Workspace
 
 # A file costs about as much as this many bytes of its text, and starting workers about as much as the second figure.

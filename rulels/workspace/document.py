@@ -9,7 +9,7 @@ from rulels.core.codes import ERROR_IN_INCLUDE
 from rulels.core.diagnostics import Diagnostic, Finding, Severity
 from rulels.core.dialect import Analysis, Dialect
 from rulels.core.text import Source
-from rulels.workspace.embedding.forms import Form
+from rulels.workspace.forms import Form
 from rulels.workspace.host import WatchingHost
 from rulels.workspace.ignores import apply_ignores
 

@@ -11,8 +11,8 @@ from rulels.core.dialect import Analysis
 from rulels.core.host import UnreadableError
 from rulels.core.tables import Table
 from rulels.core.text import Source
-from rulels.workspace.embedding.forms import TEMPLATE_SUFFIXES, Form, form_of, marks, rendered_path
 from rulels.workspace.files import Files, absolute, matches_glob
+from rulels.workspace.forms import TEMPLATE_SUFFIXES, Form, form_of, marks, rendered_path
 from rulels.workspace.settings import Settings
 from rulels.workspace.walk import checkout_of
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from rulels import dialects
 from rulels.core.dialect import Dialect
 from rulels.core.text import Source
-from rulels.workspace.embedding import forms
-from rulels.workspace.embedding.forms import Form
+from rulels.workspace import forms
 from rulels.workspace.embedding.hints import might_hold_rules
+from rulels.workspace.forms import Form
 from rulels.workspace.settings import Settings
 
 # A folder walk looks inside only these, so that a README that quotes some rules is not taken for them.
@@ -87,8 +87,9 @@ def _embedded_dialect(path: Path, text: str, form: Form) -> Dialect | None:
     is_claimed = any(dialect.claims(forms.rendered_path(path)) for dialect in dialects.every())
     if not is_claimed and not might_hold_rules(text, is_yaml=form is Form.YAML):
         return None
+    from rulels.workspace.embedding.extraction import units_of
     from rulels.workspace.embedding.tags import TagError
-    from rulels.workspace.embedding.units import Context, units_of
+    from rulels.workspace.embedding.units import Context
 
     try:
         units = units_of(Source(path, text), form, Context(None))

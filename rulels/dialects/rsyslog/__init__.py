@@ -9,18 +9,19 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
+from rulels.dialects.rsyslog.data import DROP_IN
 from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
 
 if TYPE_CHECKING:
     from rulels.core.holes import Filling
     from rulels.dialects.rsyslog.model.configuration import Model
 
-DROP_IN = "rsyslog.d"
 # How any statement may start. A text without one is not worth loading the grammar for.
 _STATEMENT = r"(?im)^[ \t]*(?:\$[a-z]|:[$a-z]|[\w*,]+\.[\w*!=]|(?:if|foreach|call)\b|\w*set\s+\$|\w+\s*\()"
 _BSD_BLOCK = r"(?m)^#?[!+][-+\w*@,./]+[ \t\r]*$"
 # What only a main file does: it reads the machine's own log, or it includes the drop-ins.
 _READS_LOCAL_LOG = r'(?im)^[ \t]*(?:\$ModLoad[ \t]+|module\s*\(\s*load\s*=\s*")(?:imuxsock|imjournal)\b'
+_OPENS_WITH_IF = r"(?:\s++|#[^\n]*+)*+if\s*+[($]"
 _HAS_ACTION = r"(?im)^[^#\n]*(?:\baction\s*\(|\.[\w*!=]+[ \t]+(?:-?[/?]|[@:|]))"
 _INCLUDES_DROP_INS = r'(?im)^(?:\$IncludeConfig[ \t]+|include\s*\(\s*file\s*=\s*")\S*rsyslog\.d/\*'
 
@@ -40,12 +41,13 @@ class Rsyslog(ModelDialect["Model"]):
 
     def confirms(self, path: Path, text: str) -> bool:
         """Supervisor, logrotate and others name a file of their own after the service that it is about."""
-        if DROP_IN in path.parts[:-1] or re.search(_READS_LOCAL_LOG, text):
+        if DROP_IN in path.parts[:-1] or re.search(_READS_LOCAL_LOG, text) or re.match(_OPENS_WITH_IF, text):
             return True
         from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
 
         evidence = weigh(text)
-        return set(evidence) != {Evidence.FOREIGN}
+        # One word alone is a first statement that is still being typed.
+        return set(evidence) != {Evidence.FOREIGN} or text.strip().isalpha()
 
     def resembles(self, text: str) -> bool:
         if not re.search(_STATEMENT, text):

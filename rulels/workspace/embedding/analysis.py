@@ -16,10 +16,10 @@ from rulels.workspace import codes
 from rulels.workspace.embedding.checking import Trial, UnitChecker
 from rulels.workspace.embedding.derived import derived_offset, written_copies, written_location, written_span
 from rulels.workspace.embedding.fixes import written_edit
-from rulels.workspace.embedding.forms import Form
 from rulels.workspace.embedding.host import UnitHost
 from rulels.workspace.embedding.tags import Role, TagError
 from rulels.workspace.embedding.units import Unit
+from rulels.workspace.forms import Form
 from rulels.workspace.host import WatchingHost
 
 if TYPE_CHECKING:

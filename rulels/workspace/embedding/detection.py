@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from rulels.core.diagnostics import Finding, Severity
 from rulels.core.holes import Stretches
 from rulels.core.text import Span
-from rulels.workspace.embedding import forms
+from rulels.workspace import forms
 
 _NAME = re.compile(r"[A-Za-z_]\w*+")
 _VALUE_CODES = ("invalid-value", "invalid-number")

@@ -4,7 +4,7 @@ import re
 
 from rulels.core.diagnostics import Edit, Fix
 from rulels.core.text import Source, Span
-from rulels.workspace.embedding import forms
+from rulels.workspace import forms
 from rulels.workspace.embedding.derived import DerivedSource
 from rulels.workspace.embedding.units import Unit
 

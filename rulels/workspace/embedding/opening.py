@@ -7,10 +7,9 @@ from rulels.core.diagnostics import Finding
 from rulels.core.dialect import Analysis, Dialect
 from rulels.core.text import Source, Span
 from rulels.core.wording import quoted
-from rulels.workspace import codes
-from rulels.workspace.embedding import forms
+from rulels.workspace import codes, forms
 from rulels.workspace.embedding.detection import telling_mark
-from rulels.workspace.embedding.forms import Form
+from rulels.workspace.forms import Form
 from rulels.workspace.host import WatchingHost
 
 
@@ -37,8 +36,9 @@ def _embedded(
 ) -> Analysis | None:
     """None for a YAML file without rules in a scalar, which may be the dialect's own YAML form."""
     from rulels.workspace.embedding.analysis import EmbeddedAnalysis
+    from rulels.workspace.embedding.extraction import units_of
     from rulels.workspace.embedding.tags import TagError
-    from rulels.workspace.embedding.units import context_of, units_of
+    from rulels.workspace.embedding.units import context_of
 
     try:
         units = units_of(source, form, context_of(host, source.path, dialect))

@@ -11,16 +11,17 @@ from rulels.core.dialect import Analysis
 from rulels.core.evaluation import Evaluator, EventError
 from rulels.core.text import Source, Span
 from rulels.core.wording import listed, quoted
-from rulels.workspace.embedding import forms, variants
+from rulels.workspace import forms
+from rulels.workspace.embedding import variants
 from rulels.workspace.embedding.checking import filled
 from rulels.workspace.embedding.derived import DerivedSource, derived_span, written_span
 from rulels.workspace.embedding.evaluator import EmbeddedEvaluator
-from rulels.workspace.embedding.forms import Form
 from rulels.workspace.embedding.host import UnitHost
 from rulels.workspace.embedding.tags import Role
 from rulels.workspace.embedding.tree import Choice, Hole
 from rulels.workspace.embedding.units import Unit, context_of, split, template_units
 from rulels.workspace.embedding.variants import Variant
+from rulels.workspace.forms import Form
 from rulels.workspace.host import WatchingHost
 
 # A tag that only names a variable: `@port`, `$port`, `.port` or `.Values.log.port`.

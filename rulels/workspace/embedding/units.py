@@ -11,12 +11,13 @@ from rulels import dialects
 from rulels.core.dialect import Dialect
 from rulels.core.holes import HOLE, Filling
 from rulels.core.text import Source, Span
-from rulels.workspace.embedding import forms, variants
+from rulels.workspace.embedding import variants
 from rulels.workspace.embedding.ansible import role_of
-from rulels.workspace.embedding.forms import Form
-from rulels.workspace.embedding.tags import Role, read_tags
+from rulels.workspace.embedding.lexers import read_tags
+from rulels.workspace.embedding.tags import Role
 from rulels.workspace.embedding.tree import Branch, Hole, Template
 from rulels.workspace.embedding.variants import Variant
+from rulels.workspace.forms import Form
 from rulels.workspace.host import WatchingHost
 
 _SAMPLES = 3
@@ -50,16 +51,6 @@ class Context(NamedTuple):
 
 def context_of(host: WatchingHost, path: Path, dialect: Dialect | None) -> Context:
     return Context(dialect, frozenset(host.settings.variables), role_of(host, path) is not None)
-
-
-def units_of(source: Source, form: Form, context: Context) -> list[Unit]:
-    """Raises `TagError` for a YAML file that cannot be read."""
-    if form is Form.YAML:
-        from rulels.workspace.embedding.yaml_scalars import yaml_units
-
-        return list(yaml_units(source, context))
-    path = forms.rendered_path(source.path)
-    return list(template_units(source, path, form, context))
 
 
 def template_units(source: Source, path: Path, form: Form, context: Context, *, part: bool = False) -> Iterator[Unit]:

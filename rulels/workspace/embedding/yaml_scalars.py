@@ -9,12 +9,13 @@ import yaml
 
 from rulels import dialects
 from rulels.core.text import Source, Span
-from rulels.workspace.embedding import forms
+from rulels.workspace import forms
 from rulels.workspace.embedding.derived import DerivedSource, Segment, written_span
-from rulels.workspace.embedding.forms import Form
 from rulels.workspace.embedding.hints import might_hold_rules
-from rulels.workspace.embedding.tags import Role, TagError, read_tags
+from rulels.workspace.embedding.lexers import read_tags
+from rulels.workspace.embedding.tags import Role, TagError
 from rulels.workspace.embedding.units import Context, Unit, template_units
+from rulels.workspace.forms import Form
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # The keys beside which another one names the file: Ansible's `copy`, cloud-init's `write_files`, Salt's `file.managed`.

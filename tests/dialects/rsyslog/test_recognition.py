@@ -91,3 +91,8 @@ def test_a_traditional_syslog_conf_is_left_alone(name, text, declined):
 )
 def test_a_main_file_is_named_or_shaped_so(name, text, is_main):
     assert DIALECT.is_main(Path("/x", name), text) == is_main
+
+
+@pytest.mark.parametrize("text", ["acti", "# mine\nif ( 1 then {\n"])
+def test_a_file_whose_only_statement_is_unfinished_is_still_rsyslogs(text):
+    assert DIALECT.confirms(Path("/x/rsyslog.conf"), text)

@@ -23,7 +23,7 @@ def applied_unasked(text):
         ('if $!a == "a" || $!b then /a', 'if $!a == "a" || "b" then /a'),
         ("if $!a = 1 then /a", "set $.a = $.b = 1;"),
         ("if %msg% == 1 then /a", "if %PORT% == 1 then /a"),
-        ("if %$!a% == 1 then /a", "if ${HOSTNAME} == 1 then /a"),
+        ("if %$!a% == 1 then /a", "if %Port% == 1 then /a"),
         ("if 1 # why\nthen /a", "if $msg contains #012\n'a' then /a"),
         ("if 1 # why\nthen /a", "set $.a = 10 // 2\n;"),
         ("// a note", "*.* //server/share stop"),

@@ -145,9 +145,8 @@ class Stream:
         if closes:
             message += ", and that ends the comment early"
         if include.name is not None and before == len(self.includes.findings):
-            self._report(
-                line.source, (error if closes else warning)("include-in-comment", line.span, message, help=advice)
-            )
+            severity = Severity.ERROR if closes else Severity.WARNING
+            self._report(line.source, codes.INCLUDE_IN_COMMENT.at(line.span, message, help=advice, severity=severity))
 
     def _resolve(self, where: Location, include: Include) -> list[Path]:
         """The files that an include names. Without any, the reason is reported."""

@@ -7,17 +7,10 @@ from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.data.catalog import PARAMETERS
-from rulels.dialects.drweb.model.configuration import Assignment, Branch, Condition, Model, Rule
+from rulels.dialects.drweb.model.configuration import Assignment, Branch, Model, Rule
 from rulels.dialects.drweb.model.parameters import SWITCHES
-from rulels.dialects.drweb.model.ranges import Reasoner
-from rulels.dialects.drweb.syntax.nodes import Chain, Comparison, Expression, MimeMarker, Section, Setting
-
-_SUBJECTS = {
-    "system_time": "time of day",
-    "request_ip": "address",
-    "request_username": "user name",
-    "request_url": "URL",
-}
+from rulels.dialects.drweb.model.ranges import Reasoner, settled_parts
+from rulels.dialects.drweb.syntax.nodes import MimeMarker, Section, Setting
 
 
 def pitfalls(model: Model) -> Iterator[Finding]:
@@ -99,28 +92,3 @@ def _second_assignments(branch: Branch) -> Iterator[Finding]:
                 message = f"this block sets {quoted(name.text)} already, and the first assignment wins"
                 related = [Related(earlier.span, "first set here")]
                 yield codes.DUPLICATE_SETTING.at(assignment.span, message, related=related, faded=True)
-
-
-def settled_parts(reasoner: Reasoner, condition: Condition) -> list[Finding]:
-    """The parts of a condition that can never hold, or never fail."""
-    findings: list[Finding] = []
-
-    def settled(part: Expression, variable: str, value: bool) -> None:
-        span, subject = part.span.shift(condition.base), _SUBJECTS[variable]
-        # `>= "0:00"` is the only way to say "always" in this language.
-        if value and isinstance(part, Comparison):
-            return
-        if value:
-            message = f"this always holds: every {subject} passes one of these tests"
-            findings.append(codes.ALWAYS_TRUE.at(span, message, help="`&&` asks for all of them"))
-        elif isinstance(part, Chain):
-            night = 'nothing wraps at midnight: a night is `system_time >= "23:00" || system_time <= "8:00"`'
-            advice = night if variable == "system_time" else "`||` asks for any one of them"
-            message = f"this can never hold: no {subject} passes all of these tests"
-            findings.append(codes.NEVER_TRUE.at(span, message, help=advice))
-        else:
-            findings.append(codes.NEVER_TRUE.at(span, "this can never hold: the clock runs from 0:00 to 23:59"))
-
-    if condition.facts.sound:
-        reasoner.bounds(condition.expression, settled)
-    return findings

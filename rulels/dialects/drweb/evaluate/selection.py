@@ -11,13 +11,12 @@ from rulels.core.host import Host
 from rulels.core.parsing.pieces import parse
 from rulels.core.text import Location, Source, Span
 from rulels.dialects.drweb import codes
-from rulels.dialects.drweb.checks import check_references
-from rulels.dialects.drweb.checks.pitfalls import settled_parts
 from rulels.dialects.drweb.data.catalog import VARIABLES
 from rulels.dialects.drweb.evaluate.events import read_event
 from rulels.dialects.drweb.evaluate.predicates import Compiler, Run
 from rulels.dialects.drweb.model.configuration import Condition, Model, facts_of
-from rulels.dialects.drweb.model.ranges import Reasoner
+from rulels.dialects.drweb.model.ranges import Reasoner, settled_parts
+from rulels.dialects.drweb.model.references import check_references
 from rulels.dialects.drweb.syntax.reader import CONDITION_READER, READER
 from rulels.kit.selection import ValueEvaluator, expression_diagnostics, refuse_errors, value_result
 

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from rulels.core.diagnostics import Finding
+from rulels.dialects.drweb import codes
 from rulels.dialects.drweb.data.values import END_OF_DAY, LAST_ADDRESS, BadValueError, read_network, read_time
 from rulels.dialects.drweb.model.comparisons import is_typed
-from rulels.dialects.drweb.model.configuration import Model
+from rulels.dialects.drweb.model.configuration import Condition, Model
 from rulels.dialects.drweb.syntax.nodes import Call, Chain, Comparison, Expression, Group, Not
 
 UNDEFINED_ADDRESS = -1
@@ -114,3 +116,36 @@ def _combined(operands: list[Bounds], needs_all: bool) -> Bounds:
 def _intersect(left: list[tuple[Any, Any]], right: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
     overlaps = {(max(a, c), min(b, d)) for a, b in left for c, d in right}
     return sorted((low, high) for low, high in overlaps if low <= high)
+
+
+def settled_parts(reasoner: Reasoner, condition: Condition) -> list[Finding]:
+    """The parts of a condition that can never hold, or never fail."""
+    findings: list[Finding] = []
+
+    def settled(part: Expression, variable: str, value: bool) -> None:
+        span, subject = part.span.shift(condition.base), _SUBJECTS[variable]
+        # `>= "0:00"` is the only way to say "always" in this language.
+        if value and isinstance(part, Comparison):
+            return
+        if value:
+            message = f"this always holds: every {subject} passes one of these tests"
+            findings.append(codes.ALWAYS_TRUE.at(span, message, help="`&&` asks for all of them"))
+        elif isinstance(part, Chain):
+            night = 'nothing wraps at midnight: a night is `system_time >= "23:00" || system_time <= "8:00"`'
+            advice = night if variable == "system_time" else "`||` asks for any one of them"
+            message = f"this can never hold: no {subject} passes all of these tests"
+            findings.append(codes.NEVER_TRUE.at(span, message, help=advice))
+        else:
+            findings.append(codes.NEVER_TRUE.at(span, "this can never hold: the clock runs from 0:00 to 23:59"))
+
+    if condition.facts.sound:
+        reasoner.bounds(condition.expression, settled)
+    return findings
+
+
+_SUBJECTS = {
+    "system_time": "time of day",
+    "request_ip": "address",
+    "request_username": "user name",
+    "request_url": "URL",
+}

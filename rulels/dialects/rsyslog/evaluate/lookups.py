@@ -7,8 +7,7 @@ from typing import NamedTuple
 from rulels.core.host import UnreadableError
 from rulels.core.includes import locate
 from rulels.core.regexes import RegexError, posix
-from rulels.dialects.rsyslog import DROP_IN
-from rulels.dialects.rsyslog.data import changes
+from rulels.dialects.rsyslog.data import DROP_IN, changes
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, node_text
 from rulels.dialects.rsyslog.evaluate.runtime.values import JsonString, Value, encoded, to_c_text, to_number

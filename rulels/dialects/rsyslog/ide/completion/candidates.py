@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from rulels.core.assist import Completion, Kind, file_completions
 from rulels.core.includes import is_glob, locate
 from rulels.core.text import Span
-from rulels.dialects.rsyslog import DROP_IN
-from rulels.dialects.rsyslog.data import catalog, descriptions
+from rulels.dialects.rsyslog.data import DROP_IN, catalog, descriptions
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
 from rulels.dialects.rsyslog.model.inference import Types, type_name
 from rulels.dialects.rsyslog.syntax import nodes

@@ -6,10 +6,10 @@ from rulels.core.assist import Completion, Kind
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog, changes, descriptions
 from rulels.dialects.rsyslog.data.descriptions import Description
-from rulels.dialects.rsyslog.data.descriptions.settings import module_of, settings_of, value_type
 from rulels.dialects.rsyslog.ide.completion import candidates
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
 from rulels.dialects.rsyslog.ide.completion.legacy import PROPERTY_NAME, in_parts
+from rulels.dialects.rsyslog.ide.parameters import module_of, settings_of, value_type
 from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.model.names import directive_kind, parameter_kind
 from rulels.dialects.rsyslog.syntax import nodes

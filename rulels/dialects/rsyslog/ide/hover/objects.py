@@ -4,9 +4,9 @@ from rulels.core.assist import Hover
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.data.descriptions import Description
-from rulels.dialects.rsyslog.data.descriptions.settings import module_of, settings_of, value_type
 from rulels.dialects.rsyslog.ide.hover.definitions import value_hover
 from rulels.dialects.rsyslog.ide.hover.pointer import Pointer, described, word_hover
+from rulels.dialects.rsyslog.ide.parameters import module_of, settings_of, value_type
 from rulels.dialects.rsyslog.ide.positions import find_at
 from rulels.dialects.rsyslog.model.inference import named_variable
 from rulels.dialects.rsyslog.syntax import nodes

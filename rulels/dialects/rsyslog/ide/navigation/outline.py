@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from rulels.core.assist import Kind, Link, Symbol, TokenType
 from rulels.core.includes import locate
 from rulels.core.text import Source, Span
-from rulels.dialects.rsyslog import DROP_IN
+from rulels.dialects.rsyslog.data import DROP_IN
 from rulels.dialects.rsyslog.ide.navigation.semantic_tokens import tokens_by_piece
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.files import File
