@@ -8,7 +8,7 @@ from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
-from rulels.dialects.rel.data.recognition import holds_xml_rule, starts_with_definition
+from rulels.dialects.rel.data.recognition import holds_xml_rule, is_other_programs, starts_with_definition
 from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Rel(ModelDialect["Model"]):
         return path.suffix.lower() in (".rel", ".xml")
 
     def confirms(self, path: Path, text: str) -> bool:
-        return path.suffix.lower() == ".rel" or holds_xml_rule(text)
+        return not is_other_programs(text) if path.suffix.lower() == ".rel" else holds_xml_rule(text)
 
     def resembles(self, text: str) -> bool:
         return holds_xml_rule(text) or starts_with_definition(text)

@@ -17,7 +17,7 @@ CASES = [
     ("z-outside-test", "select(true, Z.Span).N", "Z", ['select(Z.N, "1:00:00").N', "def f(Z) := { Z } f(1)"]),
     ("z-outside-test", "def f() := { Z.N } f()", "Z", ["select_filtered(Z.N = 1)", "e.Z"]),
     ("event-as-value", 'a and previous_lim(Z.N, "1:00:00")', "previous_lim", ['previous_lim(Z.N, "1:00:00").N']),
-    ("event-as-value", 'not (select(Z.N, "1:00:00"))', "select", ['(select(Z.N, "1:00:00"))']),
+    ("event-as-value", '(select(Z.N, "1:00:00"))', "select", ['(select(Z.N, "1:00:00"));']),
     ("array-as-text", 'strstr(*, "x")', "*", ['strstr(*[1], "x")', "count(*) > 1"]),
     ("array-as-text", 'striequ("x", e.*)', "e.*", ['striequ("x", e.a)']),
     ("strstr-as-position", "strstr(a, b) != -1", "strstr(a, b) != -1", ["strstr(a, b) = 0", "strstr(a, b) > 0"]),

@@ -72,3 +72,25 @@ def test_fields_have_the_types_of_the_rulebase():
     files = {"people.rb": 'version=2\nrule=:%name:word% %age:number{"format":"number"}%\n'}
     types = Types(rsyslog.analyse(ACTION, files=files).model)
     assert (types.of_variable("$!name"), types.of_variable("$!age")) == ({"string"}, {"number"})
+
+
+def test_mmnormalize_sets_the_fields_and_its_trace_leads_into_the_rulebase():
+    text = ACTION + 'if $parsesuccess == "OK" and $!age > 17 then /adults\n'
+    result = rsyslog.evaluate(text, {"msg": "ann 41"}, files=PEOPLE)
+    assert (
+        result["targets"],
+        result["variables"]["$!name"],
+    ) == (["/adults"], "ann")
+    assert any(step["path"].endswith("people.rb") for step in result["trace"])
+
+
+def test_pmnormalize_sets_properties():
+    text = 'module(load="pmnormalize")\n$RulesetParser own\n*.* /a\n'.replace(
+        "$Rules", 'parser(name="own" type="pmnormalize" rule=["rule=:%hostname:word% %msg:rest%"])\n$Rules'
+    )
+    assert rsyslog.evaluate(text, "web7 is up")["properties"]["hostname"] == "web7"
+
+
+def test_a_field_whose_name_holds_the_separator_is_no_variable():
+    result = rsyslog.evaluate(ACTION, {"msg": "1 2"}, files={"people.rb": "version=2\nrule=:%a:word% %b!c:word%\n"})
+    assert result["variables"] == {"$!a": "1"}

@@ -196,11 +196,18 @@ def _string_arguments(call: Call) -> Iterator[Finding]:
                 return
 
 
-def _event_as_value(call: Call, types: Types) -> Iterator[Finding]:
+def events_as_result(result: Expr, catalog: Catalog) -> Iterator[Finding]:
+    """For the final expression of a filter. A rule may return events."""
+    call = result.unbracketed()
+    if isinstance(call, Call) and call.name.text in nodes.SEARCHES:
+        yield from _event_as_value(call, Types(catalog, {}), BOOLEAN)
+
+
+def _event_as_value(call: Call, types: Types, wanted: str | None = None) -> Iterator[Finding]:
     node: Expr = call
     while isinstance(node.parent, nodes.Group):
         node = node.parent
-    wanted = types.wanted(node)
+    wanted = wanted or types.wanted(node)
     if wanted and wanted in _CONSTANTS:
         many = types.of(call) == array_of(EVENT)
         message = f"{'an array of events' if many else 'an event'} is always {_CONSTANTS[wanted]} as a {wanted}"

@@ -119,7 +119,8 @@ class RuleEvaluator(Evaluator):
 
     def _is_match(self, value: Value) -> bool:
         """A rule also matches by returning event records, though they convert to false."""
-        returns_events = self._name == "rule" and values.type_name(values.first(value)) == values.EVENT
+        is_rule = self._result is not None and self._result.script is self._rule.body and self._result.script.is_rule
+        returns_events = is_rule and values.type_name(values.first(value)) == values.EVENT
         return returns_events or values.to_boolean(value)
 
     def _earlier(self, run: Run, event: Record, own: list[Record] | None) -> tuple[History, Kept]:

@@ -10,7 +10,7 @@ from rulels.core.text import Location, Source, Span
 from rulels.core.wording import one_line
 from rulels.dialects.rel.data.catalog import Catalog
 from rulels.dialects.rel.model.origins import Origin
-from rulels.dialects.rel.syntax.nodes import Definition, Item, Statement
+from rulels.dialects.rel.syntax.nodes import Definition, Item, Statement, Terminator
 
 if TYPE_CHECKING:
     from rulels.core import xml
@@ -82,6 +82,12 @@ class Script:
                 self.functions.setdefault(name, defined)
         others = {name: function for name, function in catalog.functions.items() if name not in self.functions}
         self.catalog = catalog._replace(functions=others)
+
+    @property
+    def is_rule(self) -> bool:
+        """Whether it is surely the body of a rule, and no filter."""
+        is_closed = any(isinstance(part.item, Terminator) for part in self.parts[-2:])
+        return self.semicolon is Semicolon.REQUIRED or (self.semicolon is Semicolon.OPTIONAL and is_closed)
 
     def definitions(self) -> Iterator[Defined]:
         return (Defined(part, part.item) for part in self.parts if isinstance(part.item, Definition))

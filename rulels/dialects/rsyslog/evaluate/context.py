@@ -94,7 +94,7 @@ class Context:
         return values
 
     def rulebase(self, statement: Statement | None) -> Rulebase | None:
-        return None
+        return self.model.rulebases.get(statement) if statement else None
 
     def table(self, name: str) -> Table | str:
         """A lookup table, or the reason why it cannot be used."""

@@ -108,7 +108,8 @@ def listing(roots: Roots, *, spaced: bool) -> Iterator[tuple[str, str]]:
             yield prefix, shown(node_text(root, spaced=spaced))
     for prefix, parent in parents:
         for key, (spelling, node) in parent.members.items():
-            if key[-1:] == REPEAT:
+            # No variable's name leads to a key that holds a `!`.
+            if key[-1:] == REPEAT or b"!" in key:
                 continue
             name = prefix + shown(spelling)
             yield name, shown(node if type(node) is bytes else node_text(node, spaced=spaced))
