@@ -5,12 +5,10 @@ import json
 import math
 import re
 from fractions import Fraction
-from pathlib import Path
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rulels.dialects.rel import DIALECT
 from tests.support import Harness
 
 rel = Harness("rel")
@@ -197,10 +195,3 @@ def test_recovery_neither_hides_nor_invents_a_syntax_error(text, edits):
     found = [each.finding for each in rel.diagnostics(text.encode())]
     errors = [each for each in found if each.severity == "error" and each.code not in MEANING]
     assert (not errors) == in_the_language(text), errors
-
-
-@pytest.mark.parametrize(
-    "text", ['%% made by rebar\n{release, {"app", "1"}, []}.', "XH3\nH 9 areas 4 global symbols\n"]
-)
-def test_another_programs_rel_file_is_not_claimed(text):
-    assert not DIALECT.confirms(Path("app.rel"), text)

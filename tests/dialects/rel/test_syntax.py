@@ -1,5 +1,8 @@
+from pathlib import Path
+
 import pytest
 
+from rulels.dialects.rel import DIALECT
 from tests.support import Harness
 
 rel = Harness("rel")
@@ -224,3 +227,8 @@ def test_a_lost_bracket_is_put_on_the_call_that_lacks_it():
 
 def test_a_bracket_too_many_explains_one_short_call():
     assert rel.codes('count(select(strstr(Z.a), "x"), "1:00:00")) > 3') == ["unmatched-bracket"]
+
+
+@pytest.mark.parametrize("text", ['%% by rebar\n{release, {"app", "1"}, []}.', "XH3\nH 9 areas 4 global symbols\n"])
+def test_another_programs_rel_file_is_not_claimed(text):
+    assert not DIALECT.confirms(Path("app.rel"), text)

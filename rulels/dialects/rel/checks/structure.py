@@ -66,6 +66,8 @@ def check_script(script: Script) -> list[Finding]:
         found = summarize(part)
         call_errors = {call: error for call in found.calls if (error := calls.check(call))}
         local = [*without_consequences(part, call_errors), *_warnings(part, found)]
+        if part is script.result and not script.is_rule and not part.piece.failed:
+            local += pitfalls.events_as_result(part.item.roots[0], script.catalog)
         local += (errors.stray_character(nodes.PLACEHOLDER, span) for span in found.placeholders if _typed(part, span))
         findings += (finding.shift(part.start) for finding in local)
     return findings
