@@ -102,13 +102,17 @@ class Includes:
         """Some file was not read, so a name that nothing seems to define may be defined after all."""
         return bool(self.not_read)
 
-    def unseen(self, where: Location, name: str, *, optional: bool = False) -> None:
-        """Record an include for which `locate` gave None. One that may well bring in nothing is no warning."""
+    def unseen(self, where: Location, name: str, *, optional: bool = False, is_guess: bool = False) -> None:
+        """Record an include for which `locate` gave None.
+
+        A glob may well bring in nothing, and so is only a note, as is a name whose folder `is_guess`. One that its
+        author has marked `optional` is named only by an evaluation.
+        """
         message = f"the folder of {quoted(name, 200)} cannot be seen from here, so what it holds is not checked"
         advice = "pass `--root DIR` (or set `root` in rulels.toml) to say where the daemon's `/` is"
-        severity = Severity.INFO if optional or is_glob(name) else Severity.WARNING
+        severity = Severity.INFO if is_guess or is_glob(name) else Severity.WARNING
         self.not_read.append((where, message))
-        if name not in self._unseen_names:
+        if not optional and name not in self._unseen_names:
             self._unseen_names.add(name)
             self.report(where, INCLUDE_NOT_VISIBLE.at(where.span, message, help=advice, severity=severity))
 

@@ -64,3 +64,12 @@ def test_a_guessed_code_page_is_mentioned_until_the_settings_name_it(rulels):
     files = {"rule.rel": 'Source = "Иван"'.encode("cp1251")}
     assert "rule.rel is not UTF-8, and was read as Windows-1251" in rulels("check", files=files).err
     assert rulels("check", files={"rulels.toml": 'encoding = "cp1251"'}) == (0, "", "Checked 1 file: no problems.\n")
+
+
+@pytest.mark.parametrize(
+    "text", ['ruleset(name="<%= @name %>") {\n  *.* /a\n', '<patterndb version="4" pub_date="<%= @day %>">\n']
+)
+@pytest.mark.parametrize(("name", "status"), [("ruleset-header.erb", 0), ("ruleset.erb", 1)])
+def test_a_header_template_may_leave_its_block_to_a_footer(rulels, text, name, status):
+    ran = rulels("check", name, files={name: text})
+    assert ran.status == status, ran.out

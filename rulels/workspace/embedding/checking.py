@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from rulels.core.codes import UNCLOSED_BLOCK, UNMATCHED_BRACE
 from rulels.core.diagnostics import Diagnostic, Finding, Related, Severity
 from rulels.core.dialect import Analysis
 from rulels.core.holes import Filling
@@ -22,6 +23,7 @@ from rulels.workspace.embedding.variants import Variant
 # The word that fills a hole; the number tells its expression from others.
 _WORD = "tpl{}x"
 _ANY_WORD = re.compile(r"tpl(\d+)x")
+_PIECE_NAME = re.compile(r"(?<![a-z])(?:head(?:er)?|foot(?:er)?|begin|end|open|close)(?![a-z])")
 # Variants are analysed until their texts, each counted as at least the second figure, add up to the first.
 _BUDGET, _LEAST_COST = 1_500_000, 1_000
 _FEWEST_VARIANTS = 6
@@ -55,6 +57,13 @@ def filled(unit: Unit, variant: Variant, words: Sequence[str], guess: str = "") 
         for part in variant.parts
     ]
     return DerivedSource(unit.source, unit.path, segments), filling
+
+
+def _is_closed_elsewhere(unit: Unit, finding: Finding) -> bool:
+    """Puppet's `concat` and Ansible's `assemble` make one file of several, whose first opens what the last closes."""
+    is_open_element = "is never closed by `</" in finding.message
+    is_unpaired = is_open_element or finding.code in (UNCLOSED_BLOCK.name, UNMATCHED_BRACE.name)
+    return is_unpaired and _PIECE_NAME.search(unit.path.name) is not None
 
 
 class UnitChecker:
@@ -109,6 +118,8 @@ class UnitChecker:
         for trial in self.trials:
             for key, (source, finding) in self._found(trial).items():
                 here = source is trial.source
+                if here and _is_closed_elsewhere(self.unit, finding):
+                    continue
                 if key in seen or trial.filling.could_change(finding, finding.span.of(source.text), here=here):
                     continue
                 for home in self._homes(trial, finding) if here else [self.unit.root]:

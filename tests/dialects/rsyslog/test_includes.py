@@ -125,7 +125,7 @@ def test_only_an_unseen_include_that_must_exist_is_a_warning():
     text = (
         'include(file="/opt/a/*.conf")\n' * 2 + 'include(file="/opt/b.conf" mode="optional")\n$IncludeConfig /opt/c\n'
     )
-    assert [severity for _, severity in severities(text)] == ["info", "info", "warning"]
+    assert [severity for _, severity in severities(text)] == ["info", "warning"]
 
 
 def test_an_include_that_needs_an_unknown_variable_says_so():
@@ -170,3 +170,9 @@ def test_the_tildes_of_vim_are_one_mistake():
 @pytest.mark.parametrize(("following", "severity"), [("\n\n", "warning"), ("\n", "error"), (" # note\n", "warning")])
 def test_a_nested_comment_is_an_error_only_where_the_daemon_says_so(following, severity):
     assert severities(f"/* a /* b */ */{following}mail.* /a\n") == [("nested-comment", severity)]
+
+
+def test_an_optional_include_out_of_sight_is_named_only_by_an_evaluation():
+    text = 'include(file="/etc/hooks.d/*.conf" mode="optional")\n*.* /a\n'
+    assert rsyslog.codes(text) == []
+    assert any("hooks.d" in note for note in rsyslog.evaluate(text, "a")["notes"])

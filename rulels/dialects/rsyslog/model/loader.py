@@ -156,7 +156,7 @@ class _Loader:
         # A relative name counts from the daemon's working directory, for which a fragment's folder is only a guess.
         is_guess = not self.model.is_main and not name.startswith("/")
         if path is None or (is_guess and not is_glob(pattern) and not self.host.exists(path)):
-            self.includes.unseen(where, pattern, optional=optional or is_guess)
+            self.includes.unseen(where, pattern, optional=optional, is_guess=is_guess)
             self.model.incomplete = True
             return ()
         if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):
