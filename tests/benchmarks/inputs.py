@@ -1,8 +1,6 @@
 """Large, valid inputs. The same arguments always give the same text."""
 
 import random
-import subprocess
-import sys
 from itertools import count, cycle, islice, product
 
 from tests.oracles.rsyslog_daemon import OUT
@@ -62,36 +60,48 @@ _CAPTURES = (
 )
 
 
-class Inputs:
-    def rsyslog(self, lines):
-        chance, text = random.Random(0), ['module(load="imtcp")', 'input(type="imtcp" port="514")']
-        for n, form in zip(count(), cycle(_SITE_FORMS)):
-            words = {"verb": chance.choice(VERBS), "noun": chance.choice(NOUNS), "facility": chance.choice(FACILITIES)}
-            site = form.format(n=n, low=chance.randint(2, 5), port=chance.randint(1024, 9999), **words).splitlines()
-            if len(text) + len(site) > lines:
-                break
-            text += site
-        return "\n".join(text + ["# end"] * (lines - len(text))) + "\n"
+def rsyslog(lines):
+    chance, text = random.Random(0), ['module(load="imtcp")', 'input(type="imtcp" port="514")']
+    for n, form in zip(count(), cycle(_SITE_FORMS)):
+        words = {"verb": chance.choice(VERBS), "noun": chance.choice(NOUNS), "facility": chance.choice(FACILITIES)}
+        site = form.format(n=n, low=chance.randint(2, 5), port=chance.randint(1024, 9999), **words).splitlines()
+        if len(text) + len(site) > lines:
+            break
+        text += site
+    return _without_repeats(text + ["# end"] * (lines - len(text)))
 
-    def _rules(self, rules):
-        openings = [f"{verb} {noun}" for verb, noun in product(VERBS, NOUNS)]
-        captures = cycle(product(_CAPTURES, repeat=2))
-        return [(f"app{n // 50}", openings[n % 50], parts) for n, parts in enumerate(islice(captures, rules))]
 
-    def _message(self, opening, parts, chance):
-        values = {"word": chance.choice(NOUNS), "small": chance.randint(1, 250), "large": chance.randint(1, 10**6)}
-        return " ".join([opening, *(part[1].format(**values) for part in parts)]), parts[1][3].format(**values)
+def _without_repeats(lines):
+    """The parser matches a line that recurs only once, so each gets a comment of its own."""
+    seen = set()
+    for number, line in enumerate(lines):
+        if line in seen:
+            lines[number] += f" # {number}"
+        seen.add(line)
+    return "\n".join(lines) + "\n"
 
-    def database(self, rules):
-        chance, text = random.Random(0), ['<patterndb version="5" pub_date="2026-01-01">']
-        every = self._rules(rules)
-        for first in range(0, rules, 50):
-            program = every[first][0]
-            text += [f'<ruleset name="{program}" id="{program}">', f"<pattern>{program}</pattern>", "<rules>"]
-            for n, (_, opening, parts) in enumerate(every[first : first + 50], first):
-                message, value = self._message(opening, parts, chance)
-                pattern = f"{opening} {parts[0][0].replace(':', ':first.', 1)} {parts[1][0]}"
-                text += f"""\
+
+def _rules(rules):
+    openings = [f"{verb} {noun}" for verb, noun in product(VERBS, NOUNS)]
+    captures = cycle(product(_CAPTURES, repeat=2))
+    return [(f"app{n // 50}", openings[n % 50], parts) for n, parts in enumerate(islice(captures, rules))]
+
+
+def _message(opening, parts, chance):
+    values = {"word": chance.choice(NOUNS), "small": chance.randint(1, 250), "large": chance.randint(1, 10**6)}
+    return " ".join([opening, *(part[1].format(**values) for part in parts)]), parts[1][3].format(**values)
+
+
+def database(rules):
+    chance, text = random.Random(0), ['<patterndb version="5" pub_date="2026-01-01">']
+    every = _rules(rules)
+    for first in range(0, rules, 50):
+        program = every[first][0]
+        text += [f'<ruleset name="{program}" id="{program}">', f"<pattern>{program}</pattern>", "<rules>"]
+        for n, (_, opening, parts) in enumerate(every[first : first + 50], first):
+            message, value = _message(opening, parts, chance)
+            pattern = f"{opening} {parts[0][0].replace(':', ':first.', 1)} {parts[1][0]}"
+            text += f"""\
   <rule id="r{n}" provider="bench" class="system">
     <patterns>
       <pattern>{pattern}</pattern>
@@ -108,37 +118,18 @@ class Inputs:
       </example>
     </examples>
   </rule>""".splitlines()
-            text += ["</rules>", "</ruleset>"]
-        return "\n".join([*text, "</patterndb>", ""])
-
-    def messages(self, rules, lines):
-        """One line in ten matches no rule."""
-        chance, every, text = random.Random(1), self._rules(rules), []
-        for n in range(lines):
-            program, opening, parts = chance.choice(every)
-            message = self._message(opening, parts, chance)[0] if n % 10 else f"{opening} in some other way"
-            text.append(f"<30>Mar  5 06:07:{n % 60:02} node{n % 7} {program}[{n}]: {message}\n")
-        return "".join(text)
+        text += ["</rules>", "</ruleset>"]
+    return "\n".join([*text, "</patterndb>", ""])
 
 
-class ScriptedInputs(Inputs):
-    """From the scripts `rsyslog/make_large.py LINES` and `patterndb/make_large.py RULES [--messages N]` of a folder."""
-
-    def __init__(self, folder):
-        self._folder = folder
-
-    def _made(self, dialect, *arguments):
-        script = self._folder / dialect / "make_large.py"
-        return subprocess.check_output([sys.executable, "-B", script, *map(str, arguments)], text=True)
-
-    def rsyslog(self, lines):
-        return self._made("rsyslog", lines)
-
-    def database(self, rules):
-        return self._made("patterndb", rules)
-
-    def messages(self, rules, lines):
-        return self._made("patterndb", rules, "--messages", lines)
+def messages(rules, lines):
+    """One line in ten matches no rule."""
+    chance, every, text = random.Random(1), _rules(rules), []
+    for n in range(lines):
+        program, opening, parts = chance.choice(every)
+        message = _message(opening, parts, chance)[0] if n % 10 else f"{opening} in some other way"
+        text.append(f"<30>Mar  5 06:07:{n % 60:02} node{n % 7} {program}[{n}]: {message}\n")
+    return "".join(text)
 
 
 def routes():
@@ -157,3 +148,35 @@ def traffic(lines):
         f"{chance.choice(VERBS)} {chance.choice(NOUNS)} {chance.randint(1, 10**6)}\n"
         for n in range(lines)
     )
+
+
+def saved_tests(count):
+    """For the sites of `rsyslog`."""
+    case = (
+        '[[test]]\nname = "site {0}"\nline = "<11>Mar  5 06:07:08 node site{0}: socket a{0}"\nexpect.matched = true\n'
+    )
+    return "\n".join(map(case.format, range(0, 3 * count, 3)))
+
+
+def _opening(n):
+    return f"app{n // 50} {VERBS[n % 10]} {NOUNS[n // 10 % 5]}"
+
+
+def rulebase(rules):
+    lines = (f"rule=r{n}:{_opening(n)} by %who:word% at %address:ipv4% size=%size:number%\n" for n in range(rules))
+    return "version=2\n" + "".join(lines)
+
+
+def rulebase_lines(rules, lines):
+    chance = random.Random(3)
+    return "".join(
+        f"{_opening(chance.randrange(rules))} by {chance.choice(NOUNS)} at 192.0.2.{n % 250} size={n}\n"
+        for n in range(lines)
+    )
+
+
+def template(conditionals):
+    branch = (
+        "{{% if site{0} %}}\nlocal0.* /var/log/{{{{ name }}}}{0}.log\n{{% else %}}\nlocal1.* @@host{0}\n{{% endif %}}\n"
+    )
+    return "".join(map(branch.format, range(conditionals)))
