@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from enum import StrEnum
+from functools import lru_cache
 from pathlib import Path
 
 
@@ -45,7 +46,7 @@ _CURLY_VALUE = r"""\{\{-?[ \t]*+(?:[a-zA-Z_(.$]|['"][^'"\r\n]*+['"](?!\s*+:))"""
 _RUBY_TAG = r"<%(?:[=#]|-?\s++[\w@$|}#]|-[\w@$|])"
 _EPP_TAG = r"<%[-=]?\s*+(?:\||\$[a-z:]|\}|(?:if|unless|case) [^%\n]{0,200}\{\s*+-?%>)"
 _PLACEHOLDER = (
-    r"(?<!\\)\$\{[A-Z][A-Z0-9_]*+(?::?[-=?][^}\r\n]{0,200})?\}"
+    r"\$(?<!\\\$)\{[A-Z][A-Z0-9_]*+(?::?[-=?][^}\r\n]{0,200})?\}"
     r"|@[A-Z][A-Z0-9]*+_[A-Z0-9_]++@|%[A-Z][A-Z0-9]*+_[A-Z0-9_]++%"
 )
 _STATEMENT = rf"{_JINJA_STATEMENT}|{_GO_STATEMENT}|{_RUBY_TAG}"
@@ -69,13 +70,19 @@ def form_of(path: Path, text: str) -> Form:
         return Form.YAML
     if path.suffix in TEMPLATE_SUFFIXES:
         return template_form(path, text)
-    if "{%" not in text and "{{" not in text and "<%" not in text:
+    if not _has_opener(text):
         return Form.PLAIN
     telling = rf"{_STATEMENT}|{_CURLY_VALUE}" if "templates" in path.parts[-3:-1] else _SURE_TAG
     if text.lstrip().startswith("<?xml"):
         # A sample message may hold any text; a tag that stands between elements cannot be one.
         telling = rf"(?m)^[ \t]*+(?:{_STATEMENT})"
     return template_language(text) if any(_outside_comments(telling, text)) else Form.PLAIN
+
+
+@lru_cache(maxsize=1)
+def _has_opener(text: str) -> bool:
+    """A search for one character is much faster than one for two."""
+    return ("{" in text and "{{" in text) or ("%" in text and ("{%" in text or "<%" in text))
 
 
 def template_form(path: Path, text: str) -> Form:

@@ -21,6 +21,7 @@ _STATEMENT = r"(?im)^[ \t]*(?:\$[a-z]|:[$a-z]|[\w*,]+\.[\w*!=]|(?:if|foreach|cal
 _BSD_BLOCK = r"(?m)^#?[!+][-+\w*@,./]+[ \t\r]*$"
 # What only a main file does: it reads the machine's own log, or it includes the drop-ins.
 _READS_LOCAL_LOG = r'(?im)^[ \t]*(?:\$ModLoad[ \t]+|module\s*\(\s*load\s*=\s*")(?:imuxsock|imjournal)\b'
+_HEAD = 1 << 13
 _OPENS_WITH_IF = r"(?:\s++|#[^\n]*+)*+if\s*+[($]"
 _HAS_ACTION = r"(?im)^[^#\n]*(?:\baction\s*\(|\.[\w*!=]+[ \t]+(?:-?[/?]|[@:|]))"
 _INCLUDES_DROP_INS = r'(?im)^(?:\$IncludeConfig[ \t]+|include\s*\(\s*file\s*=\s*")\S*rsyslog\.d/\*'
@@ -41,7 +42,7 @@ class Rsyslog(ModelDialect["Model"]):
 
     def confirms(self, path: Path, text: str) -> bool:
         """Supervisor, logrotate and others name a file of their own after the service that it is about."""
-        if DROP_IN in path.parts[:-1] or re.search(_READS_LOCAL_LOG, text) or re.match(_OPENS_WITH_IF, text):
+        if DROP_IN in path.parts[:-1] or re.match(_OPENS_WITH_IF, text) or re.search(_READS_LOCAL_LOG, text[:_HEAD]):
             return True
         from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
 

@@ -1,7 +1,7 @@
 """Decides whether a file that is not named as a template is one, from what goes wrong when it is read as plain."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 from rulels.core.diagnostics import Finding, Severity
 from rulels.core.holes import Stretches
@@ -29,8 +29,9 @@ def telling_mark(text: str, findings: Iterable[Finding], variables: Collection[s
         else:
             warnings.add(finding.span)
     misspelt = {finding.span.start for finding in found if finding.code.startswith("unknown-")}
-    for mark in forms.marks(text):
-        span, name = Span(*mark.span()), _NAME.search(text, mark.start(), mark.start() + 100)
+    stretches = [Span(0, len(text))] if variables else _lines_around(text, [finding.span for finding in found])
+    for start, mark in ((stretch.start, mark) for stretch in stretches for mark in forms.marks(stretch.of(text))):
+        span, name = Span(*mark.span()).shift(start), _NAME.search(mark.string, mark.start(), mark.start() + 100)
         if name and name[0] in variables:
             return span
         if mark[0][0] not in "%@":
@@ -42,3 +43,13 @@ def telling_mark(text: str, findings: Iterable[Finding], variables: Collection[s
         if is_telling:
             return span
     return None
+
+
+def _lines_around(text: str, spans: list[Span]) -> Iterator[Span]:
+    """The whole lines that these touch, in order and each once."""
+    done = 0
+    for span in sorted(spans):
+        if span.end >= done:
+            start = max(done, text.rfind("\n", done, span.start) + 1)
+            done = text.find("\n", span.end) + 1 or len(text) + 1
+            yield Span(start, done)

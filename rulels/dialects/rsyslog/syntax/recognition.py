@@ -1,8 +1,10 @@
 """Tells rsyslog's files from those of other programs, by what the grammar makes of their first statements."""
 
+import re
 from collections import Counter
 from enum import Enum, auto
-from itertools import pairwise
+from functools import lru_cache
+from itertools import islice, pairwise
 
 from rulels.core.parsing.pieces import Piece, parse
 from rulels.dialects.rsyslog.data import catalog
@@ -14,6 +16,8 @@ from rulels.dialects.rsyslog.syntax.reader import RsyslogReader
 # How much of a file is read, not counting its comments and blank lines.
 _LINES = 60
 _LINE_LENGTH = 1000
+_CONTINUATION = re.compile(r"\\\r?\n")
+_LINE = re.compile(r"(?:[^\r\n\\]++|\\\r?\n|\\)++")
 
 
 class Evidence(Enum):
@@ -25,8 +29,13 @@ class Evidence(Enum):
 
 def weigh(text: str) -> Counter[Evidence]:
     """How many of the first lines start something of each kind."""
-    lines = (line[:_LINE_LENGTH] for line in text.replace("\\\r\n", "").replace("\\\n", "").splitlines())
-    head = "\n".join([line for line in lines if line.strip() and not line.lstrip().startswith("#")][:_LINES]) + "\n"
+    lines = (_CONTINUATION.sub("", found[0])[:_LINE_LENGTH] for found in _LINE.finditer(text))
+    telling = (line for line in lines if line.strip() and not line.lstrip().startswith("#"))
+    return _weigh_head("\n".join(islice(telling, _LINES)) + "\n")
+
+
+@lru_cache(maxsize=16)
+def _weigh_head(head: str) -> Counter[Evidence]:
     pieces = parse(RsyslogReader(Options()), head)
     found: set[tuple[int, Evidence]] = set()
     for (start, piece), (_, following) in pairwise(pieces):
