@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rulels import dialects
 from rulels.cli.terminal import UsageError, complain
+from rulels.core import process
 from rulels.core.host import UnreadableError
 from rulels.core.wording import listed, quoted
 from rulels.workspace.decoding import decode
@@ -51,6 +52,7 @@ def explaining(name: str) -> Iterator[None]:
 
 def named_file(workspace: Workspace, name: str, stdin_name: str | None = None) -> Path:
     """The path for a name, once it is known to be readable. Standard input becomes a buffer at `stdin_name`."""
+    process.collect_between_files()
     path = workspace.files.named(name if name != STDIN else stdin_name or "<stdin>")
     code_page = workspace.settings(path).encoding
     if name != STDIN:

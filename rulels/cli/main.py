@@ -79,7 +79,7 @@ def main(arguments: Sequence[str]) -> int:
 def run() -> NoReturn:
     """The entry point: whatever happens, the user sees a message or nothing, and never a traceback."""
     process.prepare_streams()
-    process.collect_rarely(short_lived=sys.argv[1:2] == ["check"])
+    process.collect_rarely(short_lived=sys.argv[1:2] in (["check"], ["format"]))
     try:
         status = main(sys.argv[1:])
     except KeyboardInterrupt:

@@ -172,6 +172,13 @@ class Evaluator(ABC):
         """As `run`, with the same effect on later events, but `data`, `targets` and `extra` may be left empty."""
         return self.run(event)
 
+    def act(self, event: Event) -> tuple[Result, object]:
+        """As `run`, but `data` may be left empty where `effects` does without it.
+
+        The second value, unless it is None, is equal for two rule files only if their `effects` are.
+        """
+        return self.run(event), None
+
     @abstractmethod
     def describe(self, result: Result) -> list[Outcome]:
         """The result for people. That of an event has at least one entry, which says so when nothing matched."""

@@ -13,6 +13,7 @@ from rulels.core import limits
 # Parsimonious takes a dozen frames for each bracket. Python-to-Python calls use no C stack, so this is safe.
 _RECURSION_LIMIT = limits.NESTING * 40
 _TURNS_PER_COLLECTION = 50
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def allow_deep_nesting() -> None:
@@ -41,8 +42,16 @@ def run_in_background() -> None:
 
 
 def collect_rarely(*, short_lived: bool) -> None:
-    """Parsing makes millions of objects and next to no cycles, so frequent collections only cost time."""
-    gc.set_threshold(3_000_000 if short_lived else 200_000, 20, 50)
+    """Parsing makes millions of objects and next to no cycles, so frequent collections only cost time.
+
+    A `short_lived` command collects only in `collect_between_files`, when less is alive.
+    """
+    gc.set_threshold(0 if short_lived else _OBJECTS_PER_COLLECTION, 20, 50)
+
+
+def collect_between_files() -> None:
+    if gc.get_count()[0] > 5 * _OBJECTS_PER_COLLECTION:
+        gc.collect()
 
 
 def collect_now_and_then(turn: int) -> None:

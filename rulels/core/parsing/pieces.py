@@ -29,7 +29,9 @@ from rulels.core.wording import quoted
 
 T = TypeVar("T")
 LOOKAHEAD = 3
-_WORD_OR_MARK = re.compile(r"\w++|\S")
+# Turns each byte into `w` for part of a word, `.` for a mark, or a blank.
+_KINDS = re.sub(rb"[^w ]", b".", re.sub(rb"\s", b" ", re.sub(rb"[\w\x80-\xff]", b"w", bytes(range(256)))))
+_MOST_RECALLED = 10_000
 _TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
 
 
@@ -178,7 +180,10 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
 
 
 def _is_too_large(text: str) -> bool:
-    return len(text) > limits.TOKENS and any(islice(_WORD_OR_MARK.finditer(text), limits.TOKENS, None))
+    if len(text) <= limits.TOKENS:
+        return False
+    kinds = (b" " + text.encode(errors="replace")).translate(_KINDS)
+    return kinds.count(b".") + kinds.count(b" w") + kinds.count(b".w") > limits.TOKENS
 
 
 def _was_given_up(pieces: Pieces[T]) -> bool:
@@ -209,6 +214,8 @@ def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: 
     piece = _read(reader, text, start, rule)
     is_sound = not (piece.findings or piece.always_reparse)
     if line and is_sound and piece.length < len(line) and reader.is_self_contained(piece.value):
+        if len(known) == _MOST_RECALLED:
+            known.clear()
         known[line] = piece
     return piece
 

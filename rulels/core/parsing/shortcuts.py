@@ -5,14 +5,15 @@ Together these buy a factor of about eight:
 - A grammar's `plain_*` rules take the commonest form of another rule in one regex.
 - A line that recurs, such as a brace or a tag, is matched once (`memo_key`).
 
-With `ENABLED` false, none of them is used. The tests compare the two.
+With `ENABLED` false, none of them is used. The tests compare the two. `shared` saves memory, and is always on.
 """
 
 import re
 from collections import Counter, defaultdict
-from functools import cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar, cast
 
 from parsimonious.exceptions import ParseError
 from parsimonious.expressions import Expression, OneOf, Quantifier, Sequence
@@ -21,7 +22,10 @@ from parsimonious.nodes import Node, RegexNode
 
 from rulels.core.process import allow_deep_nesting
 
+P = ParamSpec("P")
+T = TypeVar("T")
 ENABLED = True
+_MOST_SHARED = 4096
 # Up to the end of the next line that is not blank, if that is near.
 _NEXT_LINE = re.compile(r"\s{0,200}+[^\n]{1,200}+\n")
 _FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "a": re.ASCII}
@@ -129,6 +133,11 @@ def match_rule(grammar: Path, rule: str, text: str, start: int = 0) -> tuple[Nod
     failure = ParseError(text)
     node = expression.match_core(text, start, defaultdict(dict), failure)
     return node, max(failure.pos, start)
+
+
+def shared(build: Callable[P, T]) -> Callable[P, T]:
+    """For a builder of immutable nodes. Spans count from their piece, so the same small nodes come again and again."""
+    return cast(Callable[P, T], lru_cache(maxsize=_MOST_SHARED)(build))
 
 
 def memo_key(text: str, start: int) -> str | None:

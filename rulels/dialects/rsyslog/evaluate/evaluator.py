@@ -88,14 +88,24 @@ class RulesEvaluator(Engine):
             result.assumed = self._assumed(run, ruleset)
         return result
 
+    def act(self, event: Event) -> tuple[Result, object]:
+        message, ruleset = self._processed(event, self._plain, self.memory)
+        run = message.run
+        done = [(out.module, out.transport, target, text, filled) for out, target, text, filled, _ in run.deliveries]
+        targets = list({target or module: None for module, _, target, _, _ in done})
+        variables = _variables(message)
+        result = Result(bool(targets), {}, notes=self._notes(event, run), reached=run.reached, targets=targets)
+        result.extra = event, message, ruleset
+        # What a shared file gets also depends on the order in which its actions are defined.
+        return result, (done, variables) if len(done) == len(targets) else None
+
     def run(self, event: Event, *, trace: bool = False) -> Result:
         other_inputs = self._other_inputs(event) if trace else None
         message, ruleset = self._processed(event, self._traced if trace else self._plain, self.memory)
         run = message.run
         data: dict[str, Any] = {"actions": [], "writes": {}, "variables": {}, "properties": property_texts(message)}
         targets = self._add_deliveries(data, run.deliveries) if run.deliveries else []
-        if message.roots != _NO_VARIABLES:
-            run.attempt(_add_variables, data["variables"], message)
+        data["variables"] = _variables(message)
         return Result(
             bool(targets),
             data,
@@ -215,7 +225,8 @@ class RulesEvaluator(Engine):
             for output, target, text, filled, _ in message.run.deliveries
         ]
         actions.sort(key=lambda action: (action["module"], action["target"]))
-        return {"actions": actions, "writes": result.data["writes"], "variables": result.data["variables"]}
+        writes = self._shared_writes(message.run.deliveries)
+        return {"actions": actions, "writes": writes, "variables": _variables(message)}
 
     @cached_property
     def _scenarios(self) -> "Scenarios":
@@ -229,6 +240,13 @@ class RulesEvaluator(Engine):
 
     def scenarios_near(self, edited: Sequence[Location]) -> Iterable[Scenario]:
         return self._scenarios.near(edited)
+
+
+def _variables(message: Message) -> dict[str, str]:
+    variables: dict[str, str] = {}
+    if message.roots != _NO_VARIABLES:
+        message.run.attempt(_add_variables, variables, message)
+    return variables
 
 
 def _add_variables(variables: dict[str, str], message: Message) -> None:

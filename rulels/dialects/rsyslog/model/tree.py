@@ -1,7 +1,8 @@
 """Arranges the flat pieces of a file into statements, and reports what does not fit where it stands."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ from rulels.dialects.rsyslog.syntax.nodes import Foreach, If, Keyword, Node, Obj
 
 # A finding, with the piece that its spans are relative to.
 PieceFinding = tuple[Piece[Node], Finding]
+_NO_FACTS = Facts()
 
 
 class _Run(NamedTuple):
@@ -37,7 +39,12 @@ class _Run(NamedTuple):
     place: tuple[str, int]
     length: int
     statements: list[Statement]
-    piece_findings: list[PieceFinding]
+    piece_findings: Sequence[PieceFinding]
+
+
+@cache
+def _place(parent: str, depth: int) -> tuple[str, int]:
+    return parent, depth
 
 
 class _Memo:
@@ -46,13 +53,14 @@ class _Memo:
     def __init__(self, piece: Piece[Node], text: str, options: Options, env: Mapping[str, str]) -> None:
         node = piece.value
         enabled = is_enabled(node, env)
-        self.findings = () if enabled is False else check(piece, text, options)
+        self.findings = () if enabled is False else tuple(check(piece, text, options))
         error = failure = None
         if piece.findings or self.findings:
             errors = [found for found in (*piece.findings, *self.findings) if found.severity is Severity.ERROR]
             error = next(iter(errors), None)
             failure = next((found for found in errors if not is_tolerated(node, found, options)), None)
-        self.facts = Facts(names_of(node), error, failure, not enabled, enabled is None)
+        facts = Facts(names_of(node), error, failure, not enabled, enabled is None)
+        self.facts = _NO_FACTS if facts == _NO_FACTS else facts
         self.run: _Run | None = None
 
 
@@ -110,9 +118,8 @@ class TreeReader:
         # What was read up to the end of the file, or lacks its braces, depends on more than the pieces seen.
         unopened = first < len(into) and into[first].error and not into[first].braced
         if memo and seen <= len(items) and not unopened and (not self._irregular or self._regular(start, seen)):
-            memo.run = _Run(
-                items[start:seen], (parent, depth), self._at - start, into[first:], self.piece_findings[piece_findings:]
-            )
+            found = tuple(self.piece_findings[piece_findings:])
+            memo.run = _Run(items[start:seen], _place(parent, depth), self._at - start, into[first:], found)
 
     def _regular(self, start: int, end: int) -> bool:
         return bisect_left(self._irregular, start) == bisect_left(self._irregular, end)

@@ -10,7 +10,7 @@ from rulels.core import limits
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, Fix
 from rulels.core.parsing.recovery import Recovery
-from rulels.core.parsing.shortcuts import match_rule
+from rulels.core.parsing.shortcuts import match_rule, shared
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog.data.options import Options
@@ -20,6 +20,12 @@ GRAMMAR = Path(__file__).parent.parent / "grammar.peg"
 # A match of a rule. `Node` is taken here for what the builders make of one.
 Tree: TypeAlias = parsimonious.nodes.Node
 _NEXT = r"[ \t]*+(\w{1,40}|[^\r\n]?)"
+shared_span = shared(Span)
+
+
+@shared
+def _word(start: int, text: str) -> Word:
+    return Word(Span(start, start + len(text)), text)
 
 
 def match(rule: str, text: str, start: int = 0) -> Tree:
@@ -47,11 +53,10 @@ class Context(Recovery):
         self.in_condition = self.unbounded_lookahead = False
 
     def span(self, start: int, end: int) -> Span:
-        return Span(start - self.start, end - self.start)
+        return shared_span(start - self.start, end - self.start)
 
     def word(self, found: re.Match[str], group: str | int = 0) -> Word:
-        start, end = found.span(group)
-        return Word(Span(start - self.start, end - self.start), found[group])
+        return _word(found.start(group) - self.start, found[group] or "")
 
     def fatal_error(self, finding: Finding, *, can_resume: bool = True) -> None:
         """What the earlier mistakes of the statement meant is now a guess too."""

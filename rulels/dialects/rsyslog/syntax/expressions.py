@@ -7,12 +7,13 @@ from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Edit, Fix, replace
 from rulels.core.parsing.children import children_by_name, children_called, chosen, named_children, regex_match
 from rulels.core.parsing.precedence import group
+from rulels.core.parsing.shortcuts import shared
 from rulels.core.text import Span
 from rulels.core.wording import did_you_mean, nearest, quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.syntax import strings
-from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty
+from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty, shared_span
 from rulels.dialects.rsyslog.syntax.nodes import (
     Array,
     Chain,
@@ -81,15 +82,16 @@ def _plain_run(tree: Tree, context: Context) -> tuple[list[Expression], list[Wor
     return operands, operators
 
 
+@shared
 def _plain_term(text: str, end: int) -> Expression:
-    span = Span(end - len(text), end)
+    span = shared_span(end - len(text), end)
     if text[0] == "$":
         return Variable(span, text)
     return String(span, text[1:-1]) if text[0] == '"' else Number(span, int(text))
 
 
 def _chain(operands: list[Expression], operators: list[Word]) -> Expression:
-    return Chain(Span(operands[0].span.start, operands[-1].span.end), tuple(operands), tuple(operators))
+    return Chain(shared_span(operands[0].span.start, operands[-1].span.end), tuple(operands), tuple(operators))
 
 
 def term(tree: Tree, context: Context, wanted: str = "a value") -> Expression:

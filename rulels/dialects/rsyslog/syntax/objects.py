@@ -1,15 +1,16 @@
 """Builds `kind(name="value" ...)`."""
 
 import re
+from sys import intern
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import replace
 from rulels.core.parsing.children import children_by_name, named_children, regex_match
-from rulels.core.text import Span
+from rulels.core.parsing.shortcuts import shared
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.syntax import strings
-from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty
+from rulels.dialects.rsyslog.syntax.context import Context, Tree, is_empty, shared_span
 from rulels.dialects.rsyslog.syntax.expressions import array, insert
 from rulels.dialects.rsyslog.syntax.nodes import Array, Object, Parameter, Part, String, Word
 from rulels.dialects.rsyslog.syntax.replacer import parse_template
@@ -21,7 +22,7 @@ _PLAIN_PARAMETER = re.compile(r'([\w.]++)=("[^"]*+")')
 
 def build_plain_object(tree: Tree, context: Context) -> Object:
     parameters = [_plain(found, context) for found in _PLAIN_PARAMETER.finditer(context.text, tree.start, tree.end)]
-    return _object(tree, regex_match(tree)["kind"], parameters, context, closed=True)
+    return _object(tree, intern(regex_match(tree)["kind"]), parameters, context, closed=True)
 
 
 def build_object(tree: Tree, context: Context) -> Object:
@@ -61,10 +62,18 @@ def _is_on(switch: Parameter) -> bool:
 
 def _plain(found: re.Match[str], context: Context) -> Parameter:
     name, value = found.groups()
-    start, end = found.start() - context.start, found.end() - context.start
-    span = Span(end - len(value), end)
-    text = strings.decode(span, '"', value[1:-1], context, True) if "\\" in value else String(span, value[1:-1])
-    return Parameter(Span(start, end), Word(Span(start, start + len(name)), name), name.lower(), text)
+    parameter = _as_written(found.start() - context.start, name, value)
+    if "\\" not in value:
+        return parameter
+    return parameter._replace(value=strings.decode(context.span(*found.span(2)), '"', value[1:-1], context, True))
+
+
+@shared
+def _as_written(start: int, name: str, value: str) -> Parameter:
+    equals = start + len(name)
+    end = equals + 1 + len(value)
+    word, text = Word(shared_span(start, equals), intern(name)), String(shared_span(equals + 1, end), value[1:-1])
+    return Parameter(shared_span(start, end), word, intern(name.lower()), text)
 
 
 def _parameter(tree: Tree, context: Context) -> Parameter:

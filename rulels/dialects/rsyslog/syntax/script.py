@@ -1,6 +1,7 @@
 """Builds RainerScript's statements, and explains text that is no statement at all."""
 
 import re
+from sys import intern
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Fix, replace
@@ -44,7 +45,7 @@ _ERROR_LINES = (
 
 
 def build_keyword(tree: Tree, context: Context) -> Keyword:
-    return Keyword(context.span(tree.start, tree.end), tree.text.lower())
+    return Keyword(context.span(tree.start, tree.end), intern(tree.text.lower()))
 
 
 def build_if(tree: Tree, context: Context) -> If:

@@ -186,7 +186,7 @@ class LogComparison:
             try:
                 if isinstance(event, EventError):
                     raise event
-                old, new = old_rules.run(event), new_rules.run(event)
+                (old, old_deeds), (new, new_deeds) = old_rules.act(event), new_rules.act(event)
             except EventError as failure:
                 refused[number] = str(failure)
                 continue
@@ -195,7 +195,8 @@ class LogComparison:
             reached_new.update(new.reached)
             for note in new.notes or old.notes:
                 tally.note(note)
-            self._compare(tally, fates.fate_of(old_rules, old), fates.fate_of(new_rules, new), event, name, number)
+            if old_deeds is None or old_deeds != new_deeds:
+                self._compare(tally, fates.fate_of(old_rules, old), fates.fate_of(new_rules, new), event, name, number)
             self._recent.append(event)
         tally.reached_old.update(map(site_key, reached_old))
         tally.reached_new.update(map(site_key, reached_new))
