@@ -20,7 +20,8 @@ def frame(entry: Entry, paint: Painter) -> Iterator[str]:
     yield f"{margin}{paint('blue', '-->')} {plain(at['path'])}:{at['line']}:{at['column']}"
     yield f"{paint('blue', number + ' |')} {plain(before + marked + after)}".rstrip()
     yield f"{margin} {paint('blue', '|')} {' ' * indent}{paint(colour, carets)}"
-    footers = [("note", f"{where['path']}:{where['line']}: {message}") for where, message in entry.related]
+    related = [(where, message) for where, message in entry.related if not entry.message.endswith(f": {message}")]
+    footers = [("note", f"{where['path']}:{where['line']}: {message}") for where, message in related]
     if advice := entry.help or entry.fix_title[:1].lower() + entry.fix_title[1:]:
         footers.append(("help", advice))
     for label, text in footers:
