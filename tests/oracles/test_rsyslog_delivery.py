@@ -154,6 +154,35 @@ def test_a_umask_takes_permissions_away(run):
         assert daemon.warns("ignored-setting")
 
 
+@both_ways
+def test_the_file_mode_of_the_module_misses_an_old_action(run, sound):
+    module = '$Umask 0000\nmodule(load="builtin:omfile" fileCreateMode="0600")\n'
+    with run(module + (ALL if sound else "*.* {dir}/all\n")) as daemon:
+        daemon.send()
+        assert daemon.wrote(1, expected=True)
+        assert ((daemon.folder / "all").stat().st_mode & 0o777 == 0o600) == sound != daemon.warns("ignored-setting")
+
+
+@both_ways
+def test_statistics_reach_a_ruleset_only_as_messages(run, sound):
+    switch = "on" if sound else "off"
+    module = f'module(load="impstats" interval="1" log.file="{{dir}}/s" log.syslog="{switch}" ruleset="r")\n'
+    with run(module + f'ruleset(name="r") {{ {ALL} }}\nmail.* {{dir}}/mail\n') as daemon:
+        assert _until((daemon.folder / "s").exists, _PATIENCE)
+        arrived = _until(lambda: daemon.lines(b"origin="), _PATIENCE if sound else _QUIET_SECONDS)
+        assert bool(arrived) == sound != daemon.warns("ignored-setting")
+
+
+def test_the_mode_for_senders_leaves_a_listener_in_clear_text(run):
+    listener = 'module(load="imtcp")\ninput(type="imtcp" address="127.0.0.1" port="0" listenPortFileName="{dir}/p")\n'
+    with run("$ActionSendStreamDriverMode 1\n" + listener + ALL) as daemon:
+        port = daemon.folder / "p"
+        assert _until(lambda: port.exists() and port.read_text(), _PATIENCE)
+        with socket.create_connection(("127.0.0.1", int(port.read_text()))) as client:
+            client.sendall(MESSAGE + b"\n")
+        assert daemon.wrote(1, expected=True) and daemon.warns("ignored-setting")
+
+
 def reading(file, parameters):
     return f'module(load="imfile" timeoutGranularity="1")\ninput(type="imfile" file="{{dir}}/{file}" {parameters})\n'
 

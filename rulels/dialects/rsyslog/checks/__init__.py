@@ -82,5 +82,6 @@ def _across_statements(routes: Routes, whole: Summary) -> Iterator[ConditionalFi
     if model.is_whole:
         if whole.used.isdisjoint((ANY_RULESET, ("ruleset", routes.default))):
             yield from flow.check_last_stop(model.default_ruleset.body)
+            yield from flow.check_last_rule(model.default_ruleset.body)
         yield from unused.check_unused(model, whole)
         yield from variables.check_unset(model, whole.reads, whole.writes, whole.used)

@@ -15,7 +15,7 @@ from rulels.dialects.rsyslog.model.actions import ActionSettings, action_setting
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.directives import InForce
 from rulels.dialects.rsyslog.model.names import SWITCH_FOR, module_kind
-from rulels.dialects.rsyslog.model.settings import Origin, Settings, global_setting, parameter_origins
+from rulels.dialects.rsyslog.model.settings import Origin, Settings, global_setting, module_settings, parameter_origins
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 
@@ -23,6 +23,7 @@ from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 _NEED_A_SERVER = ("omelasticsearch", "omhttp", "omclickhouse", "ommysql", "ompgsql", "omlibdbi", "ommongodb")
 _NEED_A_QUEUE_FILE = ("queue.maxdiskspace", "queue.saveonshutdown", "queue.maxfilesize")
 _ONLY_FOR_TCP = ("tcp_framing", "tcp_framedelimiter", "keepalive", "resendlastmsgonreconnect")
+_FILE_DEFAULTS = ("filecreatemode", "fileowner", "filegroup")
 # The directives that last, with the value that changes what every later old-style action does.
 _LASTING = {"action.execonlywhenpreviousissuspended": "on", "streamdrivermode": "1"}
 
@@ -66,6 +67,8 @@ def check_delivery(routes: Routes, whole: Summary) -> Iterator[ConditionalFindin
     yield from _templates_taken_literally(model, actions)
     yield from _leaking_directives(whole, actions)
     yield from _masked_modes(model, actions)
+    yield from _file_defaults_of_the_module(model, whole)
+    yield from _statistics_without_messages(model)
 
 
 def _old_file_actions_to_check(model: Model, whole: Summary) -> Iterator[Statement]:
@@ -202,6 +205,27 @@ def _masked_modes(model: Model, actions: Sequence[ActionSettings]) -> Iterator[C
                 finding = codes.IGNORED_SETTING.at(origin.value_span, message)
                 cause = (umask.statement, "the umask")
                 yield ConditionalFinding(origin.statement, finding, (Suppressor.PART_UNSEEN,), cause)
+
+
+def _file_defaults_of_the_module(model: Model, whole: Summary) -> Iterator[ConditionalFinding]:
+    """Those of `module(load="builtin:omfile")` reach only `action()`."""
+    defaults = parameter_origins(model, model.modules.get("omfile"))
+    missed = [key for key in _FILE_DEFAULTS if key in defaults and key not in model.in_force]
+    if missed and whole.old_file_actions:
+        origin = defaults[missed[0]][0]
+        message = f"{spelling(origin)} does not apply to actions in the older syntax, only to `action()`"
+        advice = f"add {quoted(f'${origin.name.text} {origin.text}')} above them"
+        finding = codes.IGNORED_SETTING.at(origin.span, message, help=advice)
+        cause = (whole.old_file_actions[0], "this is not affected")
+        yield ConditionalFinding(origin.statement, finding, (Suppressor.PART_UNSEEN,), cause)
+
+
+def _statistics_without_messages(model: Model) -> Iterator[ConditionalFinding]:
+    settings = module_settings(model, "impstats")
+    if settings and "ruleset" in settings and settings.get("log.syslog") == "off":
+        origin = settings.origin("ruleset")
+        message = 'this ruleset gets no statistics: with `log.syslog="off"`, they do not become messages'
+        yield about(origin, codes.IGNORED_SETTING.at(origin.span, message))
 
 
 def _octal(text: str) -> int:

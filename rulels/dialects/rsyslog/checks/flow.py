@@ -118,6 +118,28 @@ def check_last_stop(statements: Sequence[Statement]) -> Iterator[ConditionalFind
             late = statement
 
 
+def check_last_rule(statements: Sequence[Statement]) -> Iterator[ConditionalFinding]:
+    """A filter that writes and then stops, below a rule for all facilities: it was meant to keep messages from that."""
+    last = next(filter(runs, reversed(statements)), None)
+    if last is None or type(last.node) is Selector or last.branches or len(last.body) < 2:
+        return
+    if is_stop(last.body[-1].node) and (earlier := next(filter(_logs_all_facilities, statements), None)):
+        message = "this keeps the message out of no file: the rules above have already handled it, and none follows"
+        stop = last.body[-1]
+        finding = codes.STOP_TOO_LATE.at(stop.node.span, message, help="move the rule up", severity=Severity.INFO)
+        yield ConditionalFinding(stop, finding, cause=(earlier, "this runs first"))
+
+
+def _logs_all_facilities(statement: Statement) -> bool:
+    node = statement.node
+    if type(node) is not Selector or not node.terms or not statement.body:
+        return False
+    first, action = node.terms[0], statement.body[0].node
+    is_general = first.severity.text in ("*", "debug", "info") and not (first.negated or first.exact)
+    takes_all = is_general and [facility.text for facility in first.facilities] == ["*"]
+    return takes_all and type(action) is LegacyAction and action.module == "omfile"
+
+
 def _account(statement: Statement, step: Step, reachability: Reachability) -> ConditionalFinding | None:
     cause = reachability.shadowed_by(step.guard) if step.guard else None
     if step.changes:

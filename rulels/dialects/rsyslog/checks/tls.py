@@ -77,7 +77,7 @@ def check_together(
 ) -> Iterator[ConditionalFinding]:
     """`forwards` are all the omfwd actions, in the order of loading."""
     if _MODE_DIRECTIVE in model.in_force:
-        yield from _mode_directives(model, forwards)
+        yield from _mode_directives(model, forwards) if forwards else _mode_for_senders(model, inputs)
     streams: list[Settings] = [action for action in forwards if action.protocol == "tcp"]
     streams += [settings for settings in inputs if settings.module == "imtcp"]
     default = global_setting(model, "defaultnetstreamdriver")
@@ -137,3 +137,15 @@ def _mode_directives(model: Model, forwards: Sequence[ActionSettings]) -> Iterat
         message = f"{spelling(last)} applies only to a later `@@`, so the forward above it sends in clear text"
         finding = codes.DIRECTIVE_TOO_LATE.at(last.name.span, message, help="move it above the action")
         yield ConditionalFinding(last.statement, finding, cause=((plain or old)[-1].statement, "this is not affected"))
+
+
+def _mode_for_senders(model: Model, inputs: Sequence[InputSettings]) -> Iterator[ConditionalFinding]:
+    """The client's directive on a server that forwards nothing."""
+    mode = directive_origin(model.in_force[_MODE_DIRECTIVE][0])
+    listeners = [settings for settings in inputs if settings.module == "imtcp"]
+    if mode.text == "1" and listeners and not any(map(_mentions_tls, listeners)):
+        message = f"{spelling(mode)} is for forwarding, so the listener still takes clear text"
+        advice = f"give the listener {written_as(listeners[0], 'streamDriver.mode', '1')}"
+        finding = codes.IGNORED_SETTING.at(mode.name.span, message, help=advice)
+        cause = (listeners[0].statement, "this is plain TCP")
+        yield ConditionalFinding(mode.statement, finding, (Suppressor.PART_UNSEEN,), cause)

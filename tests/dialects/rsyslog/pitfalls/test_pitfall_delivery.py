@@ -15,6 +15,8 @@ IMFILE = 'global(workDirectory="/var/spool")\nmodule(load="imfile")\n'
 LONG = "a" * 33
 KAFKA = 'module(load="omkafka")\n$template name,"%hostname%"\naction(type="omkafka" {})\n'
 SOCKET = 'module(load="imuxsock")\ninput(type="imuxsock" socket="/run/a" ruleset="own")\n'
+FILE_MODE = 'module(load="builtin:omfile" fileCreateMode="0640")\n'
+STATISTICS = 'module(load="impstats" log.file="/s" log.syslog="{}" ruleset="own")\n'
 FALLBACK = "$ActionExecOnlyWhenPreviousIsSuspended on\n& /var/log/spare\n"
 
 
@@ -119,6 +121,9 @@ CASES = [
         reading('tag="app:"') + 'if $programname == "app" then { /a\nstop }\n*.* /var/log/app.log\n',
     ),
     ("shared-file", SOCKET.replace("/run/a", "/dev/log") + own("/a"), SOCKET + own("/a")),
+    ("ignored-setting", GTLS + MODE + listener("") + LOG, GTLS + MODE + listener('streamDriver.mode="1"') + LOG),
+    ("ignored-setting", FILE_MODE + LOG, FILE_MODE + 'action(type="omfile" file="/a")\n'),
+    ("ignored-setting", STATISTICS.format("off") + own("/a"), STATISTICS.format("on") + own("/a")),
     ("stop-too-late", LOG + "mail.* stop\n", LOG + "mail.* /a\n& stop\n"),
     ("crashing-argument", "set $.a = substring($msg, -1, 2);\n", "set $.a = substring($msg, 1, -2);\n"),
     ("invalid-value", 'set $.a = format_time(1, "rfc3339");\n', 'set $.a = format_time(1, "date-rfc3339");\n'),
@@ -134,6 +139,14 @@ def warnings(text, **options):
 def test_fires_once_and_its_near_miss_is_quiet(code, faulty, sound):
     assert warnings(faulty) == [code]
     assert warnings(sound) == []
+
+
+def test_a_last_rule_that_writes_and_stops_below_a_general_one():
+    rule = ':msg, contains, "DROP" /var/log/firewall\n& stop\n'
+    rsyslog.fires("stop-too-late", LOG + rule, says="out of no file")
+    assert warnings(LOG + rule) == []
+    for sound in (rule + LOG, "mail.* /var/log/mail\n" + rule, "*.emerg :omusrmsg:*\n" + rule, "*.* @a\n" + rule):
+        rsyslog.quiet("stop-too-late", sound)
 
 
 def test_advice_is_in_the_syntax_of_the_action():
