@@ -38,6 +38,5 @@ def test_the_pre_commit_hooks_pass_and_fail(tmp_path):
     environment = os.environ | {"PRE_COMMIT_HOME": str(tmp_path / "cache")}
     ran = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     verdicts = [line.replace(".", " ").split() for line in ran.stdout.splitlines() if line.startswith("rulels ")]
-    assert verdicts == [["rulels", "check", "Passed"], ["rulels", "test", "Failed"], ["rulels", "format", "Passed"]], (
-        ran.stdout + ran.stderr
-    )
+    expected = {"check": "Passed", "format": "Passed", "test": "Failed"}
+    assert {hook: verdict for _, hook, verdict in verdicts} == expected, ran.stdout + ran.stderr

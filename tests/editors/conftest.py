@@ -1,7 +1,17 @@
+from pathlib import Path
+
 import pytest
 
 from tests.editors import neovim, vscode
 from tests.editors.cases import SERVER
+
+
+def pytest_collection_modifyitems(items):
+    """Neovim's tests go first: once the browser has started, its event loop keeps pynvim from running one."""
+    places = [at for at, item in enumerate(items) if item.path.is_relative_to(Path(__file__).parent)]
+    ordered = sorted((items[at] for at in places), key=lambda item: "browser" in item.fixturenames)
+    for at, item in zip(places, ordered, strict=True):
+        items[at] = item
 
 
 @pytest.fixture(params=["nvim", "nvim-0.12"])

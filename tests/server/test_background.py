@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -50,7 +51,7 @@ def test_a_long_evaluation_holds_no_other_request_and_can_be_cancelled(wire):
     assert any("steps" in note for note in result["notes"])
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="finds the worker through /proc")
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the worker through /proc")
 def test_a_worker_that_has_ended_is_started_again(wire):
     wire.initialize()
     wire.open("untitled:a", RULES)
