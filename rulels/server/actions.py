@@ -24,13 +24,14 @@ _QUICK_FIX = lsp.CodeActionKind.QuickFix.value
 _REWRITE = lsp.CodeActionKind.RefactorRewrite.value
 _FIX_ALL = "source.fixAll.rulels"
 _MODERNIZE = "source.modernize.rulels"
+_KINDS = (_QUICK_FIX, _REWRITE, _FIX_ALL, _MODERNIZE)
 # No comment in the file can cover these.
 _NOT_IGNORABLE = (UNUSED_IGNORE.name, BYTE_ORDER_MARK.name, UNSUPPORTED_ENCODING.name)
 _MOST_LINES_UP = 50
 _MOST_FINDINGS = 20
 
 
-@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([_QUICK_FIX, _REWRITE, _FIX_ALL, _MODERNIZE]))
+@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions(_KINDS, resolve_provider=True))
 def code_actions(view: View, params: lsp.CodeActionParams) -> list[lsp.CodeAction] | list[lsp.Command]:
     only = [getattr(kind, "value", kind) for kind in params.context.only or (_QUICK_FIX, _REWRITE)]
 

@@ -98,7 +98,8 @@ class Session:
     def put(self, buffer: Buffer) -> None:
         self.buffers[buffer.path] = buffer
         if not has_file(buffer.path):
-            self.workspace.files.named(buffer.uri.rpartition("/")[2].rpartition(":")[2], buffer.path)
+            editors_name = buffer.uri.rpartition("/")[2].rpartition(":")[2]
+            self.workspace.files.named(editors_name or "untitled", buffer.path)
         bom = buffer.bom or buffer.text.startswith(_BOM)
         self.workspace.files.put(buffer.path, Decoded(buffer.text.removeprefix(_BOM), buffer.encoding, bom))
         self._positions.pop(buffer.path, None)

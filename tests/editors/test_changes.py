@@ -35,7 +35,7 @@ def test_neovim(nvim, tmp_path):
     nvim.keys(f"O{EDIT}<Esc>")
     until(lambda: nvim.outcome("changes"), lambda text: "now dropped" in text)
     nvim.keys("<C-w>j/now dropped<CR><CR><C-w>t")
-    until(nvim.inline, lambda lines: lines.get(1, "").startswith('true  $programname = "cron"'))
+    until(nvim.inline, lambda lines: lines.get(1, "").startswith('true  → stop  $programname = "cron"'))
 
     nvim.run("tab split | tabprevious | quit")
     assert len(nvim.session.windows) == 1

@@ -1,16 +1,7 @@
 /** Results as HTML for the panels. Everything that comes from the rules or the event passes through `escapeHtml`. */
 import { basename } from "node:path";
 import type { Condition } from "./conditions";
-import {
-  type Change,
-  type Diff,
-  type Moment,
-  type Outcome,
-  type Place,
-  type Result,
-  type Row,
-  UNSAVED,
-} from "./protocol";
+import type { Change, Diff, Moment, Outcome, Place, Result, Row } from "./protocol";
 import { sampleText } from "./samples";
 
 const MOST_CONDITIONS = 300;
@@ -78,7 +69,8 @@ function link({ path, line, column = 1 }: Partial<Place>): string {
     return "";
   }
   const request = escapeHtml(JSON.stringify({ type: "reveal", place: { path, line, column } }));
-  const name = path.includes(UNSAVED) ? `line ${line}` : `${basename(path)}:${line}`;
+  // A document that has no file goes by its bare name.
+  const name = path === basename(path) ? `line ${line}` : `${basename(path)}:${line}`;
   return `<a href="#" data-request="${request}">${escapeHtml(name)}</a>`;
 }
 

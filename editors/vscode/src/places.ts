@@ -1,14 +1,15 @@
 /** From the places that the server names to the editor's documents and positions. */
 import { readFileSync } from "node:fs";
+import { basename } from "node:path";
 import * as vscode from "vscode";
 import { characterAt, type SourceOf } from "./labels";
 import { realPath } from "./locate";
-import { type Extent, type Place, UNSAVED } from "./protocol";
+import type { Extent, Place } from "./protocol";
 
 /** Whether the server means this document by `path`. */
 export function isAt(document: vscode.TextDocument, path: string): boolean {
   if (document.isUntitled) {
-    return path.includes(UNSAVED) && path.endsWith(document.fileName);
+    return path === basename(document.fileName);
   }
   return document.uri.scheme === "file" && realPath(vscode.Uri.file(path).fsPath) === realPath(document.fileName);
 }

@@ -2,8 +2,6 @@
 import type { Range } from "vscode-languageclient";
 
 export const EVALUATE = "rulels.evaluate";
-/** The folder in which the server places a document that has no file. */
-export const UNSAVED = "<unsaved>";
 
 /** A JSON object, or a raw line. */
 export type Event = object | string;

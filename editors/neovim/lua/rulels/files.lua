@@ -78,9 +78,9 @@ function M.is_served(buf)
   return M.is_rules(buf) or is_settings(path) or (tested and vim.fn.filereadable(tested) == 1)
 end
 
---- The server places a buffer that has no file in a folder of this name.
+--- The server gives each file its whole path, and a buffer that has no file just a name.
 function M.is_unsaved(path)
-  return path:find('<unsaved>', 1, true) ~= nil
+  return not path:find('[/\\]')
 end
 
 --- Whether the server means this buffer by `path`.

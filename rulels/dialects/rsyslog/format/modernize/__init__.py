@@ -17,7 +17,7 @@ _OLDEST_RELEASE = "8.24"
 
 
 def modernize(model: Model, source: Source, span: Span | None) -> Modernization:
-    """With a `span`, just the statements there, and those that have to go with them."""
+    """With a `span`, just the statements on its lines, and those that have to go with them."""
     plan = Plan(model, model.file(source))
     if obstacle := _obstacle(plan):
         for statement in plan.old:
@@ -29,7 +29,8 @@ def modernize(model: Model, source: Source, span: Span | None) -> Modernization:
         plan.settle()
         rulesets.add_to(plan)
         plan.settle()
-    asked = [statement for statement in plan.old if span is None or _meets(model.location(statement).span, span)]
+    lines = _whole_lines(source, span) if span else Span(0, len(source.text))
+    asked = [statement for statement in plan.old if _meets(model.location(statement).span, lines)]
     chosen = plan.choose(asked)
     kept = [(model.location(statement).span, plan.kept[statement]) for statement in asked if statement in plan.kept]
     return Modernization(edits_for(plan, chosen), len(chosen), kept)
@@ -49,6 +50,11 @@ def _obstacle(plan: Plan) -> str:
                 f"the value of the filter at {plan.order.place(statement)} ends in `\\`, and so takes in the next quote"
             )
     return ""
+
+
+def _whole_lines(source: Source, span: Span) -> Span:
+    first, last = (source.line_span(source.position(end)[0]) for end in span)
+    return Span(first.start, last.end)
 
 
 def _meets(first: Span, second: Span) -> bool:
