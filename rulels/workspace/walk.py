@@ -1,9 +1,10 @@
 """Lists the files under a folder, less those that `.gitignore` or the settings exclude."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from rulels.core.host import UnreadableError
 from rulels.workspace.decoding import decode
@@ -12,8 +13,24 @@ from rulels.workspace.files import absolute
 from rulels.workspace.settings import Settings
 
 _NEVER = frozenset({".git", ".hg", ".svn", ".venv", ".tox", "node_modules", "__pycache__"})
-# Each `.gitignore` in force, outermost first, with the length of its folder's path.
-_Ignores = tuple[tuple[int, Any], ...]
+
+
+class _Pattern(NamedTuple):
+    """A line of a `.gitignore`. `prefix` is the length of its folder's path."""
+
+    prefix: int
+    regex: re.Pattern[str]
+    ignores: bool
+    folders_only: bool
+
+    def matches(self, path: str, is_dir: bool) -> bool:
+        """The path itself. pathspec's regexes also match all below a folder, and mark that with a group."""
+        found = self.regex.search(path[self.prefix + 1 :]) if is_dir or not self.folders_only else None
+        return found is not None and found.lastgroup is None
+
+
+# The patterns in force, of which the last that matches decides.
+_Ignores = tuple[_Pattern, ...]
 
 
 def walk(
@@ -64,18 +81,17 @@ def _own(disk: Disk, folder: Path) -> _Ignores:
         return ()
     from pathspec import GitIgnoreSpec
 
-    patterns: list[Any] = []
+    patterns, prefix = [], len(folder.as_posix().rstrip("/"))
     for line in lines:
+        folders_only = line.rstrip().endswith("/")
         try:
-            patterns += GitIgnoreSpec.from_lines([line]).patterns
+            parsed = GitIgnoreSpec.from_lines([line.rstrip()[:-1] if folders_only else line]).patterns
         except ValueError:  # Git passes over a malformed pattern too.
             continue
-    return ((len(folder.as_posix().rstrip("/")), GitIgnoreSpec(patterns)),)
+        patterns += [_Pattern(prefix, own.regex, bool(own.include), folders_only) for own in parsed if own.regex]
+    return tuple(patterns)
 
 
 def _ignored(ignores: _Ignores, path: Path, is_dir: bool) -> bool:
-    for prefix, spec in reversed(ignores):
-        included = spec.check_file(path.as_posix()[prefix + 1 :] + "/" * is_dir).include
-        if included is not None:
-            return bool(included)
-    return False
+    name = path.as_posix()
+    return next((pattern.ignores for pattern in reversed(ignores) if pattern.matches(name, is_dir)), False)
