@@ -15,6 +15,7 @@ from rulels.workspace.settings import Settings
 
 # A folder walk looks inside only these, so that a README that quotes some rules is not taken for them.
 SNIFFED_SUFFIXES = frozenset({".conf", ".cfg", ".inc", ".ini", ".xml"})
+_NEUTRAL_SUFFIXES = frozenset({"", ".default", ".dist", ".example", ".sample"})
 # Prose and programs may quote rules, but are none, even as templates.
 _PROSE = re.compile(r"\.(?:md|rst|txt|html?|php|js|json|c|h|py|pl|service|patch|sql|[1-8])")
 _PUT_ASIDE = re.compile(r"\.(?:bak|backup|old|orig|rej|diff|save|sw.|disabled|off|rpm\w+|(?:dpkg|ucf)-\w+|[\d_-]+)|.*~")
@@ -42,6 +43,7 @@ def recognise(path: Path, settings: Settings, read: Callable[[], str], *, walkin
     if name != path and (_SCRIPT.fullmatch(name.name) or _PROSE.fullmatch(name.suffix.lower())):
         raise UnrecognisedError
     sniff = not walking or path.suffix.lower() in SNIFFED_SUFFIXES or _is_named_like_main(path)
+    sniff = sniff or (_is_named_after_dialect(path) and not text().startswith("#!"))
     is_candidate = sniff or name != path or forms.is_yaml(path) or any(d.claims(path) for d in dialects.every())
     # Salt keeps its templates under any name.
     if not is_candidate and (path.suffix or {"files", "templates"}.isdisjoint(path.parts[-3:-1])):
@@ -65,6 +67,11 @@ def _is_named_like_main(path: Path) -> bool:
     if not any(path.stem == dialect.default_name for dialect in dialects.every()):
         return False
     return not _PROSE.fullmatch(path.suffix) and not _PUT_ASIDE.fullmatch(path.suffix)
+
+
+def _is_named_after_dialect(path: Path) -> bool:
+    """As `rsyslog.default` and `client_rsyslog` are. So is the daemon's start script, but that opens with `#!`."""
+    return path.suffix in _NEUTRAL_SUFFIXES and any(word in dialects.IDS for word in re.split(r"[-_.]", path.name))
 
 
 def _plain_dialect(path: Path, text: str, *, sniff: bool) -> Dialect | None:

@@ -1,3 +1,5 @@
+import subprocess
+
 import pytest
 
 from rulels.workspace.decoding import Decoded
@@ -5,7 +7,7 @@ from rulels.workspace.disk import Disk
 from rulels.workspace.recognise import UnrecognisedError
 from rulels.workspace.walk import walk
 from rulels.workspace.workspace import Workspace
-from tests.support import write_files
+from tests.support import require, write_files
 
 MAIN = 'template(name="t" type="string" string="%msg%\\n")\ninclude(file="/etc/rsyslog.d/*.conf")\n'
 USES = 'action(type="omfile" file="/var/log/a" template="t")\n'
@@ -29,6 +31,10 @@ def codes(document):
         ("drweb-icapd.ini", "", "drweb"),
         ("logging.conf", 'module(load="imuxsock")\n*.* /var/log/all\n', "rsyslog"),
         ("watch.conf", 'watcher {\n  path /a;\n  command "/bin/true";\n}\n', "direvent"),
+        ("rsyslog.default", "if $programname == 'a' then stop\n", "rsyslog"),
+        ("client_rsyslog", "*.* @@logs\n", "rsyslog"),
+        ("rsyslog.default", 'RSYSLOGD_OPTIONS="-x"\n', None),
+        ("setup-rsyslog", "#!/bin/sh\ncat >a <<E\n*.* @@logs\nmail.* /a\n$ModLoad imudp\nE\n", None),
         ("a.pdb", "parent(a, b).", None),
         ("pom.xml", "<project/>", None),
         ("patterndb.xml", "<patterndb><created>2010</created></patterndb>", None),
@@ -61,6 +67,26 @@ def test_a_walk_minds_gitignore_and_exclusions(tmp_path, monkeypatch):
 
     assert found(".") == ["a", "keep.bak", "sub/d"]
     assert found("build") == ["build/b"]
+
+
+@pytest.mark.parametrize(
+    "ignores",
+    [
+        {".gitignore": "*\n!*/\n", "etc/.gitignore": "!*\nb.conf\n"},
+        {".gitignore": "*\n!*/\n!*.conf\n"},
+        {".gitignore": "/*\n!/etc\n/etc/*\n!/etc/d/\n"},
+        {".gitignore": "etc/**\n!etc/d\n!etc/d/*.conf\n"},
+        {".gitignore": "*.txt\n!etc/\n"},
+        {".gitignore": "d/\na.conf/\n"},
+    ],
+)
+def test_a_walk_finds_what_git_would_add(tmp_path, monkeypatch, ignores):
+    names = ["a.conf", "etc/a.conf", "etc/b.conf", "etc/c.txt", "etc/d/e.conf", "etc/d/f.txt"]
+    write_files(tmp_path, dict.fromkeys(names, "") | ignores)
+    monkeypatch.chdir(tmp_path)
+    subprocess.run([require("git"), "init", "--quiet"], check=True)
+    listed = subprocess.check_output(["git", "ls-files", "--others", "--exclude-per-directory=.gitignore"], text=True)
+    assert sorted(walk(Disk(), ".", Workspace().settings, pytest.fail)) == sorted(listed.split())
 
 
 def test_a_fragment_is_checked_in_the_context_of_its_main_file(tmp_path):

@@ -44,11 +44,10 @@ class Rsyslog(ModelDialect["Model"]):
         """Supervisor, logrotate and others name a file of their own after the service that it is about."""
         if DROP_IN in path.parts[:-1] or re.match(_OPENS_WITH_IF, text) or re.search(_READS_LOCAL_LOG, text[:_HEAD]):
             return True
-        from rulels.dialects.rsyslog.syntax.recognition import Evidence, weigh
+        from rulels.dialects.rsyslog.syntax.recognition import Evidence, has_a_statement, weigh
 
-        evidence = weigh(text)
         # One word alone is a first statement that is still being typed.
-        return set(evidence) != {Evidence.FOREIGN} or text.strip().isalpha()
+        return set(weigh(text)) != {Evidence.FOREIGN} or text.strip().isalpha() or has_a_statement(text)
 
     def resembles(self, text: str) -> bool:
         if not re.search(_STATEMENT, text):

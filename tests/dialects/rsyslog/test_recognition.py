@@ -61,6 +61,11 @@ def test_a_file_of_ours_stays_ours_whatever_its_mistakes(text):
     assert DIALECT.confirms(Path("/x/rsyslog.conf"), text)
 
 
+@pytest.mark.parametrize("mistake", ["/* a /* b */ c */", "/* never closed", '"', "'", "{", "`", "--- a", "(", "a = ["])
+def test_a_first_line_that_swallows_the_rules_does_not_hide_the_file(mistake):
+    assert DIALECT.confirms(Path("/x/rsyslog.conf"), f"{mistake}\n*.* /var/log/all\n")
+
+
 @pytest.mark.parametrize(
     ("name", "text", "declined"),
     [

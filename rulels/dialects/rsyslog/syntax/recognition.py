@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from enum import Enum, auto
 from functools import lru_cache
 from itertools import islice, pairwise
@@ -29,9 +30,18 @@ class Evidence(Enum):
 
 def weigh(text: str) -> Counter[Evidence]:
     """How many of the first lines start something of each kind."""
+    return _weigh_head("\n".join(_first_lines(text)) + "\n")
+
+
+def has_a_statement(text: str) -> bool:
+    """Whether one of the first lines is rsyslog's when read by itself: a mistake above it may have swallowed it."""
+    kinds = (kind for line in _first_lines(text) for kind in _weigh_head(line + "\n"))
+    return any(kind in (Evidence.RSYSLOG, Evidence.SYSLOG) for kind in kinds)
+
+
+def _first_lines(text: str) -> Iterator[str]:
     lines = (_CONTINUATION.sub("", found[0])[:_LINE_LENGTH] for found in _LINE.finditer(text))
-    telling = (line for line in lines if line.strip() and not line.lstrip().startswith("#"))
-    return _weigh_head("\n".join(islice(telling, _LINES)) + "\n")
+    return islice((line for line in lines if line.strip() and not line.lstrip().startswith("#")), _LINES)
 
 
 @lru_cache(maxsize=16)
