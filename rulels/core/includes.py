@@ -28,7 +28,7 @@ def is_glob(name: str) -> bool:
     return any(mark in name for mark in "*?[")
 
 
-def locate(host: Host, home: Path, name: str, drop_in: str = "") -> Path | None:
+def locate(host: Host, home: Path, name: str) -> Path | None:
     """Where the daemon's path `name` (a glob, perhaps) is for us, or None if it is absolute and its folder is unseen.
 
     `home` is the main file's folder. This machine's system folders are read only if that is installed in one.
@@ -56,8 +56,10 @@ def _copy_in_checkout(host: Host, home: Path, path: Path) -> Path | None:
     for copy in copies:
         if host.is_dir(_fixed_folder(copy)):
             return copy
-    # A checkout of /etc itself, or of the one folder that the name points into.
-    may_be_beside = parts[:1] == ("etc",) and (len(parts) == 2 or home.name == path.parent.name)
+    # A checkout of /etc itself, or of the one folder that the name points into. A rulebase or a table that is installed
+    # among the drop-ins is mostly kept beside the file that names it.
+    is_side_file = path.parent.suffix == ".d" and path.suffix != ".conf"
+    may_be_beside = parts[:1] == ("etc",) and (len(parts) == 2 or home.name == path.parent.name or is_side_file)
     beside = home / path.name
     return beside if may_be_beside and not is_glob(str(path)) and host.exists(beside) else None
 

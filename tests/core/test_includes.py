@@ -33,6 +33,17 @@ def test_a_checkout_stands_for_the_daemons_folders(tmp_path, name, copy):
     assert located(tmp_path, name) == tmp_path / copy
 
 
+def test_a_side_file_among_the_drop_ins_may_lie_beside_the_file_that_names_it(tmp_path):
+    write_files(tmp_path, {"ssh.rb": "", "app.conf": ""})
+    assert located(tmp_path, "/etc/rsyslog.d/ssh.rb") == tmp_path / "ssh.rb"
+    assert located(tmp_path, "/etc/rsyslog.d/app.conf") is None
+
+
+@pytest.mark.parametrize(("folder", "codes"), [("rsyslog.d", ["include-not-visible"]), ("rsyslog.d/hooks", [])])
+def test_an_absent_hook_folder_draws_no_note(folder, codes):
+    assert RSYSLOG.codes(f"$IncludeConfig /etc/{folder}/*.conf\n*.* /a;DefinedThere\n") == codes
+
+
 def test_a_checkout_is_never_mixed_with_this_machines_etc(tmp_path):
     (tmp_path / "rsyslog.d").mkdir()
     assert located(tmp_path, "/etc/passwd") is None

@@ -165,6 +165,7 @@ def test_one_cause_is_reported_once():
 
 def test_the_tildes_of_vim_are_one_mistake():
     assert rsyslog.codes("mail.* /a\n~\n~\n~\n") == ["lone-discard"]
+    assert rsyslog.codes("mail.* /a\nstop\n~\n") == ["lone-discard"]
 
 
 @pytest.mark.parametrize(("following", "severity"), [("\n\n", "warning"), ("\n", "error"), (" # note\n", "warning")])

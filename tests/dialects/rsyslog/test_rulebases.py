@@ -58,6 +58,13 @@ def test_a_name_that_no_rule_sets():
     rsyslog.quiet("variable-never-set", ACTION + 'if $!name & $!unparsed-data == "a" then /a\n', files=PEOPLE)
 
 
+@pytest.mark.parametrize(("container", "name"), [("", "$!iplocation!city"), (' container="!geo"', "$!geo!city")])
+def test_a_modifier_with_a_place_of_its_own_excuses_no_other_name(container, name):
+    lookup = f'module(load="mmdblookup"{container})\naction(type="mmdblookup" mmdbfile="/a" key="!name" fields="a")\n'
+    text = ACTION + lookup + f'if {name} == "a" and $!nmae == "b" then /a\n'
+    rsyslog.fires("variable-never-set", text, on="$!nmae", files=PEOPLE)
+
+
 def test_fields_go_under_the_actions_path():
     text = ACTION.replace('.rb"', '.rb" path="$!who"') + 'if $!who!age > 1 and $!name == "a" then /a\n'
     rsyslog.fires("variable-never-set", text, on="$!name", files=PEOPLE)

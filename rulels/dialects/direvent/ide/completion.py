@@ -8,7 +8,7 @@ from rulels.core.assist import Completion, Kind, Signature, file_completions
 from rulels.core.includes import is_glob, locate
 from rulels.core.text import Source, Span
 from rulels.dialects.direvent.checks.commands import assigned_names
-from rulels.dialects.direvent.data import DROP_IN, catalog
+from rulels.dialects.direvent.data import catalog
 from rulels.dialects.direvent.data.options import Release
 from rulels.dialects.direvent.ide.navigation import EXPANDING
 from rulels.dialects.direvent.model.configuration import Model
@@ -126,7 +126,7 @@ def _files(model: Model, typed: str, offset: int, *, searched: bool) -> Iterator
     if is_glob(pattern[:-1]):
         return
     folders = [stream.home] if typed.startswith("/") else stream.search_folders(searched=searched)
-    located = filter(None, (locate(host, folder, pattern, DROP_IN) for folder in folders))
+    located = filter(None, (locate(host, folder, pattern) for folder in folders))
     found = {
         path.name: path
         for pattern_path in located

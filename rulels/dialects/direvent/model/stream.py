@@ -154,7 +154,7 @@ class Stream:
         if name is None:
             self.gaps.add(len(self.items))
             return []
-        path = locate(self.host, self.home, name, DROP_IN)
+        path = locate(self.host, self.home, name)
         if path is None:
             self.includes.unseen(where, name)
         elif is_glob(name):

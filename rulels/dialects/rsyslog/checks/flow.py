@@ -97,7 +97,11 @@ def check_top_level(
 
 def _unreachable_files(rest: Sequence[Statement], cause: Statement, step: Step) -> Iterator[ConditionalFinding]:
     """One `stop` is one mistake, so the files after the first are only faded. A further `stop` or `~` is no loss."""
-    rules = (rule for rule in rest if runs(rule) and not (is_stop(rule.node) and type(cause.node) is LegacyAction))
+
+    def is_loss(rule: Statement) -> bool:
+        return runs(rule) and not (is_stop(rule.node) and LegacyAction in (type(cause.node), type(rule.node)))
+
+    rules = filter(is_loss, rest)
     for at, (_, group) in enumerate(groupby(rules, lambda rule: rule.origin)):
         first, *others = group
         found = _unreachable(first, len(others), first, cause, step)

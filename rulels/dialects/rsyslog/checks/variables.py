@@ -39,11 +39,14 @@ from rulels.kit.spelling import Suggester
 _ROOTS = ("!", ".", "/")
 # What these modules may set. Any other input, parser or modifier may set anything under `$!`.
 _SET_BY = {
-    **dict.fromkeys((*NETWORK_INPUTS, "imklog", "immark", "mmutf8fix", "mmrm1stspace", "mmanon"), ()),
+    **dict.fromkeys((*NETWORK_INPUTS, "imklog", "immark", "mmutf8fix", "mmrm1stspace", "mmanon", "mmtaghostname"), ()),
     # What these set is known from their rulebases.
     **dict.fromkeys(("mmnormalize", "pmnormalize"), ()),
     "imuxsock": ("!pid", "!uid", "!gid", "!appname", "!exe", "!cmd"),
     "imfile": ("!metadata",),
+    "mmcount": ("!mmcount",),
+    "mmdblookup": ("!iplocation",),
+    "mmsequence": ("!mmsequence",),
     "omelasticsearch": ("!", ".omes"),
     "omhttp": ("!",),
     "mmaitag": ("!", ".aitag"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rulels.core.host import UnreadableError
 from rulels.core.includes import locate
 from rulels.core.regexes import RegexError, posix
-from rulels.dialects.rsyslog.data import DROP_IN, changes
+from rulels.dialects.rsyslog.data import changes
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Object, node_text
 from rulels.dialects.rsyslog.evaluate.runtime.values import JsonString, Value, encoded, to_c_text, to_number
@@ -28,7 +28,7 @@ class TableError(Exception):
 
 def load_table(model: Model, file: str) -> Table:
     host = model.host
-    path = locate(host, model.main.path.parent, file, DROP_IN)
+    path = locate(host, model.main.path.parent, file)
     if path is None:
         raise TableError(f"the folder of {file} cannot be seen; `--root` says where the daemon's `/` is")
     try:

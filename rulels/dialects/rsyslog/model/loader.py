@@ -12,6 +12,7 @@ from rulels.core.includes import Includes, is_glob, locate
 from rulels.core.text import Location, Source, Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
+from rulels.dialects.rsyslog.data import DROP_IN
 from rulels.dialects.rsyslog.data.options import read_options
 from rulels.dialects.rsyslog.model.configuration import Model, Ruleset
 from rulels.dialects.rsyslog.model.files import File
@@ -45,6 +46,11 @@ def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
 def _is_off(statement: Statement, top: Statement) -> bool:
     """The actions of a ruleset that is switched off are still set up, but its calls are never resolved."""
     return statement.surely_disabled or (top.surely_disabled and isinstance(statement.node, Call))
+
+
+def _is_hook(pattern: str) -> bool:
+    """A glob in a folder below the drop-ins, where users may add files. Git keeps no empty folder."""
+    return is_glob(pattern) and DROP_IN in pattern.split("/")[:-2]
 
 
 class _Loader:
@@ -156,7 +162,7 @@ class _Loader:
         # A relative name counts from the daemon's working directory, for which a fragment's folder is only a guess.
         is_guess = not self.model.is_main and not name.startswith("/")
         if path is None or (is_guess and not is_glob(pattern) and not self.host.exists(path)):
-            self.includes.unseen(where, pattern, optional=optional, is_guess=is_guess)
+            self.includes.unseen(where, pattern, optional=optional or _is_hook(pattern), is_guess=is_guess)
             self.model.incomplete = True
             return ()
         if name.endswith("/") and not is_glob(name) and not self.host.is_dir(path.parent):

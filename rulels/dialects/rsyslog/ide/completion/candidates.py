@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rulels.core.assist import Completion, Kind, file_completions
 from rulels.core.includes import is_glob, locate
 from rulels.core.text import Span
-from rulels.dialects.rsyslog.data import DROP_IN, catalog, descriptions
+from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.ide.completion.cursor import Cursor, offer
 from rulels.dialects.rsyslog.model.inference import Types, type_name
 from rulels.dialects.rsyslog.syntax import nodes
@@ -104,7 +104,7 @@ def paths(cursor: Cursor, *, include: bool) -> Iterator[Completion]:
     folder = cursor.source.text[cursor.word(r'[^\s"]').start : span.start]
     if is_glob(folder) or "\0" in folder:
         return
-    pattern = locate(cursor.host, cursor.model.main.path.parent, f"{folder}*", DROP_IN)
+    pattern = locate(cursor.host, cursor.model.main.path.parent, f"{folder}*")
     found = [path for path in cursor.host.glob(pattern) if path != cursor.source.path] if pattern else []
     if include and folder and any(path.suffix == ".conf" for path in found):
         yield Completion("*.conf", Kind.FILE, span, "all such files here, in order of name")

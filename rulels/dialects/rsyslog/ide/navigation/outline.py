@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from rulels.core.assist import Kind, Link, Symbol, TokenType
 from rulels.core.includes import locate
 from rulels.core.text import Source, Span
-from rulels.dialects.rsyslog.data import DROP_IN
 from rulels.dialects.rsyslog.ide.navigation.semantic_tokens import tokens_by_piece
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.files import File
@@ -118,7 +117,7 @@ def links(model: Model, source: Source) -> Iterator[Link]:
         if statement in model.includes:
             yield from (Link(span, file.source.path) for file in model.includes[statement] if not file.within)
         elif name.text and "\0" not in name.text:
-            path = locate(model.host, model.main.path.parent, name.text, DROP_IN)
+            path = locate(model.host, model.main.path.parent, name.text)
             if path and model.host.exists(path) and not model.host.is_dir(path):
                 yield Link(span, path)
 
