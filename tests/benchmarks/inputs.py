@@ -1,6 +1,7 @@
 """Large, valid inputs. The same arguments always give the same text."""
 
 import random
+import re
 from itertools import count, cycle, islice, product
 
 from tests.oracles.rsyslog_daemon import OUT
@@ -100,7 +101,8 @@ def database(rules):
         text += [f'<ruleset name="{program}" id="{program}">', f"<pattern>{program}</pattern>", "<rules>"]
         for n, (_, opening, parts) in enumerate(every[first : first + 50], first):
             message, value = _message(opening, parts, chance)
-            pattern = f"{opening} {parts[0][0].replace(':', ':first.', 1)} {parts[1][0]}"
+            renamed = re.sub(r"(@[A-Z]\w+):", r"\1:first.", parts[0][0])
+            pattern = f"{opening} {renamed} {parts[1][0]}"
             text += f"""\
   <rule id="r{n}" provider="bench" class="system">
     <patterns>
