@@ -7,7 +7,7 @@ import random
 
 import pytest
 
-from rulels.core.regexes import check_posix, posix
+from rulels.core.regexes import check_posix, engine, posix
 
 pytestmark = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 
@@ -42,6 +42,12 @@ def glibc():
     locale.setlocale(locale.LC_ALL, "C")
     yield run
     locale.setlocale(locale.LC_ALL, before)
+
+
+@pytest.fixture(autouse=True)
+def both_engines(monkeypatch):
+    """Of each pattern's texts, the first few are tested with the `regex` package and the rest with `re`."""
+    monkeypatch.setattr(engine, "_TESTS_BEFORE_RECOMPILING", 3)
 
 
 def compare(glibc, pattern, texts, extended, ignore_case, groups=1):

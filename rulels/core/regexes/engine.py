@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, AnyStr, Generic, cast
@@ -25,6 +26,7 @@ with suppress(ImportError):
 
     package = regex
 
+_TESTS_BEFORE_RECOMPILING = 500
 _NO_PACKAGE = (
     "this regular expression needs the `regex` package, which is missing for this Python; install rulels with pipx"
 )
@@ -39,6 +41,8 @@ class Regex(Generic[AnyStr]):
         self._first = _compile(translated, is_posix) if package else _compile_with_re(translated, is_posix)
         self._harmless = harmless_length(text)
         self.groups: int = self._first.groups
+        self._tests = 0
+        self._search_short: Callable[[AnyStr], object] = self._search_and_count if is_posix else self._first.search
 
     @cached_property
     def _longest(self) -> Any:
@@ -64,7 +68,18 @@ class Regex(Generic[AnyStr]):
 
     def test(self, text: AnyStr) -> bool:
         """Whether it matches anywhere. Faster than `search`, as any match will do."""
+        if len(text) <= self._harmless:
+            return self._search_short(text) is not None
         return self._run(self._first.search, text) is not None
+
+    def _search_and_count(self, text: AnyStr) -> object:
+        """`re` starts a search several times as fast, which repays compiling again once a pattern is in heavy use."""
+        self._tests += 1
+        if self._tests == _TESTS_BEFORE_RECOMPILING:
+            self._search_short = self._first.search
+            with suppress(RegexError):
+                self._search_short = _compile_with_re(self._first.pattern, is_posix=True).search
+        return self._first.search(text)
 
     def search(self, text: AnyStr) -> Match[AnyStr] | None:
         """The leftmost match; for POSIX, the longest of those."""
