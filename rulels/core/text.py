@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 # Not `str.splitlines`: editors do not break lines at a form feed or U+2028.
 LINE_BREAK = re.compile(r"\r\n?|\n")
+_LINE_FEED = re.compile("\n")
 
 
 class Span(NamedTuple):
@@ -59,7 +60,9 @@ class Source:
     @property
     def line_starts(self) -> list[int]:
         if self._line_starts is None:
-            self._line_starts = [0, *map(re.Match.end, LINE_BREAK.finditer(self.text))]
+            # A single character is found several times as fast.
+            line_break = LINE_BREAK if "\r" in self.text else _LINE_FEED
+            self._line_starts = [0, *map(re.Match.end, line_break.finditer(self.text))]
         return self._line_starts
 
     def position(self, offset: int) -> tuple[int, int]:

@@ -301,6 +301,9 @@ class _Printer:
         self._advance(wanted)
 
     def _advance(self, text: str) -> None:
+        if text.isprintable():
+            self._column += len(text)
+            return
         line_start = max(text.rfind("\n"), text.rfind("\r")) + 1
         if line_start:
             text, self._column = text[line_start:], 0

@@ -1,6 +1,7 @@
 """Finds the main files that may include a fragment."""
 
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
@@ -33,8 +34,9 @@ class MainFinder:
 
     def nearby(self, dialect: Dialect, fragment: Path) -> Iterator[Path]:
         """Those of any name, nearest first, but none outside the fragment's repository."""
-        if self._is_main(dialect, fragment):
-            return
+        with suppress(UnreadableError):
+            if dialect.is_main(fragment, self._files.peek(fragment)):
+                return
         top = checkout_of(self._files.disk, fragment.parent) or Path(fragment.anchor)
         for folder in takewhile(lambda above: above.is_relative_to(top), fragment.parents[:_FOLDERS_SEARCHED]):
             yield from self._matching(dialect, folder / "*")

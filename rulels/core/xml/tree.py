@@ -1,12 +1,12 @@
 """Nests the tags into elements, repairing those that do not pair. An element that no edit touched is used again."""
 
 import re
-from functools import cached_property
+from collections.abc import Sequence
 
 from rulels.core import limits
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Finding, Related, replace
-from rulels.core.parsing.pieces import Pieces, too_deep
+from rulels.core.parsing.pieces import Piece, Pieces, too_deep
 from rulels.core.text import Span, indentation
 from rulels.core.wording import quoted
 from rulels.core.xml.nodes import Element, ElementData, EndTag, NonElementNode, StartTag
@@ -15,6 +15,7 @@ from rulels.core.xml.text import Text
 
 # The children searched for a broken tag, which keeps thousands of stray tags from taking quadratic time.
 _SEARCHED = 300
+_FIRST_WINDOW = 200
 
 
 class Nester:
@@ -25,6 +26,9 @@ class Nester:
         self.findings: list[Finding] = []
         self.all_tags_pair = True
         self._repairs = 0
+        # What `_following` has found out, from the pieces before `_window_end`.
+        self._next_ends: dict[int, str] = {}
+        self._window_end = 0
         # For each open element: where it starts, its data, its first piece, and the number of repairs before it.
         self._stack: list[tuple[int, ElementData, int, int]] = [(0, ElementData(StartTag("", (), 0)), 0, 0)]
 
@@ -86,7 +90,7 @@ class Nester:
         self._repairs += 1
         self.all_tags_pair = False
         names = [data.tag.name for _, data, _, _ in self._stack]
-        inner, following = Element(*self._stack[-1][:2]), self._following[index]
+        inner, following = Element(*self._stack[-1][:2]), self._following(index)
         inner.data.damaged = inner.data.is_repaired = True
         span = Span(start, start + tag.length)
         if following == inner.name or len(names) == 1:
@@ -106,20 +110,13 @@ class Nester:
             message = f"{quoted(f'</{tag.name}>')} closes no open element"
             self.findings.append(SYNTAX_ERROR.at(span, message, fix=replace(span, "")))
 
-    @cached_property
-    def _following(self) -> dict[int, str]:
-        """For the piece of each end tag, the name in the next end tag whose element started before it."""
-        following: dict[int, str] = {}
-        waiting = [""]
-        for index in range(len(self.pieces.items) - 1, -1, -1):
-            markup = self.pieces.items[index].value.markup
-            if isinstance(markup, EndTag):
-                following[index] = waiting[-1]
-                waiting.append(markup.name)
-            elif isinstance(markup, StartTag) and not markup.empty and markup.name in waiting[-3:]:
-                while waiting.pop() != markup.name:
-                    pass
-        return following
+    def _following(self, index: int) -> str:
+        """The name in the next end tag whose element started before this one. The search widens until it has one."""
+        items = self.pieces.items
+        while not self._next_ends.get(index) and self._window_end < len(items):
+            self._window_end = min(len(items), index + max(_FIRST_WINDOW, 4 * (self._window_end - index)))
+            self._next_ends = _next_end_tags(items, range(index, self._window_end))
+        return self._next_ends[index]
 
     def _finish(self, *, quietly: bool) -> ElementData:
         end = len(self.pieces.text)
@@ -202,6 +199,20 @@ class Nester:
                 if holds_text or outdented or child.tag.name == element.name:
                     return index
         return len(children)
+
+
+def _next_end_tags(items: Sequence[Piece[Item]], window: range) -> dict[int, str]:
+    following: dict[int, str] = {}
+    waiting = [""]
+    for index in reversed(window):
+        markup = items[index].value.markup
+        if isinstance(markup, EndTag):
+            following[index] = waiting[-1]
+            waiting.append(markup.name)
+        elif isinstance(markup, StartTag) and not markup.empty and markup.name in waiting[-3:]:
+            while waiting.pop() != markup.name:
+                pass
+    return following
 
 
 def _move_children(element: Element, cut: int, parent: Element) -> None:

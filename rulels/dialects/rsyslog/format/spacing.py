@@ -48,7 +48,8 @@ class _Spacer:
         self._layout = layout
         self._text = file.source.text
         is_continued = len(file.text) != len(self._text)
-        self._continued = [Span(*found.span()) for found in _CONTINUED_LINES.finditer(self._text) if is_continued]
+        continued = _CONTINUED_LINES.finditer(self._text) if is_continued else ()
+        self._continued = [Span(*found.span()) for found in continued]
         self._openings: list[_Opening] = []
         self._previous: nodes.Node | None = None
         # The last piece that the daemon's grammar saw, if it governs what comes next.
@@ -61,7 +62,8 @@ class _Spacer:
         words = nearest_keywords(file.pieces.items[::-1])[::-1]
         for piece, start, word in zip(file.pieces.items, file.pieces.starts, words, strict=True):
             node = piece.value
-            self._layout.comments(self._trimmed(file.span(piece, comment)) for comment in file.comments(piece))
+            if comments := file.comments(piece):
+                self._layout.comments(self._trimmed(file.span(piece, comment)) for comment in comments)
             if node.span.end > node.span.start:
                 span = file.span(piece, node.span)
                 self._place(node, word, is_on_new_line="\n" in self._text[self._end : span.start])
@@ -159,8 +161,10 @@ class _Spacer:
     # Within a statement
 
     def _emit(self, token: re.Match[str]) -> None:
-        original = self._file.original
-        self._token(Span(original(token.start()), original(token.end() - 1) + 1))
+        start, end = token.span()
+        if self._continued:
+            start, end = self._file.original(start), self._file.original(end - 1) + 1
+        self._token(Span(start, end))
 
     def _statement(self, node: nodes.Node, words: list[re.Match[str]]) -> None:
         is_object = isinstance(node, nodes.Object)

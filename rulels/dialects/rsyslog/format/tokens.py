@@ -19,7 +19,7 @@ WHOLE_LINE = (*INVISIBLE, nodes.LegacyAction)
 # White space has meaning inside these, so each is a single token.
 VERBATIM = (*WHOLE_LINE, nodes.Selector, nodes.PropertyFilter, nodes.Keyword, nodes.Unparsed)
 
-_STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`"""
+_STRING = r""""(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+'|`(?:[^`\\]++|\\.)*+`"""
 _IN_OBJECT = re.compile(rf"/\*.*?\*/|#[^\n]*|({_STRING}|[\w.-]+|\S)", re.DOTALL | re.ASCII)
 _IN_SCRIPT = re.compile(
     rf"/\*.*?\*/|#[^\n]*|({_STRING}|\$[$!./]?[\w!@.\[\]-]*|0x[0-9a-f]+|[0-9]+|\w+|[=!<>]=|<>|\S)",
@@ -30,8 +30,12 @@ _OF_STRUCTURE = {code.name for code in (SYNTAX_ERROR, codes.MISPLACED_STATEMENT,
 
 def tokens(node: nodes.Node, text: str, start: int) -> list[re.Match[str]]:
     """Of a node that is not `VERBATIM`, whose piece starts at `start` in `text`."""
-    pattern = _IN_OBJECT if isinstance(node, nodes.Object | nodes.Call) else _IN_SCRIPT
-    return [found for found in pattern.finditer(text, start + node.span.start, start + node.span.end) if found[1]]
+    return [found for found in _pattern(node).finditer(text, *node.span.shift(start)) if found[1]]
+
+
+def _pattern(node: nodes.Node) -> re.Pattern[str]:
+    """Its group is a token, and is empty for a comment."""
+    return _IN_OBJECT if isinstance(node, (nodes.Object, nodes.Call)) else _IN_SCRIPT
 
 
 def nearest_keywords(pieces: Iterable[Piece[nodes.Node]]) -> list[str]:
@@ -62,7 +66,7 @@ def meaning(model: Model, source: Source) -> object:
     for start, piece in zip(file.pieces.starts, file.pieces.items, strict=True):
         node = piece.value
         if not isinstance(node, VERBATIM):
-            written.append([token[1] for token in tokens(node, file.text, start)])
+            written.append(list(filter(None, _pattern(node).findall(file.text, *node.span.shift(start)))))
         elif text := node.span.shift(start).of(file.text):
             written.append(text)
     nesting = [_shape(statement) for top in file.statements for statement in top.walk()]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 from rulels.core import limits
 from rulels.core.codes import INCLUDE_LIMIT
@@ -111,7 +112,8 @@ class _Loader:
             return
         ruleset = self.model.rulesets.get(defined.key)
         if ruleset is None:
-            name = self.model.text_of(statement, defined.span)
+            node = statement.node
+            name = first_word(node.value).text if isinstance(node, Directive) else cast(Object, node).text("name")
             ruleset = self.model.rulesets[defined.key] = Ruleset(name, statement, list(statement.body))
         if switch:
             self.current = ruleset

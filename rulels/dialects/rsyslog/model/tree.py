@@ -1,9 +1,9 @@
 """Arranges the flat pieces of a file into statements, and reports what does not fit where it stands."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache
-from itertools import chain, islice
 from typing import NamedTuple
 
 from rulels.core import limits
@@ -30,6 +30,7 @@ from rulels.dialects.rsyslog.syntax.nodes import Foreach, If, Keyword, Node, Obj
 # A finding, with the piece that its spans are relative to.
 PieceFinding = tuple[Piece[Node], Finding]
 _NO_FACTS = Facts()
+_BRACE = re.compile("[{}]")
 
 
 class _Run(NamedTuple):
@@ -83,13 +84,11 @@ class TreeReader:
     def _pair_braces(self) -> None:
         """Note the braces without a partner: which `}` to pass over, and before which piece a `{` is given up."""
         pieces = self._pieces
-        text, ends = pieces.text, chain(islice(pieces.starts, 1, None), [len(pieces.text)])
-        # Looking at the text first spares a visit to most pieces.
-        braces = [
-            end - 1
-            for end, piece in zip(ends, pieces.items, strict=False)
-            if text[end - 1 : end] in "{}" and type(piece.value) is Keyword
-        ]
+        # Looking at the last character of each piece first spares a visit to most.
+        ends = [*pieces.starts[1:], len(pieces.text)] if pieces.items else []
+        last_characters = "".join(map((" " + pieces.text).__getitem__, ends))
+        candidates = map(re.Match.start, _BRACE.finditer(last_characters))
+        braces = [ends[index] - 1 for index in candidates if type(self._items[index].value) is Keyword]
         pairs, findings = pair_braces(pieces.text, braces)
         self.brace_findings = {pieces.index_at(finding.span.start): finding for finding in findings}
         self._unpaired: dict[int, int] = {}
