@@ -125,7 +125,8 @@ def _modernize(view: View, span: Span | None) -> Iterator[lsp.CodeAction]:
 def resolve_action(session: Session, action: lsp.CodeAction) -> lsp.CodeAction:
     data = action.data
     if isinstance(data, dict) and (document := session.rules(path_of(data["uri"]))):
-        found = document.analysis.modernize(document.source, Span(*data["span"]) if data["span"] else None)
+        # Neovim drops a key whose value is null.
+        found = document.analysis.modernize(document.source, Span(*data["span"]) if data.get("span") else None)
         try:
             action.edit = found and _modernizing_edit(View(session, document), found)
         except FormatError as failure:

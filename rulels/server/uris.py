@@ -17,7 +17,8 @@ def path_of(uri: str) -> Path:
     found = _FILE_URI.fullmatch(uri)
     # Percent-escapes are bytes, which need not be UTF-8.
     name = unquote(found["path"], errors="surrogateescape") if found else ""
-    if not found or "\0" in name:
+    # Neovim calls a buffer without a name `file://`.
+    if not found or "\0" in name or not name.strip("/"):
         return _NO_FOLDER / quote(uri, safe="", errors="replace")
     if found["host"] and found["host"].lower() != "localhost":
         name = f"//{unquote(found['host'])}{name}"

@@ -28,6 +28,7 @@ def started(name, folder, before="", load=ON_RUNTIMEPATH):
             try:
                 until(socket.exists)
                 with pynvim.attach("socket", path=str(socket)) as session:
+                    until(lambda: session.vvars["vim_did_enter"])
                     yield Neovim(session)
             finally:
                 process.terminate()

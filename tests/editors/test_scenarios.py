@@ -40,7 +40,7 @@ def test_vscode_offers_the_inputs(editor):
     editor.choices.filter(has_text="imtcp").click()
     editor.sees_outcome("writes to /var/log/messages")
     expect(editor.panel.locator("#input option:checked")).to_contain_text("imtcp")
-    editor.editor.locator(".codelens-decoration a", has_text="imfile").click()
+    editor.editor.locator(".codelens-decoration a", has_text="from this input").last.click()
     editor.sees_outcome("writes to /var/log/shop.log")
 
 

@@ -173,7 +173,7 @@ def test_the_values_stay_while_other_files_change(editor):
 def test_a_code_links_to_its_own_rendered_page(editor):
     editor.show_problems()
     editor.open("explained.rsyslog", CASES[0].text)
-    editor.problems.get_by_role("link", name="unknown-parameter").click()
+    editor.problems.locator("a", has_text="unknown-parameter").click()
     page = editor.webview(".markdown-body h1")
     expect(page.locator("h1")).to_have_text(re.compile("^unknown-parameter"))
 
@@ -198,7 +198,9 @@ def test_the_testing_view_runs_the_cases_and_shows_what_they_cover(editor):
 
     editor.run("Test: Run Tests with Coverage in Current File")
     expect(editor.editor.locator(".codicon-testing-passed-icon")).to_have_count(1)
-    expect(editor.editor.locator(".codicon-testing-failed-icon")).to_have_count(1)
+    expect(marks.and_(editor.editor.locator(".codicon-testing-failed-icon"))).to_have_count(1)
     expect(editor.editor).to_contain_text("elsewhere.log")
+    editor.run("Testing: Focus on Test Coverage View")
     covered = editor.page.locator(".test-coverage-list-item", has_text="suite.rsyslog")
-    expect(covered).to_contain_text(re.compile(r"\b[3-6]\d\.\d\d%"))
+    expect(covered).to_contain_text("50.00%")
+    editor.run("View: Show Explorer")

@@ -158,6 +158,7 @@ class VSCode:
     def go_to(self, text, part, skip=0):
         line, before = place(text, part)
         self._quick_open(f":{line}:{column_after(before) + skip}", str(line))
+        expect(self.input).to_be_hidden()
 
     def summon(self, widget, text, *keys):
         def attempt(timeout):

@@ -49,6 +49,8 @@ async def test_a_client_that_resolves_actions_is_told_to_and_gets_the_edit(edito
     editor.open(NAME, OLD)
     [action] = await rewrites(editor, kind)
     assert action.edit is None
+    # As Neovim sends it back.
+    action.data = {key: value for key, value in action.data.items() if value is not None}
     action = await editor.client.code_action_resolve_async(action)
     text = editor.edited(NAME, action.edit.changes[editor.uri(NAME)])
     assert text.startswith('mail.* action(type="omfwd" target="mail.example.com" protocol="tcp")\n')

@@ -152,6 +152,6 @@ def test_a_drive_has_one_spelling():
     assert path_of("file://server/share/b.rel") == Path(r"\\server\share\b.rel")
 
 
-@pytest.mark.parametrize("uri", ["untitled:a", "git:/a/rsyslog.conf?HEAD", "file:", "file:///a%00b"])
+@pytest.mark.parametrize("uri", ["untitled:a", "git:/a/rsyslog.conf?HEAD", "file:", "file://", "file:///a%00b"])
 def test_any_other_uri_has_no_file(uri):
     assert not has_file(path_of(uri))
