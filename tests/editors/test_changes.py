@@ -23,8 +23,9 @@ def test_vscode(editor):
     editor.go_to(ROUTES, "if")
     editor.type(f"{EDIT}\n")
     expect(changes.locator("section").first).to_contain_text("now dropped")
+    expect(changes.locator("section header span").first).to_have_text("rsyslog.conf:1 now stops them")
     changes.locator(".sample").first.click()
-    until(editor.inline, lambda text: text.startswith('  ✓ true   $programname = "cron"'))
+    until(editor.inline, lambda text: text.startswith('  ✓ true   → stop  $programname = "cron"'))
 
 
 def test_neovim(nvim, tmp_path):
@@ -33,7 +34,7 @@ def test_neovim(nvim, tmp_path):
     nvim.open("rsyslog.conf")
     nvim.run("RulelsDiff")
     nvim.keys(f"O{EDIT}<Esc>")
-    until(lambda: nvim.outcome("changes"), lambda text: "now dropped" in text)
+    until(lambda: nvim.outcome("changes"), lambda text: "now dropped" in text and " rsyslog.conf:1 now stops" in text)
     nvim.keys("<C-w>j/now dropped<CR><CR><C-w>t")
     until(nvim.inline, lambda lines: lines.get(1, "").startswith('true  → stop  $programname = "cron"'))
 

@@ -53,8 +53,14 @@ function momentHtml(moment: Moment, index: number, all: Moment[]): string {
 function changeHtml({ count, title, sample, reason }: Change, index: number): string {
   const request = escapeHtml(JSON.stringify({ type: "evaluate", index }));
   const event = `<a href="#" class="sample" title="Evaluate this event" data-request="${request}">${escapeHtml(sampleText(sample))}</a>`;
-  const why = reason ? `<header><span>${prose(reason.title)}</span>${link(reason)}</header>` : "";
-  return `<section><h2>${count} ${prose(title)}</h2>${event}${why}</section>`;
+  return `<section><h2>${count} ${prose(title)}</h2>${event}${reason ? reasonHtml(reason) : ""}</section>`;
+}
+
+/** Its title opens with the whole path, where the file's name is enough. */
+function reasonHtml(reason: NonNullable<Change["reason"]>): string {
+  const { path = "" } = reason;
+  const folder = path.length - basename(path).length;
+  return `<header><span>${prose(reason.title.slice(folder))}</span>${link(reason)}</header>`;
 }
 
 function outcomeHtml(outcome: Outcome): string {

@@ -92,7 +92,9 @@ function M.changes(message, diff)
     table.insert(page, title)
     table.insert(page, { { '   ' .. events.text(change.sample), 'RulelsCode' }, sample = change.sample })
     if type(change.reason) == 'table' then
-      table.insert(page, placed(prose('   ' .. change.reason.title), change.reason))
+      -- The title opens with the whole path, where the file's name is enough.
+      local folder = #change.reason.path - #vim.fs.basename(change.reason.path)
+      table.insert(page, placed(prose('   ' .. change.reason.title:sub(folder + 1)), change.reason))
     end
   end
   for _, rule in ipairs(diff.unreached) do
