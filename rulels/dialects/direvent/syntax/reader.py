@@ -42,6 +42,13 @@ class DireventReader(Reader[Chunk]):
     def broken(self, text: str, builder: Builder) -> Chunk:
         return Chunk()
 
+    def is_self_contained(self, value: Chunk) -> bool:
+        """`watcher {` always opens a block. Any other `{` may turn out to be that of a list, lines later."""
+        match value.items:
+            case (Statement(opens=True, values=(), keyword=keyword, span=span),):
+                return keyword.text == "watcher" and span.end - span.start == len("watcher {") and not value.comments
+        return False
+
     def build(self, node: Node, builder: Builder) -> Chunk:
         reader = _StatementReader(builder, self.release)
         items = reader.items(list(tokens(node, reader.comments)))
