@@ -35,4 +35,5 @@ def test_no_opener_and_no_mistake_takes_more_than_linear_work(dialect):
 @pytest.mark.parametrize("dialect", dialects.IDS)
 def test_a_text_with_too_many_words_is_refused_with_one_error(dialect, monkeypatch):
     monkeypatch.setattr(limits, "TOKENS", 100)
+    monkeypatch.setattr(limits, "FEW_TOKENS", 100)
     assert Harness(dialect).codes("a = 1;\n" * 30) == ["file-too-large"]

@@ -2,8 +2,12 @@
 
 FILE_BYTES = 32 * 1024 * 1024
 FILE_LINES = 1_000_000
-# Words and punctuation marks in one text of rules.
+# Words and punctuation marks in one text of rsyslog's rules or of XML; and in the dialects whose files are never large,
+# where each takes more memory.
 TOKENS = 2_000_000
+FEW_TOKENS = 500_000
+# Of one template, or of all the rules in one YAML file.
+EMBEDDED_CHARACTERS = 1_000_000
 EVENT_BYTES = 1024 * 1024
 # Of blocks, brackets and elements. Chains (`else if`, `or`) are flat and have no bound.
 NESTING = 200

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rulels import dialects
 from rulels.core.dialect import Dialect
+from rulels.core.host import UnreadableError
 from rulels.core.text import Source
 from rulels.workspace import forms
 from rulels.workspace.embedding.hints import might_hold_rules
@@ -100,6 +101,8 @@ def _embedded_dialect(path: Path, text: str, form: Form) -> Dialect | None:
 
     try:
         units = units_of(Source(path, text), form, Context(None))
+    except UnreadableError as failure:
+        raise UnrecognisedError(str(failure)) from None
     except TagError as failure:
         if any(dialect.default_name in text for dialect in dialects.every()):
             raise UnrecognisedError(f"it may hold rules, but {failure}") from None

@@ -2,6 +2,8 @@
 
 import pytest
 
+from rulels.core import limits
+
 FILES = {
     "rsyslog.conf": '# Иван\nif $msg contains "a" then {\n    action(type="omfile" file="/a" fiel="b")\n}\n',
     "direvent.conf": '# Иван\nwatcher {\n    path /a;\n    event crate;\n    command "/bin/true";\n}\n',
@@ -73,3 +75,19 @@ def test_a_guessed_code_page_is_mentioned_until_the_settings_name_it(rulels):
 def test_a_header_template_may_leave_its_block_to_a_footer(rulels, text, name, status):
     ran = rulels("check", name, files={name: text})
     assert ran.status == status, ran.out
+
+
+@pytest.mark.parametrize(
+    ("limit", "name", "unit"),
+    [
+        ("EMBEDDED_CHARACTERS", "a.rsyslog.j2", "*.* /{{ a }}\n"),
+        ("EMBEDDED_CHARACTERS", "a.yaml", "---\nrsyslog.conf: |\n  *.* /var/log/all\n"),
+        ("INCLUDE_COUNT", "a.yaml", "---\nrsyslog.conf: |\n  *.* /var/log/all\n"),
+    ],
+)
+def test_too_many_rules_in_a_template_or_in_yaml_are_skipped_with_the_reason(rulels, monkeypatch, limit, name, unit):
+    monkeypatch.setattr(limits, limit, 50)
+    [skipped] = rulels("check", "--format", "json", files={name: unit * 51}).json["skipped"]
+    assert "more than 50" in skipped["reason"]
+    ran = rulels("check", name)
+    assert ran.status == 2 and "more than 50" in ran.err

@@ -92,6 +92,7 @@ class Reader(ABC, Generic[T]):
 
     grammar: ClassVar[Path]
     first_rule: ClassVar[str] = "piece"
+    reads_large_files: ClassVar[bool] = False
 
     @abstractmethod
     def build(self, node: Node, builder: Builder) -> T:
@@ -137,8 +138,9 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     """Parse any text; never raises. `previous`, an earlier result of the same reader, only makes it faster."""
     if previous is not None and previous.text == text:
         return previous
-    if _is_too_large(text):
-        message = f"this has more than {limits.TOKENS:,} words and marks, the most we read, so it is not checked"
+    most_tokens = limits.TOKENS if reader.reads_large_files else limits.FEW_TOKENS
+    if _has_more_tokens(text, most_tokens):
+        message = f"this has more than {most_tokens:,} words and marks, the most we read, so it is not checked"
         finding = FILE_TOO_LARGE.at(Span(0, 1), message, help="split it into several files")
         return Pieces(text, [_give_up(reader, text, 0, reader.first_rule, finding)], [0], [0])
     if previous is None or _was_given_up(previous):
@@ -179,11 +181,11 @@ def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pi
     return Pieces(text, items, starts, flagged)
 
 
-def _is_too_large(text: str) -> bool:
-    if len(text) <= limits.TOKENS:
+def _has_more_tokens(text: str, most: int) -> bool:
+    if len(text) <= most:
         return False
     kinds = (b" " + text.encode(errors="replace")).translate(_KINDS)
-    return kinds.count(b".") + kinds.count(b" w") + kinds.count(b".w") > limits.TOKENS
+    return kinds.count(b".") + kinds.count(b" w") + kinds.count(b".w") > most
 
 
 def _was_given_up(pieces: Pieces[T]) -> bool:

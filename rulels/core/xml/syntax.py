@@ -32,6 +32,7 @@ class Item(NamedTuple):
 
 class XmlReader(Reader[Item]):
     grammar = Path(__file__).with_name("grammar.peg")
+    reads_large_files = True
 
     def build(self, node: Node, builder: Builder) -> Item:
         piece = chosen(node)

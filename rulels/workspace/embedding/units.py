@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rulels import dialects
+from rulels.core import limits
 from rulels.core.dialect import Dialect
 from rulels.core.holes import HOLE, Filling
+from rulels.core.host import UnreadableError
 from rulels.core.text import Source, Span
 from rulels.workspace.embedding import variants
 from rulels.workspace.embedding.ansible import role_of
@@ -53,6 +55,12 @@ def context_of(host: WatchingHost, path: Path, dialect: Dialect | None) -> Conte
     return Context(dialect, frozenset(host.settings.variables), role_of(host, path) is not None)
 
 
+def require_within_limit(characters: int) -> None:
+    if characters > limits.EMBEDDED_CHARACTERS:
+        most = f"{limits.EMBEDDED_CHARACTERS:,} characters"
+        raise UnreadableError(f"it has more than {most} of rules, the most we read in a template or in YAML")
+
+
 def template_units(source: Source, path: Path, form: Form, context: Context, *, part: bool = False) -> Iterator[Unit]:
     """The text itself if it holds rules, and each macro in it that does. See `Template` for `part`."""
 
@@ -64,6 +72,7 @@ def template_units(source: Source, path: Path, form: Form, context: Context, *, 
         tags = read_tags(source.text, form, is_placeholder, trim_blocks=context.is_ansible)
         return Template(source.text, tags, part=part)
 
+    require_within_limit(len(source.text))
     template = parsed(None)
     dialect = context.dialect or _named_dialect(path, source.text, template)
     if dialect := dialect or _resembled_dialect(path, source.text, template.root, dialects.every()):

@@ -58,6 +58,7 @@ _BLANK_RULES = ("gap", "_", "__")
 
 class RsyslogReader(Reader[Node]):
     grammar = GRAMMAR
+    reads_large_files = True
 
     def __init__(self, options: Options) -> None:
         self.options = options
