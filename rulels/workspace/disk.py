@@ -40,7 +40,9 @@ class Disk:
             raise UnreadableError(f"it is {_KINDS.get(stat.S_IFMT(status.st_mode), 'a device')}, not a regular file")
         flags = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
         with open(os.open(path, flags), "rb") as stream:
-            return stream.read(limits.FILE_BYTES + 1)
+            # Python sets aside all that it is asked for, which takes Windows long. A file may outgrow its size.
+            data = stream.read(min(status.st_size, limits.FILE_BYTES) + 1)
+            return data + stream.read(limits.FILE_BYTES) if len(data) > status.st_size else data
 
     def exists(self, path: Path) -> bool:
         return os.path.exists(path)
