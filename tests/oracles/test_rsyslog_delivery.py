@@ -205,3 +205,49 @@ def test_a_read_timeout_does_not_release_the_last_indented_record(run):
         assert daemon.wrote(1, expected=True)
         time.sleep(3)
         assert len(daemon.lines()) == 1 and daemon.warns("ignored-setting")
+
+
+@both_ways
+def test_a_repeated_rule_writes_twice(run, sound):
+    with run("local0.* {dir}/all\n" * (1 if sound else 2)) as daemon:
+        daemon.send()
+        assert daemon.wrote(1, expected=True)
+        assert daemon.wrote(2, expected=not sound) != sound != daemon.warns("repeated-rule")
+
+
+@both_ways
+def test_queue_directives_serve_one_action(run, sound):
+    queue = "$ActionQueueType LinkedList\n$ActionResumeRetryCount -1\n$ActionResumeInterval 1\n"
+    rules = queue + "mail.* @@127.0.0.1:{port}\n" + sound * queue + "local0.* @@127.0.0.1:{port}\n"
+    with run(rules + ALL) as daemon:
+        daemon.send()
+        assert daemon.wrote(1, expected=True)
+        time.sleep(2 * _QUIET_SECONDS)
+        daemon.server.listen()
+        assert (b"paid" in daemon.received(expected=sound)) == sound != daemon.warns("directive-used-up")
+
+
+@pytest.mark.parametrize(
+    "action",
+    [
+        ":omfile:$c",
+        'action(type="omfile" file="{dir}/all" rotation.sizeLimit="500" rotation.sizeLimitCommand="{dir}/turn")',
+    ],
+)
+@both_ways
+def test_a_second_action_misses_the_rotation(run, action, sound):
+    rules = f"local0,local1.* {action}\n" if sound else f"local0.* {action}\nlocal1.* {action}\n"
+    with run("$outchannel c,{dir}/all,500,{dir}/turn\n" + rules) as daemon:
+        command, old = daemon.folder / "turn", daemon.folder / "old"
+        command.write_text(f"#!/bin/sh\nmv {daemon.folder}/all {old}\n")
+        command.chmod(0o700)
+        daemon.send()
+        assert daemon.wrote(1, expected=True)
+        daemon.send(b"<142>shop: " + b"a" * 500)
+        assert _until(lambda: daemon.lines(b"aaaa"), _PATIENCE)
+        # The size is looked at with the next write.
+        daemon.send(b"<142>shop: more")
+        assert _until(old.exists, _PATIENCE)
+        daemon.send()
+        assert _until(lambda: daemon.lines() or old.read_bytes().count(b"paid") == 2, _PATIENCE)
+        assert bool(daemon.lines()) == sound != daemon.warns("shared-file")

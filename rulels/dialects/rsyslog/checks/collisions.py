@@ -12,6 +12,7 @@ from rulels.dialects.rsyslog.checks.flow import read_top
 from rulels.dialects.rsyslog.checks.logic import ANY
 from rulels.dialects.rsyslog.checks.routes import Routes
 from rulels.dialects.rsyslog.checks.summary import Summary
+from rulels.dialects.rsyslog.model.actions import action_settings
 from rulels.dialects.rsyslog.model.configuration import Model
 from rulels.dialects.rsyslog.model.inputs import InputSettings
 from rulels.dialects.rsyslog.model.names import first_word
@@ -28,6 +29,7 @@ _MESSAGES = {
     "state": "another input already keeps its position in {}, and the two would overwrite each other",
     "file": "another input already reads {}, and the two would share one record of how far they have got",
     "socket": "another input already listens on {}",
+    "limit": "another action also rotates {}; each counts only its own bytes, and does not notice the other's rotation",
 }
 _CLAIMED_BY = {
     "actionname": "action",
@@ -63,6 +65,8 @@ def check_collisions(routes: Routes, whole: Summary) -> Iterator[ConditionalFind
             earlier = first.setdefault((kind, name), statement)
             if earlier is statement or (kind, name) in reported or statement.disabled or earlier.disabled:
                 continue
+            if kind == "limit" and action_settings(model, statement).get("rotation.sizelimit", "0") in ("", "0"):
+                continue
             # Two objects with one queue file are an error, which is reported as the configuration loads.
             if not (kind == "queue" and type(earlier.node) is type(statement.node) is Object):
                 reported.add((kind, name))
@@ -80,9 +84,12 @@ def _claims(statement: Statement) -> list[tuple[str, str, Span]]:
     if type(node) is Directive and node.key in _CLAIMED_BY:
         word = first_word(node.value)
         found.append((_CLAIMED_BY[node.key], word.text, word.span))
+    elif type(node) is LegacyAction and node.form == "channel":
+        found.append(("limit", node.target.text, node.target.span))
     elif type(node) is Object and node.kind in ("action", "input"):
         if node.kind == "action":
             keys = {"name": "action"} | ({} if "queue.spooldirectory" in node.by_key else {"queue.filename": "queue"})
+            keys |= {"file": "limit"} if "rotation.sizelimit" in node.by_key else {}
         else:
             keys = _CLAIMED_BY_INPUT.get(node.text("type"), {})
         texts = [(kind, node.string(key)) for key, kind in keys.items() if key in node.by_key]

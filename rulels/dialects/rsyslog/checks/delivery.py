@@ -1,6 +1,7 @@
 """Actions that lose messages, or hold up all others, because of their effective settings."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rulels.core.diagnostics import Finding, replace
@@ -66,6 +67,7 @@ def check_delivery(routes: Routes, whole: Summary) -> Iterator[ConditionalFindin
     yield from _blocking_retries(routes, whole, actions)
     yield from _templates_taken_literally(model, actions)
     yield from _leaking_directives(whole, actions)
+    yield from _used_up_queues(routes, actions)
     yield from _masked_modes(model, actions)
     yield from _file_defaults_of_the_module(model, whole)
     yield from _statistics_without_messages(model)
@@ -191,6 +193,22 @@ def _sets_up_tls(whole: Summary, action: Statement) -> bool:
     """Whether the action's own file has directives for TLS, and so counts on it."""
     nodes = (statement.node for statement in whole.sequence if statement.origin == action.origin)
     return any(type(node) is Directive and node.key.startswith("actionsendstreamdriver") for node in nodes)
+
+
+def _used_up_queues(routes: Routes, actions: Sequence[ActionSettings]) -> Iterator[ConditionalFinding]:
+    """Two old-style actions in a row for one server, under directives that give only the first a queue."""
+    for first, second in pairwise(actions):
+        if "queue.type" in second or not (first.has_queue and _needs_a_server(first) and first.protocol):
+            continue
+        one, other = first.statement, second.statement
+        if type(one.node) is not LegacyAction or type(other.node) is not LegacyAction or one.origin != other.origin:
+            continue
+        same_server = all(first.get(key) == second.get(key) for key in ("target", "port"))
+        if same_server and first.protocol == second.protocol and other in routes.on_main_queue:
+            message = "this action has no queue: the `$ActionQueue...` directives above apply to one action only"
+            advice = "join the selectors with `;` for one action, or repeat the directives with another file name"
+            finding = codes.DIRECTIVE_USED_UP.at(other.node.span, message, help=advice)
+            yield ConditionalFinding(other, finding, (Suppressor.BROKEN,), (one, "this action has the queue"))
 
 
 def _masked_modes(model: Model, actions: Sequence[ActionSettings]) -> Iterator[ConditionalFinding]:

@@ -18,6 +18,9 @@ SOCKET = 'module(load="imuxsock")\ninput(type="imuxsock" socket="/run/a" ruleset
 FILE_MODE = 'module(load="builtin:omfile" fileCreateMode="0640")\n'
 STATISTICS = 'module(load="impstats" log.file="/s" log.syslog="{}" ruleset="own")\n'
 FALLBACK = "$ActionExecOnlyWhenPreviousIsSuspended on\n& /var/log/spare\n"
+NO_FALLBACK = "$ActionExecOnlyWhenPreviousIsSuspended off\n"
+QUEUED = DISK + RETRY
+TWO_WRITERS = "mail.* :omfile:$c\ncron.* :omfile:$c\n"
 
 
 def forward(parameters):
@@ -36,7 +39,36 @@ def own(rules):
     return f'ruleset(name="own") {{\n{rules}\n}}\n'
 
 
+def rotating(name):
+    return f'action(type="omfile" file="{name}" rotation.sizeLimit="9000" rotation.sizeLimitCommand="/bin/turn")\n'
+
+
 CASES = [
+    (
+        "directive-used-up",
+        QUEUED + 'mail.* @@a\nruleset(name="rs") {\n*.* @@a\n}\ncall rs\n',
+        QUEUED + 'mail.* @@a\nruleset(name="rs" queue.type="LinkedList") {\n*.* @@a\n}\ncall rs\n',
+    ),
+    ("directive-used-up", QUEUED + "mail.* @@a\ncron.* @@a\n", QUEUED + "mail.* @@a\ncron.* @@b\n"),
+    ("directive-used-up", QUEUED + "mail.* @@a\ncron.* @@a\nlpr.* @@a\n", QUEUED + "mail.* @@a\ncron.* @a\n"),
+    (
+        "directive-used-up",
+        QUEUED + "mail.* @@a:1\ncron.* @@a:1\n",
+        QUEUED + "mail.* @@a:1\n$ActionQueueType Direct\ncron.* @@a:1\n",
+    ),
+    ("shared-file", "$outchannel c,/a,9000,/bin/turn\n" + TWO_WRITERS, "$outchannel c,/a\n" + TWO_WRITERS),
+    (
+        "shared-file",
+        f"mail.* {rotating('/a')}cron.* {rotating('/a')}",
+        f"mail.* {rotating('/a')}cron.* {rotating('/b')}",
+    ),
+    ("repeated-rule", LOG + "mail.* /b\n" + LOG, LOG + "mail.* /var/log/all.log\n"),
+    ("repeated-rule", LOG + LOG + "& stop\n", LOG + "set $!a = 1;\n" + LOG),
+    ("repeated-rule", "*.* @a\n*.* @a\n", "*.* @a\n*.* @@a\n"),
+    ("repeated-rule", forward("") + "*.* " + forward(""), forward('port="1"') + forward('port="2"')),
+    ("repeated-rule", ':msg, contains, "a" /a\n' * 2, "if random(2) == 1 then /a\n" * 2),
+    ("repeated-rule", "*.* @@a\n& /a\n*.* @@b\n& /a\n", f"*.* @@a\n{FALLBACK}{NO_FALLBACK}*.* @@b\n{FALLBACK}"),
+    ("repeated-rule", SOCKET + own(LOG + LOG), SOCKET + own(LOG) + LOG),
     ("ignored-setting", GTLS + MODE + "*.* @a\n", GTLS + MODE + "*.* @@a\n*.* @b\n"),
     ("directive-too-late", GTLS + "*.* @@a\n" + MODE, GTLS + "*.* @@a\n" + MODE + "*.* @@b\n"),
     ("ignored-setting", GTLS + "*.* @@a:6514\n", GTLS + MODE + "*.* @@a:6514\n"),
@@ -88,7 +120,11 @@ CASES = [
         forward('tcp_framing="octet-counted"'),
     ),
     ("ignored-setting", reading('tag="a" readTimeout="9"'), reading('tag="a" readTimeout="9" endmsg.regex="a"')),
-    ("ignored-setting", "$Umask 0027\n$FileCreateMode 0644\n" + LOG * 2, "$Umask 0022\n$FileCreateMode 0640\n" + LOG),
+    (
+        "ignored-setting",
+        "$Umask 0027\n$FileCreateMode 0644\n" + LOG + "mail.* /b\n",
+        "$Umask 0022\n$FileCreateMode 0640\n" + LOG,
+    ),
     ("template-name-as-text", KAFKA.format('topic="name"'), KAFKA.format('topic="name" template="name"')),
     ("property-in-plain-text", KAFKA.format('topic="%hostname%"'), KAFKA.format('topic="name" dynaTopic="on"')),
     (

@@ -86,7 +86,7 @@ PAIRS = [
         TCP + 'input(type="imptcp" port="514" address="10.0.0.2")\ninput(type="imtcp" port="514" address="10.0.0.1")\n',
     ),
     ("shared-file", IMFILE + reading("/a") * 2, IMFILE + reading("/a") + reading("/b")),
-    ("duplicate-name", forward('name="a"') * 2, forward('name="a"') + forward('name="b"')),
+    ("duplicate-name", forward('name="a"') + forward('name="a" port="1"'), forward('name="a"') + forward('name="b"')),
     (
         "forwarding-loop",
         UDP + 'input(type="imudp" port="514")\naction(type="omfwd" target="localhost")\n',
