@@ -75,7 +75,7 @@ def _across_statements(routes: Routes, whole: Summary) -> Iterator[ConditionalFi
             yield from flow.check_top_level(ruleset.body, endings.always_stops)
             yield from layout.check_indentation(model, layout.unbraced(ruleset.body))
             yield from variables.check_shapes(ruleset.body)
-        yield from repeats.check_repeats(model, ruleset.body)
+        yield from repeats.check_repeats(model, ruleset)
     yield from calls.check_calls(model, whole.calls, endings)
     yield from collisions.check_collisions(routes, whole)
     yield from directives.check_directives(model, whole.sequence)
