@@ -175,7 +175,8 @@ def _compare(comparisons: Sequence[Comparison], options: Options) -> int:
 def _errors(comparisons: Sequence[Comparison]) -> Iterator[str]:
     for document in filter(None, (comparison.versions.new.document for comparison in comparisons)):
         if errors := errors_among(document.diagnostics()):
-            yield f"the new {document.source.name} has {counted(len(errors), 'error')}, which `rulels check` shows"
+            name = document.source.name
+            yield f"the new {name} has {counted(len(errors), 'error')}, which `rulels check {name}` shows"
 
 
 def _replay(comparisons: Sequence[Comparison], options: Options) -> int:

@@ -124,10 +124,23 @@ class Result:
     `generated` has the site of the action for each message that was generated; these sites are in `reached` too.
     `assumed` is None unless the event has no priority and a condition read the one that stands in. Then it holds the
     sites of `reached` that another priority might have missed, and `notes` says so in the same words for every event.
+    `arrival_notes` are those of `notes` that tell how the event was taken in, and nothing about the rules.
     `extra` is the dialect's own, for `Evaluator.describe`.
     """
 
-    __slots__ = ("assumed", "data", "extra", "generated", "matched", "notes", "reached", "steps", "targets", "timeline")
+    __slots__ = (
+        "arrival_notes",
+        "assumed",
+        "data",
+        "extra",
+        "generated",
+        "matched",
+        "notes",
+        "reached",
+        "steps",
+        "targets",
+        "timeline",
+    )
 
     def __init__(
         self,
@@ -136,6 +149,7 @@ class Result:
         *,
         steps: Sequence[Step] = (),
         notes: Sequence[str] = (),
+        arrival_notes: Sequence[str] = (),
         reached: Sequence[Site] = (),
         targets: Sequence[str] = (),
         generated: Sequence[Site] = (),
@@ -147,6 +161,7 @@ class Result:
         self.data = data
         self.steps = steps
         self.notes = notes
+        self.arrival_notes = arrival_notes
         self.reached = reached
         self.targets = targets
         self.generated = generated

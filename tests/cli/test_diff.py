@@ -218,3 +218,10 @@ def test_an_unsaved_buffer_is_compared_with_the_last_commit(commit, tmp_path):
     workspace.files.put(path, Decoded(NOISE))
     *pauses, found = against_revision(workspace, workspace.open(path))
     assert set(pauses) == {None} and {"line": ACCEPTED} in [change["sample"] for change in found["changes"]]
+
+
+def test_without_a_log_the_notes_are_about_the_rules_alone(diff):
+    inputs = 'module(load="imklog")\nmodule(load="imuxsock")\nmodule(load="imudp")\ninput(type="imudp" port="514")\n'
+    outside = 'module(load="mmexternal")\naction(type="mmexternal" binary="/bin/a")\n'
+    notes = diff(inputs + outside + RULES, inputs + outside + NOISE + RULES, "--format", "json").json["notes"]
+    assert [note for note in notes if "mmexternal" not in note and "$myhostname" not in note] == [] != notes

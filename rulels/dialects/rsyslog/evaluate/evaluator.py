@@ -73,6 +73,9 @@ class RulesEvaluator(Engine):
             run.received = copy(message)
         if run.discarded:
             run.note(f"the message is dropped before any rule sees it: {run.discarded}")
+        if run.notes:
+            run.arrival_notes = tuple(run.notes)
+        if run.discarded:
             return message, ruleset
         if self._reduces_repeats:
             _note_repetition(message)
@@ -111,6 +114,7 @@ class RulesEvaluator(Engine):
             data,
             steps=run.steps,
             notes=self._notes(event, run, other_inputs),
+            arrival_notes=(*run.arrival_notes, *self._input_assumed),
             reached=run.reached,
             targets=targets,
             assumed=self._assumed(run, ruleset) if run.rests_on_priority else None,

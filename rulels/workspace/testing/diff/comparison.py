@@ -152,8 +152,10 @@ class Comparison:
 
 
 def _fate(version: Version, scenario: Scenario) -> tuple[Fate, Sequence[str]]:
+    """With the notes about the rules. How a made-up event was taken in is of no interest to a reviewer."""
     result, pending, *_ = version.evaluate(scenario)
-    return fates.fate_of(version.evaluator(scenario.now), result, pending), result.notes
+    notes = [note for note in result.notes if note not in result.arrival_notes]
+    return fates.fate_of(version.evaluator(scenario.now), result, pending), notes
 
 
 class LogComparison:

@@ -1,5 +1,6 @@
 """What comparing found, explained: the one form that all formats of `rulels diff` and the server use."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -120,6 +121,7 @@ def report(comparisons: Sequence[Comparison], logs: Sequence[str] = (), notes: I
         for rule in _unreached(comparison)
     }
     all_notes = [*notes, *(note for comparison in comparisons for note in _notes(comparison))]
+    all_notes += _event_notes(comparisons)
     return Report(
         events=sum(comparison.tally.events for comparison in comparisons),
         changes=changes,
@@ -144,8 +146,17 @@ def _notes(comparison: Comparison) -> Iterator[str]:
         yield f"{comparison.versions.document.source.name} {'is new' if new.document else 'was deleted'}"
     if not comparison.tally.events:
         yield f"no event was one that both versions of {comparison.versions.document.source.name} take"
-    for note, count in comparison.tally.notes.items():
-        yield note if count == comparison.tally.events else f"{note} ({counted(count, 'event')})"
+
+
+def _event_notes(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    """Each once, with the number of its events unless those are all of its configurations."""
+    counts: Counter[str] = Counter()
+    out_of: Counter[str] = Counter()
+    for tally in (comparison.tally for comparison in comparisons):
+        counts.update(tally.notes)
+        out_of.update(dict.fromkeys(tally.notes, tally.events))
+    for note, count in counts.items():
+        yield note if count == out_of[note] else f"{note} ({counted(count, 'event')})"
 
 
 def _unreached(comparison: Comparison) -> Iterator[Unreached]:

@@ -79,6 +79,7 @@ class Run(Recorder):
     """All that happens to one event, in the copies that queued rulesets get as well."""
 
     __slots__ = (
+        "arrival_notes",
         "assumes_priority",
         "behaviour",
         "clock",
@@ -103,6 +104,8 @@ class Run(Recorder):
         self.memory = memory
         # The message brought no priority; and a condition has read the one that stands in.
         self.assumes_priority = self.rests_on_priority = False
+        # The notes that were left before the rules ran.
+        self.arrival_notes: tuple[str, ...] = ()
         # Why the input or the parsers dropped the message, if they did.
         self.discarded = ""
         # Under a trace, the message as it was before the rules.
