@@ -6,11 +6,9 @@ do too. A rewrite with the same meaning must show no difference.
 """
 
 import argparse
-import json
 import random
 import re
-import tempfile
-from collections import Counter, defaultdict
+from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import pairwise
@@ -27,6 +25,7 @@ from rulels.workspace.results import errors_among
 from rulels.workspace.testing.diff.comparison import Comparison
 from rulels.workspace.testing.diff.versions import Version, Versions
 from rulels.workspace.workspace import Workspace
+from tests.corpus import configurations, saved
 
 NOW = datetime(2026, 12, 1, 12, tzinfo=UTC)
 OPERATORS = {
@@ -85,17 +84,6 @@ def rewrites(document):
         yield "format", fixes.apply(source.text, analysis.format(source, Style("\t", 40)))
         if modernized := analysis.modernize(source, None):
             yield "modernize", fixes.apply(source.text, modernized.edits)
-
-
-def configurations(folder, dialect):
-    """The recorded events of each rule file, which is its name, its text and the files beside it."""
-    found = defaultdict(list)
-    for line in (folder / dialect.id / "eval.jsonl").read_text(encoding="utf-8").splitlines():
-        case = json.loads(line)
-        text = case["text"] if "text" in case else (folder / dialect.id / case["file"]).read_text(errors="replace")
-        key = case.get("name", dialect.default_name), text, tuple(case.get("files", {}).items())
-        found[key].append((case["id"], Scenario(case.get("event", case.get("line")))))
-    return found
 
 
 def open_version(path, text, dialect):
@@ -161,13 +149,11 @@ def main():
     options = parser.parse_args()
     for name in options.dialects or [name for name in dialects.IDS if (options.cases / name / "eval.jsonl").exists()]:
         dialect, counts = dialects.get(name), Counter()
-        files = list(configurations(options.cases, dialect).items())
-        for (file, text, beside), recorded in files[options.seed % options.every :: options.every]:
-            with tempfile.TemporaryDirectory() as scratch:
-                for other, content in beside:
-                    Path(scratch, other).parent.mkdir(parents=True, exist_ok=True)
-                    Path(scratch, other).write_text(content.replace("{DIR}", scratch), encoding="utf-8")
-                measure(Path(scratch, file), text.replace("{DIR}", scratch), dialect, recorded, options, counts)
+        files = list(configurations([options.cases / name / "eval.jsonl"], dialect).items())
+        for file, cases in files[options.seed % options.every :: options.every]:
+            recorded = [(case["id"], Scenario(case.get("event", case.get("line")))) for case in cases]
+            with saved(*file) as path:
+                measure(path, path.read_text(encoding="utf-8", errors="replace"), dialect, recorded, options, counts)
         print(summary(name, counts), flush=True)
 
 

@@ -8,6 +8,8 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from rulels.dialects.rsyslog.model.actions import action_settings
+from rulels.dialects.rsyslog.syntax import nodes
 from tests.oracles.rsyslog_daemon import serve
 from tests.support import require
 
@@ -62,3 +64,26 @@ def _until_empty(receive):
             yield receive()
         except BlockingIOError:
             return
+
+
+def written_settings(model):
+    """For each action that delivers, what the model says of it."""
+    found = [action_settings(model, statement) for statement in model.in_force_at if _delivers(statement.node)]
+    return [{"type": settings.module, **settings} for settings in found]
+
+
+def _delivers(node):
+    if isinstance(node, nodes.LegacyAction):
+        return node.form != "discard"
+    return isinstance(node, nodes.Object) and node.kind == "action"
+
+
+def lost_settings(old_actions, new_actions):
+    """Those that an action no longer has, unless they had no effect."""
+    return [
+        (key, value)
+        for before, after in zip(old_actions, new_actions, strict=True)
+        for key, value in before.items()
+        if after.get(key) != value.replace("2.000", "2000") and value not in ("off", "0")
+        if key != "dynafilecachesize" or "dynafile" in before
+    ]

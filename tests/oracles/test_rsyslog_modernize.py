@@ -8,10 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from rulels.dialects.rsyslog.model.actions import action_settings
-from rulels.dialects.rsyslog.syntax import nodes
 from tests.dialects.rsyslog.format.rewriting import RSYSLOG, modernized
-from tests.oracles.rsyslog_rewrites import TCP_PORT, UDP_PORT, deliveries, validation
+from tests.oracles.rsyslog_rewrites import TCP_PORT, UDP_PORT, deliveries, lost_settings, validation, written_settings
 from tests.support import dedent, missing, require
 
 VERSION = '[rsyslog]\nversion = "8.2302"\n'
@@ -106,19 +104,6 @@ class Generator:
         return "\n".join([*lines, *self.rules(4), "call other", *self.rules(4), ""])
 
 
-def written_settings(text):
-    """For each action that delivers, what the model says of it."""
-    model = RSYSLOG.open(text, settings=VERSION).analysis.model
-    found = [action_settings(model, statement) for statement in model.in_force_at if _delivers(statement.node)]
-    return [{"type": settings.module, **settings} for settings in found]
-
-
-def _delivers(node):
-    if isinstance(node, nodes.LegacyAction):
-        return node.form != "discard"
-    return isinstance(node, nodes.Object) and node.kind == "action"
-
-
 def assert_alike(old, new, folder):
     results = []
     for text in (old, new):
@@ -135,11 +120,8 @@ def test_a_random_configuration(seed, tmp_path):
     new, reasons = modernized(old, settings=VERSION)
     assert new.count("action(") > old.count("action("), reasons
     assert_alike(old, new, tmp_path)
-    for before, after in zip(written_settings(old), written_settings(new), strict=True):
-        lost = {key: value for key, value in before.items() if after.get(key) != value.replace("2.000", "2000")}
-        if "dynafile" not in before:
-            lost.pop("dynafilecachesize", None)
-        assert set(lost.values()) <= {"off", "0"}, new
+    before, after = (written_settings(RSYSLOG.analyse(text, settings=VERSION).model) for text in (old, new))
+    assert lost_settings(before, after) == [], new
 
 
 INPUTS = {
