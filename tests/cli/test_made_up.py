@@ -30,6 +30,8 @@ EDITS = [
     ("a.pdb", PATTERNS, '"3"', '"4"'),
     ("a.rulebase", "version=2\nrule=login:user %name:word% from %port:number%\n", "port:number", "port:word"),
     ("direvent.conf", 'watcher {\n path /in;\n event create;\n file "*.csv";\n command /bin/load;\n}\n', ".csv", ".c*"),
+    ("a.rel", "EventID = 4625 and (Attempts >= 3 or Locked)", ">= 3", ">= 4"),
+    ("a.rel", "Logons[0].Port", "[0]", "[2]"),
     ("a.rel", 'EventID = 4625 and count(select(Z.EventID = 4625, "0:05:00")) >= 3;', ">= 3", "> 3"),
     ("drweb-icapd.ini", '[match]\nif request_ip <<= "10.0.0.0/8" {\n BlockAll = Yes\n}\n', "/8", "/9"),
 ]

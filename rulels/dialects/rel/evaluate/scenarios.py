@@ -1,8 +1,8 @@
 """Makes up events: the fields that a text reads, with values that tend to make it true or to reach a part of it."""
 
+import itertools
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
-from itertools import product
 from typing import Any, NamedTuple
 
 from rulels.core.assist import Sample
@@ -26,6 +26,8 @@ _USUAL_THRESHOLDS = (5, 10, 20)
 _MOST_FOCUSES = 200
 _LONGEST_SPAN = 10 * 365 * 24 * 3600
 _OTHER = "other"
+_ARRAY_LENGTH = 4
+_MOST_STEPS = 4
 # Nodes looked at for a rule. Its functions share as many, so that a lens on each of thousands stays cheap.
 _MOST_NODES = 10_000
 _FEWEST_NODES = 20
@@ -109,9 +111,18 @@ class _FieldValues:
             self.spans += [seconds] if seconds and seconds < _LONGEST_SPAN else []
         elif isinstance(node, Name | nodes.Access) and (path := bound.path()) and path != (HISTORY,):
             self._read.setdefault(path, _EXAMPLES.get(path[-1]) or _example(node, types))
+            if any(isinstance(step, nodes.Index) for step in node.children):
+                base, *steps = node.children[:_MOST_STEPS]
+                self.alternatives.append((bound.at(base).path() or path, _indexable(steps, itertools.count(1))))
 
     def _satisfy(self, bound: _Bound, positive: bool) -> None:
         node = bound.node
+        is_logical = isinstance(node.parent, Chain) and node.parent.operators[0].text in nodes.LOGICAL
+        is_test = is_logical or (isinstance(node.parent, nodes.Conditional) and node.position == 0)
+        if is_test and isinstance(node, Name) and node.role is Role.FIELD:
+            self.alternatives.append(((node.text,), False))
+            if not positive:
+                self._read[node.text,] = False
         if len(node.children) != 2:
             return
         left, right = map(bound.at, node.children)
@@ -152,7 +163,7 @@ class _FieldValues:
         """`earlier` events come one second apart. If `ago` is given, the first is that many seconds old."""
         found = self._read | self._wanted
         found |= {path: found[source] for path, source in self._alike.items() if source in found} | self._wanted
-        found |= changes
+        found = {path: value for path, value in found.items() if path[:-1] not in changes} | dict(changes)
         event: dict[str, Any] = {}
         # Longest last, so that an event whose fields are read replaces the example that it got as a bare name.
         for path in sorted(found, key=len):
@@ -226,6 +237,15 @@ def _example(node: Expr, types: Types) -> object:
     return [example] if kind.startswith(ARRAY) else example
 
 
+def _indexable(steps: Sequence[Expr], numbers: Iterator[int]) -> object:
+    """A value that takes these members and small indexes, with another number in each place."""
+    if not steps:
+        return next(numbers)
+    if isinstance(steps[0], nodes.Member):
+        return {steps[0].text: _indexable(steps[1:], numbers)}
+    return [_indexable(steps[1:], numbers) for _ in range(_ARRAY_LENGTH)]
+
+
 def _store(event: dict[str, Any], path: Path, value: object) -> None:
     for name in path[:-1]:
         if not isinstance(event.get(name), dict):
@@ -275,7 +295,7 @@ def near(scripts: Sequence[Script], edited: Sequence[Span]) -> Iterator[Scenario
         fields = _field_values(scripts, focus)
         counts = range(max(0, fields.earlier - 2), fields.earlier + 2) if fields.earlier else [0]
         yield from (fields.scenario(earlier=count) for count in counts)
-        for count, span in product(counts, fields.spans):
+        for count, span in itertools.product(counts, fields.spans):
             yield from (fields.scenario(earlier=count, ago=ago) for ago in (span, span + 1))
         yield from (fields.scenario({path: value}) for path, value in fields.alternatives[:_MOST_FOCUSES])
         if fields.earlier:
