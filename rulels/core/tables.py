@@ -56,7 +56,7 @@ class Table:
         """A list of strings; one string stands for a list of one."""
         value = self.data.get(key, [])
         values = [value] if isinstance(value, str) else value
-        if not isinstance(values, list) or not all(isinstance(each, str) for each in values):
+        if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
             raise self.wrong(key, "must be a list of strings")
         return values
 

@@ -37,7 +37,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
     if len(name) > _LONGEST_NAME:
         return None
-    folded = {each.lower(): each for each in known if each != name}
+    folded = {candidate.lower(): candidate for candidate in known if candidate != name}
     wanted = name.lower()
     if wanted in folded:
         return folded[wanted]

@@ -33,9 +33,9 @@ def common_length(first: str, second: str) -> int:
     return next(differing, min(len(first), len(second)))
 
 
-def caret_rows(label: str, text: str, at: int, remark: str = "") -> list[tuple[str, str]]:
+def caret_rows(label: str, text: str, at: int, caption: str = "") -> list[tuple[str, str]]:
     """Two rows of an `Outcome`: the text around `at`, and a caret under that place."""
     before = ("…" * (at > _BEFORE) + text[max(0, at - _BEFORE) : at]).translate(_VISIBLE)
     after = (text[at : at + _AFTER] + "…" * (len(text) > at + _AFTER)).translate(_VISIBLE)
     width = sum(2 if east_asian_width(character) in "WF" else 1 for character in before)
-    return [(label, before + after), ("", f"{' ' * width}^ {remark}".rstrip())]
+    return [(label, before + after), ("", f"{' ' * width}^ {caption}".rstrip())]

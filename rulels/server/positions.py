@@ -28,9 +28,9 @@ class Positions:
         if line not in self._lines:
             wide = list(self._wide.finditer(self.source.line_span(line).of(self.source.text)))
             extra = (
-                len(each[0].encode("utf-8", "surrogatepass")) - 1 if self._encoding == "utf-8" else 1 for each in wide
+                len(found[0].encode("utf-8", "surrogatepass")) - 1 if self._encoding == "utf-8" else 1 for found in wide
             )
-            self._lines[line] = [each.start() for each in wide], [0, *accumulate(extra)]
+            self._lines[line] = [found.start() for found in wide], [0, *accumulate(extra)]
         return self._lines[line]
 
     def line_and_units(self, offset: int) -> tuple[int, int]:

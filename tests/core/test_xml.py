@@ -139,7 +139,7 @@ def test_nesting_is_bounded():
         ("<a>‸xy</a>", "text", "a", "xy"),
         ("<a>xy‸</a>", "text", "a", "xy"),
         ("<a><b/>‸</a>", "text", "a", ""),
-        ("<a><!-- <‸ --></a>", "aside", "a", "<!-- < -->"),
+        ("<a><!-- <‸ --></a>", "other", "a", "<!-- < -->"),
     ],
 )
 def test_what_is_at_the_cursor(marked, part, path, covered):

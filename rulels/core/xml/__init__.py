@@ -11,8 +11,7 @@ from rulels.core.xml.syntax import READER, Item
 from rulels.core.xml.text import Text, escape, tolerated
 from rulels.core.xml.tree import Nester
 
-Aside = NonElementNode
-__all__ = ["Aside", "Attribute", "Document", "Element", "NonElementNode", "Text", "escape", "read", "trimmed"]
+__all__ = ["Attribute", "Document", "Element", "NonElementNode", "Text", "escape", "read", "trimmed"]
 
 
 class Document:

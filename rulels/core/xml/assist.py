@@ -12,7 +12,7 @@ from rulels.core.xml import Document
 from rulels.core.xml.nodes import Attribute, Element, ElementData, EndTag, NonElementNode, StartTag
 from rulels.core.xml.text import Text
 
-Part = Literal["tag-name", "end-tag", "attribute-name", "attribute-value", "text", "aside"]
+Part = Literal["tag-name", "end-tag", "attribute-name", "attribute-value", "text", "other"]
 _OPENING = re.compile(r"(</?)[\w.:-]{0,100}\Z")
 _NAME_REST = re.compile(r"[\w.:-]{0,100}")
 
@@ -38,7 +38,7 @@ def context_at(document: Document, offset: int) -> CursorContext:
         if offset < child.head.end or (offset == child.head.end and document.text[offset - 1] != ">"):
             return _in_start_tag(document.text, path, offset)
     if isinstance(child, NonElementNode) and offset < child.span.end:
-        return CursorContext("aside", path, child.span, text=child.text if child.kind == "cdata" else None)
+        return CursorContext("other", path, child.span, text=child.text if child.kind == "cdata" else None)
     if opening := _OPENING.search(document.text, max(0, offset - 102), offset):
         return CursorContext(
             "end-tag" if opening[1] == "</" else "tag-name", path, _name(document.text, opening.end(1))
@@ -47,7 +47,6 @@ def context_at(document: Document, offset: int) -> CursorContext:
     return CursorContext("text", path, text.span, text=text)
 
 
-Spot = CursorContext
 spot_at = context_at
 
 
@@ -111,7 +110,7 @@ def _in_start_tag(text: str, path: list[Element], offset: int) -> CursorContext:
             return CursorContext("attribute-name", path, attribute.name_span, attribute)
         if attribute.text.span.touches(offset):
             return CursorContext("attribute-value", path, attribute.text.span, attribute, attribute.text)
-    return CursorContext("attribute-name" if text[offset - 1].isspace() else "aside", path, Span(offset, offset))
+    return CursorContext("attribute-name" if text[offset - 1].isspace() else "other", path, Span(offset, offset))
 
 
 def tokens(document: Document) -> Iterator[Token]:

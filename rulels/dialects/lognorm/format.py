@@ -40,9 +40,9 @@ def _annotate(record: Record, start: int, layout: Layout) -> None:
             layout.space()
         layout.token(Span(name.span.start - 1, name.span.end + 1).shift(start))
         layout.token(Span(value.span.start - 1, min(value.span.end + 1, len(record.text))).shift(start))
-    if record.remark:
+    if record.trailing_comment:
         layout.column()
-        layout.token(record.remark.shift(start))
+        layout.token(record.trailing_comment.shift(start))
 
 
 def _meaning(model: Model, source: Source) -> object:

@@ -123,7 +123,7 @@ class Log:
     def _is_event(self, fields: dict[str, Any], text: str) -> bool:
         if not (refusal := self._refusal(fields)) or self._refusal(text):
             return True
-        # These are surely meant as events, so the slip in them is reported.
+        # These are surely meant as events, so the typo in them is reported.
         names = {name.lower() for name in fields}
         if "rawmsg" in names or names == {"program", "message"}:
             return True

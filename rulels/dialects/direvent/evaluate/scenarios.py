@@ -41,8 +41,11 @@ def around(watcher: Watcher) -> Iterator[Scenario]:
         paths.append(watched.setting.text)
     patterns = [read_pattern(setting.text) for setting in watcher.all("file")[:_MOST_PATTERNS]]
     for guess in (guess for pattern in patterns for guess in _guesses(pattern)):
-        paths += [f"{folder}/{each}" for each in (guess, guess.swapcase(), f"{guess}.1", f"old-{guess}", f".{guess}")]
-    paths += [f"{folder}/{each}" for each in _NAMES]
+        paths += [
+            f"{folder}/{file_name}"
+            for file_name in (guess, guess.swapcase(), f"{guess}.1", f"old-{guess}", f".{guess}")
+        ]
+    paths += [f"{folder}/{file_name}" for file_name in _NAMES]
     events = [name for name, event in catalog.EVENTS.items() if event.family != "bsd"]
     for path, event in chain(product(dict.fromkeys(paths), [first["event"]]), product([first["path"]], events)):
         yield Scenario({"path": path, "event": event}, title=f"{event} {path}")

@@ -82,10 +82,12 @@ def _keyword(name: str, span: Span, snippet: str = "") -> Completion:
 
 
 def _parameters(cursor: _Cursor, parameters: Iterable[Parameter]) -> Iterator[Completion]:
-    for each in parameters:
-        value = "${1|Yes,No|}" if each.type == "switch" else f"${{1:{each.default}}}"
-        snippet = "" if "=" in cursor.tail else f"{each.name} = {value}"
-        yield Completion(each.name, Kind.PROPERTY, cursor.span, catalog.TYPES[each.type], each.doc, snippet)
+    for parameter in parameters:
+        value = "${1|Yes,No|}" if parameter.type == "switch" else f"${{1:{parameter.default}}}"
+        snippet = "" if "=" in cursor.tail else f"{parameter.name} = {value}"
+        yield Completion(
+            parameter.name, Kind.PROPERTY, cursor.span, catalog.TYPES[parameter.type], parameter.doc, snippet
+        )
 
 
 def _values(cursor: _Cursor, name: Word) -> Iterator[Completion]:
@@ -171,8 +173,8 @@ def _operands(cursor: _Cursor) -> Iterator[Completion]:
 
 def _comparators(name: Word, span: Span) -> Iterator[Completion]:
     if variable := catalog.VARIABLES.get(name.key):
-        for each in catalog.comparators_for(variable):
-            yield Completion(each, Kind.OPERATOR, span, variable.type, catalog.COMPARATORS[each].doc)
+        for comparator in catalog.comparators_for(variable):
+            yield Completion(comparator, Kind.OPERATOR, span, variable.type, catalog.COMPARATORS[comparator].doc)
 
 
 def _constants(sign: Word, span: Span) -> Iterator[Completion]:

@@ -52,9 +52,9 @@ def _describe(model: Model, parsed: Parsed, word: Word) -> Hover | None:
     if isinstance(parsed.statement, Setting) and role in (Role.PARAMETER, Role.VALUE):
         return _setting(model, parsed.statement, word.span)
     if role is Role.CONSTANT or word.key == "file:":
-        for each in walk(parsed.condition) if parsed.condition else ():
-            if isinstance(each, Comparison) and (each.file or each.constant.span).covers(word.span):
-                return _list(model.lists, each, each.file) if each.file else _constant(each)
+        for expression in walk(parsed.condition) if parsed.condition else ():
+            if isinstance(expression, Comparison) and (expression.file or expression.constant.span).covers(word.span):
+                return _list(model.lists, expression, expression.file) if expression.file else _constant(expression)
     return _mime(word) or _fixed_word(word)
 
 
@@ -136,7 +136,7 @@ def _setting(model: Model, setting: Setting, span: Span) -> Hover | None:
 
 def _global_values(model: Model, key: str) -> list[str]:
     statements = (piece.value.statement for piece in model.pieces.items if piece.rule == Section.ICAPD)
-    return [each.text for each in statements if isinstance(each, Setting) and each.name.key == key]
+    return [setting.text for setting in statements if isinstance(setting, Setting) and setting.name.key == key]
 
 
 def _mime(word: Word) -> Hover | None:

@@ -12,7 +12,7 @@ from rulels.dialects.drweb.syntax.nodes import MimeRule, Setting, Word
 
 SWITCHES = {"yes": "Yes", "no": "No", "on": "Yes", "off": "No", "true": "Yes", "false": "No"}
 _SIZE = "digits and an optional `b`, `k`, `m` or `g`, such as `10m`"
-# The real section has many parameters that we do not know, so only a very close name is taken for a slip.
+# The real section has many parameters that we do not know, so only a very close name is taken for a typo.
 _SURELY_A_SLIP = 0.86
 
 
@@ -30,9 +30,9 @@ def check_override(setting: Setting) -> Iterator[Finding]:
         message = f"a rule cannot set {quoted(name.text)}, only the `Block...` parameters"
         yield codes.NOT_OVERRIDABLE.at(name.span, message, help="set it in `[Icapd]`")
     else:
-        names = [each.name for each in OVERRIDABLE.values()]
-        # Without the prefix that they share, or every `Block...` would look like a slip for some other.
-        near = nearest(name.key.removeprefix("block"), [each.removeprefix("Block") for each in names])
+        names = [parameter.name for parameter in OVERRIDABLE.values()]
+        # Without the prefix that they share, or every `Block...` would look like a typo for some other.
+        near = nearest(name.key.removeprefix("block"), [known.removeprefix("Block") for known in names])
         near = f"Block{near}" if near else _surely_meant(name, names)
         message = f"a rule cannot set {quoted(name.text)}{did_you_mean(near)}"
         advice = "" if near else f"it can set {listed(map(quoted, names), 'and')}"
@@ -47,7 +47,7 @@ def _surely_meant(name: Word, names: list[str]) -> str | None:
 
 
 def _check_unknown(name: Word) -> Iterator[Finding]:
-    if near := _surely_meant(name, [each.name for each in PARAMETERS.values()]):
+    if near := _surely_meant(name, [parameter.name for parameter in PARAMETERS.values()]):
         message = f"{quoted(name.text)} is not a parameter that we know{did_you_mean(near)}"
         yield codes.UNKNOWN_PARAMETER.at(name.span, message, fix=replace(name.span, near))
 

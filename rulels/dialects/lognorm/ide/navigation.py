@@ -102,8 +102,8 @@ def _colours(record: Record) -> Iterator[tuple[Span, TokenType]]:
     yield from ((tag.span, TokenType.ENUM_MEMBER) for tag in record.tags)
     if record.name:
         yield record.name.span, _NAME_COLOURS[record.keyword.text]
-    if record.remark:
-        yield record.remark, TokenType.COMMENT
+    if record.trailing_comment:
+        yield record.trailing_comment, TokenType.COMMENT
     for name, value in record.annotations:
         yield from ((name.span, TokenType.VARIABLE), (value.span, TokenType.STRING))
     for part in walk(record.parts):

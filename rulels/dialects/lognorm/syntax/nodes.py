@@ -105,7 +105,7 @@ class Record(NamedTuple):
     tags: Sequence[Word] = ()
     parts: Sequence[Part] = ()
     annotations: Sequence[Annotation] = ()
-    remark: Span | None = None
+    trailing_comment: Span | None = None
 
 
 def walk(parts: Iterable[Part]) -> Iterator[Part]:

@@ -184,17 +184,17 @@ class _Records(Patterns):
             self._drop_annotation(Span(start, start + len(tag)) if tag else keyword.span)
             return self.record(keyword)
         annotations = [self._annotation(child) for child in children_called(node, "annotation")]
-        remark = children.get("remark")
+        trailing_comment = children.get("trailing_comment")
         rest = Span(node.end, len(self.text))
-        if remark and self.version == 1:
-            self._drop_annotation(span_of(remark))
+        if trailing_comment and self.version == 1:
+            self._drop_annotation(span_of(trailing_comment))
         elif self.text.startswith("+", node.end):
             self._drop_annotation(rest)
         elif node.end < len(self.text):
             message = f"expected `+` before a field to set, found {quoted(self.text[node.end])}"
             self.refuse(SYNTAX_ERROR.at(Span(node.end, node.end + 1), message, help="put only spaces between fields"))
-        name, comment = word_of(children["word"]), span_of(remark) if remark else None
-        return self.record(keyword)._replace(name=name, annotations=annotations, remark=comment)
+        name, comment = word_of(children["word"]), span_of(trailing_comment) if trailing_comment else None
+        return self.record(keyword)._replace(name=name, annotations=annotations, trailing_comment=comment)
 
     def _annotation(self, node: Node) -> Annotation:
         children = children_by_name(node)

@@ -115,7 +115,7 @@ def _shared_rules(database: Database) -> Iterator[Finding]:
     for start, ruleset, group in database.rulesets:
         origin, first = group.members[0]
         if origin != start and ruleset.patterns and not ruleset.broken:
-            ours, theirs = ({each.text.value for each in one.patterns} for one in (ruleset, first))
+            ours, theirs = ({pattern.text.value for pattern in one.patterns} for one in (ruleset, first))
             if ours != theirs:
                 text = ruleset.patterns[0].text
                 others = listed(map(quoted, sorted(ours ^ theirs)[:5]), "and")

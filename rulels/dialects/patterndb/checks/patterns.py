@@ -68,12 +68,14 @@ def _nesting_quotes(pattern: SourcePattern, release: Release) -> Iterator[Findin
 
 def _sound(patterns: list[SourcePattern]) -> list[SourcePattern]:
     """The patterns without an error, leaving out the parts of one that is cut by a comment: that is reported."""
-    return [each for each in patterns if not each.parsed.errors and not each.cut]
+    return [pattern for pattern in patterns if not pattern.parsed.errors and not pattern.cut]
 
 
 def _is_shown(pattern: SourcePattern, examples: list[Example]) -> bool:
     try:
-        return any(follow(pattern.route, to_octets(each.message.value)).matched for each in examples if each.message)
+        return any(
+            follow(pattern.route, to_octets(example.message.value)).matched for example in examples if example.message
+        )
     except RegexTooSlowError:
         return False
 

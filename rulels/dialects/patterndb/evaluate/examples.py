@@ -102,7 +102,7 @@ class _ExampleRun:
         rule, entry = self.rule, self.entry
         if self.program.group is not self.group:
             return RuleFinding(rule, self._wrong_program(self.program))
-        mismatches = [(find_mismatch(each, self.octets), each) for each in rule.patterns if each.loads]
+        mismatches = [(find_mismatch(pattern, self.octets), pattern) for pattern in rule.patterns if pattern.loads]
         matching = [pattern for mismatch, pattern in mismatches if mismatch is None]
         if entry is not None and entry.rule is rule:
             return RuleFinding(
@@ -138,8 +138,10 @@ class _ExampleRun:
 
     def _wrong_program(self, program: Program) -> Finding:
         given = self.example.program or self.text
-        ours = [each for _, ruleset in self.group.members for each in ruleset.patterns]
-        if program.pattern and (not ours or any(follow(each.route, to_octets(given.value)).matched for each in ours)):
+        ours = [pattern for _, ruleset in self.group.members for pattern in ruleset.patterns]
+        if program.pattern and (
+            not ours or any(follow(pattern.route, to_octets(given.value)).matched for pattern in ours)
+        ):
             why = f"the ruleset for {quoted(program.pattern.text.value)} gets its messages"
         else:
             why = f"this ruleset is for {quoted(ours[0].text.value)}" if ours else "this ruleset does not load"
@@ -172,8 +174,10 @@ class _ExampleRun:
 
     def _unset(self, expectation: Expectation) -> Finding:
         name, span = expectation.name.value, expectation.name.span
-        tested = {each.value for each in self.example.names[:_MOST_CANDIDATES]}
-        meant = nearest(name, [each for each in islice(self.message.values, _MOST_CANDIDATES) if each not in tested])
+        tested = {written.value for written in self.example.names[:_MOST_CANDIDATES]}
+        meant = nearest(
+            name, [captured for captured in islice(self.message.values, _MOST_CANDIDATES) if captured not in tested]
+        )
         fix = replace(span, escape(meant, attribute=True)) if meant else None
         return codes.WRONG_TEST_VALUE.at(
             span, f"nothing sets {quoted(name)} for this message{did_you_mean(meant)}", fix=fix
@@ -224,5 +228,5 @@ def examples_as_tests(source: Source, database: Database) -> Iterator[evaluation
         where = Location(
             source, (example.message.span if example.message else example.span).shift(database.starts[rule])
         )
-        failure = "\n".join(filter(None, (line for each in failures for line in (each.message, each.help))))
+        failure = "\n".join(filter(None, (line for finding in failures for line in (finding.message, finding.help))))
         yield evaluation.Example(f"rule {rule.id}{number}", where, example.event, failure)

@@ -67,7 +67,7 @@ def number(text: str) -> int | float | None:
 
 
 def _arithmetic(sign: str, *texts: str) -> str:
-    numbers = [each for each in map(number, texts) if each is not None]
+    numbers = [value for value in map(number, texts) if value is not None]
     if len(texts) != 2 or len(numbers) != 2 or (sign in "/%" and numbers[1] == 0):
         return "NaN"
     left, right = numbers
@@ -123,9 +123,9 @@ def _sanitize(*texts: str, replacement: str = "_", invalid_chars: str = "/", **s
 
 
 def _ipv4_to_int(*addresses: str) -> str | None:
-    if not all(re.fullmatch(r"(?:(?:0|[1-9][0-9]{0,2})\.){4}", each + ".") for each in addresses):
+    if not all(re.fullmatch(r"(?:(?:0|[1-9][0-9]{0,2})\.){4}", address + ".") for address in addresses):
         return None
-    return ",".join(str(int.from_bytes(bytes(map(int, each.split("."))))) for each in addresses)
+    return ",".join(str(int.from_bytes(bytes(map(int, address.split("."))))) for address in addresses)
 
 
 def _url_encode(*texts: str) -> str:
@@ -152,7 +152,7 @@ def _digest(algorithm: str, *texts: str, length: str = "0") -> str | None:
 
 
 def _items(*lists: str, separator: str = ",") -> list[str]:
-    items = [item for each in lists if each for item in each.split(separator)]
+    items = [item for joined in lists if joined for item in joined.split(separator)]
     if not all(map(_PLAIN_ITEM.fullmatch, items)):
         raise ValueError
     return items

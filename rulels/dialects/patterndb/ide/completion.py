@@ -48,7 +48,7 @@ def _plain(text: str) -> str:
 
 def _programs(cursor: Cursor) -> list[str]:
     patterns = cursor.ruleset.patterns if cursor.ruleset else []
-    return [escape(each.text.value, attribute=True) for each in patterns if "@" not in each.text.value]
+    return [escape(pattern.text.value, attribute=True) for pattern in patterns if "@" not in pattern.text.value]
 
 
 def _elements(cursor: Cursor, span: Span, *, whole: bool, opening: str = "") -> Iterator[Completion]:
@@ -78,7 +78,7 @@ def _snippet(name: str) -> str:
 
 def _attributes(cursor: Cursor) -> Iterator[Completion]:
     context, info = cursor.context, ELEMENTS.get(cursor.element.name)
-    given = {each.name for each in cursor.element.attributes if each != context.attribute}
+    given = {attribute.name for attribute in cursor.element.attributes if attribute != context.attribute}
     assigned = cursor.database.document.text.startswith("=", context.span.end)
     for name, attribute in info.attributes.items() if info else ():
         if name not in given:
@@ -95,9 +95,9 @@ def _attribute_values(cursor: Cursor) -> Iterator[Completion]:
     if cursor.language == "name":
         yield from _names(cursor, context.span, macros=False)
     elif name == "program":
-        yield from (Completion(each, Kind.VALUE, context.span, "program") for each in _programs(cursor))
+        yield from (Completion(program, Kind.VALUE, context.span, "program") for program in _programs(cursor))
     elif element and name in element.attributes:
-        yield from (Completion(each, Kind.VALUE, context.span) for each in element.attributes[name].values)
+        yield from (Completion(value, Kind.VALUE, context.span) for value in element.attributes[name].values)
 
 
 def _names(cursor: Cursor, span: Span, *, macros: bool, form: str = "") -> Iterator[Completion]:

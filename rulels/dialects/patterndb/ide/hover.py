@@ -102,7 +102,11 @@ def _name(cursor: Cursor, name: str, span: Span) -> Hover:
         doc = f"Set by the rule {quoted(setter)}, on its own message of the context."
     else:
         doc = "Not set by this rule: empty, unless the message has it already."
-    facts = [("in an example", each.get(meant)) for each in _example_messages(cursor) if meant not in each.unpredicted]
+    facts = [
+        ("in an example", message.get(meant))
+        for message in _example_messages(cursor)
+        if meant not in message.unpredicted
+    ]
     return Hover(span, f"${{{name}}}: {names.get(meant) or 'string'}", doc, facts)
 
 

@@ -50,8 +50,13 @@ def _names(rule: Rule) -> Iterator[tuple[str, Span, bool, bool]]:
     yield from ((value.name.value, value.name.span, True, True) for value in values)
     yield from ((name.value, name.span, False, True) for example in rule.examples for name in example.names)
     for source in rule.templates:
-        for each in source.template.references:
-            yield ALIASES.get(each.name, each.name), source.text.span_of(*each.name_span), False, each.braced
+        for reference in source.template.references:
+            yield (
+                ALIASES.get(reference.name, reference.name),
+                source.text.span_of(*reference.name_span),
+                False,
+                reference.braced,
+            )
 
 
 def refuse_name(kind: str, name: str) -> str | None:
@@ -110,5 +115,7 @@ def _template_tokens(source: SourceTemplate) -> Iterator[Token]:
     for test in source.template.tests:
         if isinstance(test, Filter):
             yield Token(source.text.span_of(test.span.start, test.span.start + len(test.name)), TokenType.FUNCTION)
-    yield from (Token(source.text.span_of(*each.span), TokenType.VARIABLE) for each in source.template.references)
-    yield from (Token(source.text.span_of(*each.name_span), TokenType.FUNCTION) for each in source.template.calls)
+    yield from (
+        Token(source.text.span_of(*reference.span), TokenType.VARIABLE) for reference in source.template.references
+    )
+    yield from (Token(source.text.span_of(*call.name_span), TokenType.FUNCTION) for call in source.template.calls)

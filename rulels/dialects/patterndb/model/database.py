@@ -145,7 +145,7 @@ class Database:
             group = self._join(element.start, ruleset, known)
             group.members.append((element.start, ruleset))
             self.rulesets.append((element.start, ruleset, group))
-            self.findings += [each.shift(element.start) for each in ruleset.findings]
+            self.findings += [finding.shift(element.start) for finding in ruleset.findings]
             if ruleset.newest.version > newest.version:
                 newest = ruleset.newest.shift(element.start)
         if version and number and number < newest.version:

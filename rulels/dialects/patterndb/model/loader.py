@@ -40,8 +40,8 @@ class Model:
 
 def _xml_errors(database: Database) -> list[Finding]:
     """An end tag that does not fit a misspelt start tag is no mistake of its own."""
-    misspelt = {each.span for each in database.findings if each.code == "unexpected-element" and each.fix}
-    return [each for each in database.document.errors if not (each.related and each.related[0].span in misspelt)]
+    misspelt = {finding.span for finding in database.findings if finding.code == "unexpected-element" and finding.fix}
+    return [error for error in database.document.errors if not (error.related and error.related[0].span in misspelt)]
 
 
 def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
@@ -54,7 +54,7 @@ def _foreign_bytes(source: Source, database: Database) -> list[Finding]:
     at = 0
     while found := foreign.search(source.text, at):
         context = context_at(database.document, found.start())
-        if context.part != "aside":
+        if context.part != "other":
             message = "this is not UTF-8, and syslog-ng reads nothing else, whatever the file declares"
             return [UNSUPPORTED_ENCODING.at(Span(*found.span()), message, help="save the file as UTF-8")]
         at = max(found.end(), context.span.end)

@@ -91,7 +91,7 @@ class ElementReader:
             self.skipped += 1
         elif meant and ELEMENTS[meant].text == bool(element.elements()):
             # Singular and plural are equally near to most misspellings; what it holds tells them apart.
-            meant = nearest(name, [each for each in allowed if each != meant]) or meant
+            meant = nearest(name, [other for other in allowed if other != meant]) or meant
         self.skipped += meant is None
         damaged = element.data.tag.damaged or not element.data.closed or parent.data.is_repaired
         if not damaged and (meant or name not in refused):
@@ -107,7 +107,7 @@ class ElementReader:
         if not tag.attributes and not _NEEDED[role]:
             return {}
         written = element.attributes
-        given = {each.name: each for each in written}
+        given = {attribute.name: attribute for attribute in written}
         if tag.damaged:
             return given
         missing = [name for name in _NEEDED[role] if name not in given]
@@ -157,13 +157,13 @@ class ElementReader:
 
         `<a/>` has no run and `<a></a>` an empty one. A comment or CDATA is dropped, and starts a new run.
         """
-        shape = element.data
-        if shape.damaged:
+        data = element.data
+        if data.damaged:
             return None
-        if len(shape.children) == 1 and isinstance(only := shape.children[0][1], Text):
-            return [only.shift(element.start + shape.children[0][0])]
+        if len(data.children) == 1 and isinstance(only := data.children[0][1], Text):
+            return [only.shift(element.start + data.children[0][0])]
         runs = [] if element.empty else [Text("", element.body.start, element.body.start)]
-        asides = []
+        other_nodes = []
         for child in element.content():
             if isinstance(child, Element):
                 message = f"{_tag(role)} holds only text, so {_tag(child.name)} cannot stand in it"
@@ -171,13 +171,13 @@ class ElementReader:
                 self.findings.append(codes.UNEXPECTED_ELEMENT.at(child.name_span, message, help=advice))
                 return None
             if isinstance(child, NonElementNode):
-                asides.append(child)
+                other_nodes.append(child)
                 runs.append(Text("", child.span.end, child.span.end))
             else:
                 runs[-1] = child
-        if asides and role not in ("description", "url"):
-            self.findings.append(_cut(asides[0], role))
-        return None if asides and role == "test_value" else runs
+        if other_nodes and role not in ("description", "url"):
+            self.findings.append(_cut(other_nodes[0], role))
+        return None if other_nodes and role == "test_value" else runs
 
 
 def _odd_value(name: str, value: str) -> str:
@@ -211,7 +211,7 @@ def _misplaced(element: Element, parent: Element, role: str, meant: str | None) 
         fix = Fix(f"Change to `<{meant}>`", (Edit(element.name_span, meant), *ends), safe=meant == name.lower())
         message = f"there is no element {_tag(name)}; did you mean {_tag(meant)}?"
         return codes.UNEXPECTED_ELEMENT.at(element.name_span, message, fix=fix)
-    between = next((each for each in allowed if name in ELEMENTS[each].children), None)
+    between = next((parent_name for parent_name in allowed if name in ELEMENTS[parent_name].children), None)
     if between:
         message = f"{_tag(name)} has to be inside {_tag(between)}"
         return codes.UNEXPECTED_ELEMENT.at(element.name_span, message, fix=_wrap(element, parent, between))
@@ -241,14 +241,14 @@ def _missing(element: Element, role: str, missing: list[str]) -> Iterator[Findin
         yield codes.MISSING_SCHEMA_ATTRIBUTE.at(element.name_span, message)
 
 
-def _cut(aside: NonElementNode, role: str) -> Finding:
-    if aside.kind == "cdata":
+def _cut(node: NonElementNode, role: str) -> Finding:
+    if node.kind == "cdata":
         message = "syslog-ng throws CDATA away, with all that it holds"
-        fix = replace(aside.span, xml.escape(aside.text.value), title="Write it as plain text")
+        fix = replace(node.span, xml.escape(node.text.value), title="Write it as plain text")
     else:
         counts = "only the last part counts" if role != "pattern" and role != "tag" else f"each part is a whole {role}"
-        message, fix = f"this {aside.kind} cuts the text in two, and {counts}", replace(aside.span, "")
+        message, fix = f"this {node.kind} cuts the text in two, and {counts}", replace(node.span, "")
     if role == "test_value":
         message = "`pdbtool test` crashes on a comment or CDATA in `<test_value>`"
-        return codes.SPLIT_TEST_VALUE.at(aside.span, message, fix=fix)
-    return codes.SPLIT_TEXT.at(aside.span, message, fix=fix)
+        return codes.SPLIT_TEST_VALUE.at(node.span, message, fix=fix)
+    return codes.SPLIT_TEXT.at(node.span, message, fix=fix)

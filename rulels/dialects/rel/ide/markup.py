@@ -37,7 +37,7 @@ _VALUES = {
 def complete(model: Model, document: xml.Document, offset: int) -> list[Completion] | None:
     """None in character data, which may be REL."""
     context = context_at(document, offset)
-    if context.part == "text" or (context.part == "aside" and context.text):
+    if context.part == "text" or (context.part == "other" and context.text):
         return None
     element, span = context.path[-1], context.span
     if not span.touches(offset) or LINE_BREAK.search(document.text, *span):

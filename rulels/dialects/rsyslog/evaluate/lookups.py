@@ -57,7 +57,7 @@ def _by_index(model: Model, kind: bytes, pairs: list[tuple[bytes, bytes]], nomat
         return lambda key: by_number.get(to_number(key) % 2**32, nomatch)
     if kind == b"sparseArray":
         starts = sorted(by_number)
-        values = [nomatch, *(by_number[each] for each in starts)]
+        values = [nomatch, *(by_number[start] for start in starts)]
         count_below = bisect_right if model.options.release.has(changes.SPARSE_ARRAY_FULL_RANGE) else _old_bisect
         return lambda key: values[count_below(starts, to_number(key) % 2**32)]
     raise TableError("its type is not `string`, `array`, `sparseArray` or `regex`")

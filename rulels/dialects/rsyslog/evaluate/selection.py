@@ -82,9 +82,11 @@ def expression(source: Source, host: Host, now: datetime | None) -> tuple[list[D
     model = load(Source(source.path.with_name("empty.conf"), ""), host)
     node, findings = parse_expression(source.text, model.options)
     locate, evaluator = partial(Location, source), ExpressionEvaluator(model, now)
-    if errors := [(locate(each.span), each.message) for each in findings if each.severity is Severity.ERROR]:
+    if errors := [
+        (locate(finding.span), finding.message) for finding in findings if finding.severity is Severity.ERROR
+    ]:
         node, evaluator.load_notes = nodes.Missing(node.span), skipped_notes(errors)
-    return [Diagnostic(source, each) for each in findings], evaluator.choose_expression(node, locate, None)
+    return [Diagnostic(source, finding) for finding in findings], evaluator.choose_expression(node, locate, None)
 
 
 def selection_evaluator(model: Model, source: Source, span: Span, now: datetime | None) -> Evaluator:
@@ -95,10 +97,10 @@ def selection_evaluator(model: Model, source: Source, span: Span, now: datetime 
     if not text:
         raise EventError("select an expression, a selector or a property filter to evaluate it alone")
     under = file.at(start + 1)
-    statement = next((each for each in file.path_to(under[0]) if each.piece is under[0]), None) if under else None
+    statement = next((outer for outer in file.path_to(under[0]) if outer.piece is under[0]), None) if under else None
     evaluator = ExpressionEvaluator(model, now)
     node, findings = parse_expression(text, model.options)
-    errors = [each for each in findings if each.severity is Severity.ERROR]
+    errors = [finding for finding in findings if finding.severity is Severity.ERROR]
     if not errors:
 
         def locate(inner: Span) -> Location:
@@ -114,8 +116,10 @@ def selection_evaluator(model: Model, source: Source, span: Span, now: datetime 
 
 def _reads_variables(*roots: nodes.Expression) -> bool:
     """Whether earlier statements can change the value."""
-    return any(
-        (isinstance(each, nodes.Variable) and (each.is_json or each.name.lower() in ("$parsesuccess", "$jsonmesg")))
-        or (isinstance(each, nodes.FunctionCall) and each.name.text in ("exec_template", "script_error"))
-        for each in nodes.walk(*roots)
-    )
+    return any(map(_reads_state, nodes.walk(*roots)))
+
+
+def _reads_state(node: nodes.Expression) -> bool:
+    if isinstance(node, nodes.Variable):
+        return node.is_json or node.name.lower() in ("$parsesuccess", "$jsonmesg")
+    return isinstance(node, nodes.FunctionCall) and node.name.text in ("exec_template", "script_error")

@@ -105,7 +105,7 @@ class Unresolved:
         return finding._replace(severity=Severity.WARNING) if _sets_default(statement) else finding
 
     def _near_miss(self, statement: Statement, name: Name) -> Finding | None:
-        """What is out of sight may define any name, but hardly one that is a slip away from a name in sight."""
+        """What is out of sight may define any name, but hardly one that is one typo away from a name in sight."""
         if name.kind == "module" or not self._suggester.spend():
             return None
         span, written = self._word(statement, name)

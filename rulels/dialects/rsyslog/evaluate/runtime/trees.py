@@ -44,7 +44,7 @@ class Object:
         self.members[key] = (spelling if known is None else known[0], value)
         if known is None and self._places is not None:
             self._places[self._places.index(None)] = key
-            self.members = {each: self.members[each] for each in self._places if each is not None}
+            self.members = {kept: self.members[kept] for kept in self._places if kept is not None}
             if None not in self._places:
                 self._places = None
 
@@ -83,7 +83,7 @@ def copied(node: Node) -> Node:
     if isinstance(node, Object):
         return Object({key.rstrip(REPEAT): (name, copied(value)) for key, (name, value) in node.members.items()})
     if isinstance(node, list):
-        return [copied(each) for each in node]
+        return [copied(item) for item in node]
     return Real(node.value) if isinstance(node, Real) else node
 
 
@@ -112,7 +112,7 @@ def json_text(node: Node, gap: bytes = b" ") -> bytes:
         members = [b"%s%s:%s%s" % (gap, json_string(name), gap, json_text(v, gap)) for name, v in node.members.values()]
         return b"{%s%s}" % (b",".join(members), gap)
     if isinstance(node, list):
-        return b"[%s%s]" % (b",".join([gap + json_text(each, gap) for each in node]), gap)
+        return b"[%s%s]" % (b",".join([gap + json_text(item, gap) for item in node]), gap)
     if isinstance(node, Real):
         return node.spelling or _real_text(node.value)
     if isinstance(node, bool):

@@ -35,7 +35,7 @@ class Variable:
         self.scope = SCOPES.index(name[:1])
         *parents, leaf = name[1:].split(b"!")
         names = [*filter(None, parents), leaf] if name[1:] else []
-        self.keys = [_key(each, keep_case) for each in names]
+        self.keys = [_key(part, keep_case) for part in names]
 
     def get(self, roots: Roots) -> Node:
         node = roots[self.scope]

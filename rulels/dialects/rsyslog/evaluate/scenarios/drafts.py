@@ -93,8 +93,8 @@ class Draft(NamedTuple):
         return self.value("programname") + ("" if process == "-" else f"[{process}]") + ":"
 
     def with_property(self, name: str, value: str) -> "Draft":
-        rivals = ("syslogtag",) if name in ("programname", "procid") else ()
-        kept = {other: text for other, text in self.properties.items() if other not in rivals}
+        conflicting = ("syslogtag",) if name in ("programname", "procid") else ()
+        kept = {other: text for other, text in self.properties.items() if other not in conflicting}
         return self._replace(properties={**kept, name: value})
 
     def event(self) -> Event:

@@ -45,7 +45,7 @@ def call(context: Context, name: str, arguments: Sequence[Code]) -> Code:
         except RegexError as failure:
             return Code(noting(f"`{name}` is taken as 0: {failure}", 0))
     if name in PURE or name in WITH_MESSAGE:
-        return Code(_application(name, [each.value for each in arguments]), is_text=name in _GIVE_TEXT)
+        return Code(_application(name, [argument.value for argument in arguments]), is_text=name in _GIVE_TEXT)
     return _unpredictable(name)
 
 
@@ -63,7 +63,7 @@ def _application(name: str, arguments: Sequence[Callable[[Message], Value]]) -> 
     function, takes_message = PURE.get(name) or WITH_MESSAGE[name], name in WITH_MESSAGE
 
     def apply(message: Message) -> Value:
-        values = [each(message) for each in arguments]
+        values = [argument(message) for argument in arguments]
         result = function(message, *values) if takes_message else function(*values)
         if type(result) is bytes:
             message.run.spend_bytes(len(result))
@@ -89,7 +89,7 @@ def _match(context: Context, name: str, pattern: bytes, arguments: Sequence[Code
 
 def _extract(context: Context, name: str, pattern: bytes, arguments: Sequence[Code]) -> Code:
     compiled = posix(pattern, ignore_case=name.endswith("_i"))
-    subject, _, occurrence, group, default = (each.value for each in arguments)
+    subject, _, occurrence, group, default = (argument.value for argument in arguments)
 
     def extract(message: Message) -> bytes:
         text, skipped = to_c_text(subject(message)), signed(to_number(occurrence(message)), 16)

@@ -51,7 +51,7 @@ def tail(symbol: str, right: Code, *, by_address: bool, optimised: bool) -> Tail
     apply, second, array = binary(symbol, by_address=by_address), right.value, right.array
     if array and symbol in TEXT_TESTS:
         passes = TEXT_TESTS[symbol]
-        return lambda message, left: int(any(passes(to_text(left), each) for each in array))
+        return lambda message, left: int(any(passes(to_text(left), item) for item in array))
     if array and symbol in EQUALITIES:
         elements, wanted = sorted(array) if optimised else array, symbol == "=="
 

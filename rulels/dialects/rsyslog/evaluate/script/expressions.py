@@ -97,7 +97,7 @@ class Expressions:
     def _call(self, node: nodes.FunctionCall) -> Code:
         name = node.name.text
         if name.lower() != "exists":
-            return call(self._context, name, [self.operand(each, optimised=False) for each in node.arguments])
+            return call(self._context, name, [self.operand(argument, optimised=False) for argument in node.arguments])
         subject = node.arguments[0] if node.arguments else None
         if not (isinstance(subject, nodes.Variable) and subject.is_json):
             return yes_or_no(lambda message: False)
@@ -105,7 +105,7 @@ class Expressions:
         return yes_or_no(lambda message: get(message.roots) is not None)
 
     def _prefix(self, node: nodes.Prefix, optimised: bool) -> Code:
-        negations = [each.text == "not" for each in reversed(node.operators)]
+        negations = [operator.text == "not" for operator in reversed(node.operators)]
         inner = self.operand(node.operand, optimised and all(negations))
         if negations == [True]:
             return yes_or_no(inline("not {}(m)", inner.as_test()))
@@ -119,8 +119,8 @@ class Expressions:
         return Code(value, value if negations[-1] else None)
 
     def _logic(self, node: nodes.Chain, optimised: bool) -> Code:
-        first, *others = (self.operand(each, optimised).as_test() for each in node.operands)
-        rest = [(each.text == "and", test) for each, test in zip(node.operators, others, strict=True)]
+        first, *others = (self.operand(operand, optimised).as_test() for operand in node.operands)
+        rest = [(operator.text == "and", test) for operator, test in zip(node.operators, others, strict=True)]
         if len(rest) <= _LONGEST_INLINED:
             for is_and, test in rest:
                 first = inline("{}(m) and {}(m)" if is_and else "{}(m) or {}(m)", first, test)
@@ -137,8 +137,8 @@ class Expressions:
 
     def _chain(self, node: nodes.Chain, optimised: bool) -> Code:
         by_address = not self._context.has(changes.NUMBER_VARIABLES_COMPARE)
-        left, *operands = (self.operand(each, optimised) for each in node.operands)
-        pairs = list(zip((each.text for each in node.operators), operands, strict=True))
+        left, *operands = (self.operand(operand, optimised) for operand in node.operands)
+        pairs = list(zip((operator.text for operator in node.operators), operands, strict=True))
         left, done = (
             _folded(left, pairs, self._context.has(changes.LITERAL_COMPARISONS_FOLD)) if optimised else (left, 0)
         )

@@ -286,12 +286,12 @@ class Flow:
 
 def _is_lost_parse(statement: Statement) -> bool:
     """An `if` with nothing to do is removed while loading. That shows only if its condition sets a variable."""
-    bodies = (each.node for branch in (statement, *statement.branches) for each in branch.body)
+    bodies = (inner.node for branch in (statement, *statement.branches) for inner in branch.body)
     if not (isinstance(statement.node, nodes.If) and statement.body):
         return False
-    return all(isinstance(each, nodes.Keyword) and each.text == "continue" for each in bodies) and any(
-        isinstance(each, nodes.FunctionCall) and each.name.text == "parse_json"
-        for each in nodes.walk(statement.node.condition)
+    return all(isinstance(node, nodes.Keyword) and node.text == "continue" for node in bodies) and any(
+        isinstance(node, nodes.FunctionCall) and node.name.text == "parse_json"
+        for node in nodes.walk(statement.node.condition)
     )
 
 

@@ -72,7 +72,7 @@ def _in_subnet(address: Value, subnet: Value) -> Value:
 
 def _cef(*fields: Value) -> Value:
     *header, extension = map(to_c_text, fields)
-    escaped = [re.sub(rb"[\\|=%#]" if at == 4 else rb"[\\|]", rb"\\\g<0>", each) for at, each in enumerate(header)]
+    escaped = [re.sub(rb"[\\|=%#]" if at == 4 else rb"[\\|]", rb"\\\g<0>", field) for at, field in enumerate(header)]
     return b"CEF:" + b"|".join([*escaped, extension])
 
 

@@ -96,9 +96,9 @@ class Templates:
             return self._from_object(statement)
         if node.generator:
             return _generator(node.generator.text)
-        options = [each.text.lower() for each in node.options]
+        options = [option.text.lower() for option in node.options]
         if not self._behaviour.has(changes.LEGACY_TEMPLATE_JSONF):
-            options = [each for each in options if not each.startswith("jsonf")]
+            options = [option for option in options if not option.startswith("jsonf")]
         return None if node.parts is None else self._from_parts(node.parts, options)
 
     def _from_object(self, statement: Statement) -> Template | None:
@@ -162,14 +162,16 @@ def _constant(given: Parameters) -> _Entry:
 
 
 def _joined(entries: Sequence[_Entry], options: Sequence[str]) -> Template:
-    form = next((each for each in reversed(options) if each in _FORMS), "")
+    form = next((option for option in reversed(options) if option in _FORMS), "")
     if form == "jsonftree" and (tree := _nested(entries)):
         return Template(lambda message: b"{%s}\n" % _tree_text(tree, message))
     if form in ("jsonf", "jsonftree"):
-        return Template(lambda message: b"{%s}\n" % b", ".join(filter(None, [each.text(message) for each in entries])))
-    values = [each.value for each in entries]
-    layout = b"".join(each.replace(b"%", b"%%") if isinstance(each, bytes) else b"%s" for each in values)
-    readers = [_escaped(each, _ESCAPES.get(form)) for each in values if not isinstance(each, bytes)]
+        return Template(
+            lambda message: b"{%s}\n" % b", ".join(filter(None, [entry.text(message) for entry in entries]))
+        )
+    values = [entry.value for entry in entries]
+    layout = b"".join(value.replace(b"%", b"%%") if isinstance(value, bytes) else b"%s" for value in values)
+    readers = [_escaped(value, _ESCAPES.get(form)) for value in values if not isinstance(value, bytes)]
     prefix = (layout % ((b"\0",) * len(readers))).partition(b"\0")[0]
     if len(readers) > _MOST_INLINED:
         return Template(lambda message: layout % tuple([read(message) for read in readers]), prefix)

@@ -69,7 +69,7 @@ class Replacement(NamedTuple):
 def from_reference(reference: Reference, *, fold: bool) -> Replacement:
     """`fold` puts the names of variables in lower case, as the daemon does unless the template is case-sensitive."""
     name, extract = encoded(reference.name.text), reference.extract
-    options = [each.text for each in reference.options]
+    options = [option.text for option in reference.options]
     label = name[2:] if _is_tree(name) and not name.lstrip(b"$").startswith(b"/") else name
     if reference.outname:
         label = encoded(reference.outname.text)
@@ -152,7 +152,7 @@ def _reader(entry: Replacement, behaviour: Behaviour) -> Text:
     name = canonical(entry.name.decode("latin-1"))
     if name not in ("timereported", "timegenerated"):
         return property_reader(entry.name, keep_case=behaviour.keep_case)
-    forms = [FORMATS[each[5:]] for each in entry.options if each.startswith("date-") and each[5:] in FORMATS]
+    forms = [FORMATS[option[5:]] for option in entry.options if option.startswith("date-") and option[5:] in FORMATS]
     form, reported = forms[-1] if forms else FORMATS["rfc3164"], name == "timereported"
     if "date-utc" in entry.options:
         return lambda message: form((message.reported if reported else message.arrival).in_utc())
@@ -181,10 +181,10 @@ def _edits(entry: Replacement, behaviour: Behaviour) -> list[Edit]:
         edits.append(_cutter(entry.cut, "pos-end-relative" in options, "fixed-width" in options))
     if "sp-if-no-1st-sp" in options:
         edits.append(lambda text: b"" if text[:1] in (b"", b" ") else b" ")
-    edits += [_CASES[each] for each in options if each in _CASES][-1:]
+    edits += [_CASES[option] for option in options if option in _CASES][-1:]
     ranked = reversed(options) if behaviour.has(changes.LAST_CONTROL_OPTION_WINS) else _CONTROLS
-    controls = [each for each in ranked if each in _CONTROLS and each in options]
-    edits += [_CONTROLS[each] for each in controls[:1]]
+    controls = [option for option in ranked if option in _CONTROLS and option in options]
+    edits += [_CONTROLS[option] for option in controls[:1]]
     if "secpath-drop" in options or "secpath-replace" in options:
         slash = b"" if "secpath-drop" in options else b"_"
         edits.append(lambda text: _UNSAFE_NAMES.get(safe := text.replace(b"/", slash), safe))

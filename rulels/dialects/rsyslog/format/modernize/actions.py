@@ -82,7 +82,7 @@ def _require_known_form(plan: Plan, statement: Statement, node: nodes.LegacyActi
     if node.module not in _CONVERTED_MODULES:
         raise StaysError(f"an old-style action of {node.module} is not converted automatically")
     if node.form == "users" and node.target.text != "*":
-        raise StaysError("a bare word is taken as a user's name, and may be a slip: write `:omusrmsg:` before it")
+        raise StaysError("a bare word is taken as a user's name, and may be a typo: write `:omusrmsg:` before it")
     rest = plan.model.text_of(statement)[node.target.span.end - node.span.start :]
     has_port = re.search(r":[0-9]+$", node.target.text)
     if re.search(r"\s", node.target.text) or (node.module == "omfwd" and rest[:1].isspace() and not has_port):

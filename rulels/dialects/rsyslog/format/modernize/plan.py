@@ -91,8 +91,8 @@ class Plan:
         self._needs[statement] += [other for other in others if other is not statement]
 
     def require_sound(self, statement: Statement, name: str = "") -> None:
-        slips = (finding for finding in statement.piece.findings if finding.severity is Severity.WARNING)
-        if finding := statement.error or self.model.failure(statement) or next(slips, None):
+        warnings = (finding for finding in statement.piece.findings if finding.severity is Severity.WARNING)
+        if finding := statement.error or self.model.failure(statement) or next(warnings, None):
             raise StaysError(f"{name or self.describe(statement)} has a problem: {finding.message}")
 
     def require_in_sight(self, after: Statement | None = None, before: Statement | None = None) -> None:

@@ -105,7 +105,7 @@ def _check_parameters(node: Object, module: str, known: bool, options: Options) 
 
 
 def _stands_for_module_key(node: Object, parameter: Parameter) -> bool:
-    """With no `type`, the module's own parameters are not known, but `tpye` is a slip for sure."""
+    """With no `type`, the module's own parameters are not known, but `tpye` is a typo for sure."""
     key = catalog.MODULE_KEY[node.kind]
     return key not in node.by_key and suggest(parameter.key, [key]) is not None
 
