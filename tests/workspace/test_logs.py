@@ -261,6 +261,11 @@ def test_what_an_export_leaves_open_is_said(read):
     assert "day/month/year" in notes and "newest event comes first" in notes
 
 
+def test_an_export_may_have_its_titles_in_any_case_and_come_from_a_spreadsheet(read):
+    [event], _ = read("id,timecreated,providername\n4625.0,2026-03-05 06:07:08,Audit\n", rules=TakesFields)
+    assert (event["EventID"], event["Source"], event["TimeGenerated"]) == (4625, "Audit", "2026-03-05 06:07:08")
+
+
 def test_a_heading_and_a_separator_at_the_end_of_each_row_change_nothing():
     text = "Logons,,\n\nLevel,Date and Time,Source,Event ID,Task Category,\nx,,Audit,4625,,text,\n"
     [(line, event)] = entries_of(open_log(text, rules=TakesFields))

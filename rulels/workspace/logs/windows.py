@@ -24,6 +24,7 @@ _NAMES = {
 }
 _STRING_LISTS = ("Properties", "ReplacementStrings")
 _MARKS = ("ProviderName", "TimeCreated", "ReplacementStrings", "EntryType", "InstanceId", "Event ID")
+_SPELLINGS = {name.lower(): name for name in (*_NAMES, *_NAMES.values(), *_STRING_LISTS, *_MARKS)}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MILLISECONDS = re.compile(r"/Date\((-?[0-9]{1,15})(?:[-+][0-9]{4})?\)/")
 _LOCAL_TIME = re.compile(
@@ -39,7 +40,13 @@ _NEWEST_FIRST = (
 
 def is_export(fields: Mapping[str, Any]) -> bool:
     """Whether a JSON object or a row comes from PowerShell or Event Viewer."""
-    return any(name in fields for name in ("Id", "EventID", "Event ID")) and any(name in fields for name in _MARKS)
+    names = set(map(_usual_spelling, fields))
+    return not names.isdisjoint(("Id", "EventID", "Event ID")) and not names.isdisjoint(_MARKS)
+
+
+def _usual_spelling(name: str) -> str:
+    """PowerShell ignores case, so a script may have written a title in any."""
+    return _SPELLINGS.get(name.lower(), name)
 
 
 class WindowsEvents:
@@ -52,6 +59,7 @@ class WindowsEvents:
         self._has_advanced = False
 
     def from_export(self, given: Mapping[str, Any]) -> Fields:
+        given = {_usual_spelling(name): value for name, value in given.items()}
         fields = {_NAMES.get(name, name): value for name, value in given.items() if name not in _STRING_LISTS}
         strings = next((given[name] for name in _STRING_LISTS if isinstance(given.get(name), list)), None)
         if strings is None:
@@ -86,8 +94,8 @@ class WindowsEvents:
         return self._completed(fields, [element.text or "" for element in data])
 
     def _completed(self, fields: Fields, strings: Iterable[str]) -> Fields:
-        if re.fullmatch(r"\s*[0-9]{1,9}\s*", str(fields.get("EventID"))):
-            fields["EventID"] = int(fields["EventID"])
+        if digits := re.fullmatch(r"\s*([0-9]{1,9})(?:\.0+)?\s*", str(fields.get("EventID"))):
+            fields["EventID"] = int(digits[1])
         fields |= {f"String{number}": text for number, text in enumerate(strings, 1)}
         for name in ("TimeGenerated", "TimeWritten"):
             if isinstance(fields.get(name), str) and (time := self._time(fields[name])):
