@@ -10,6 +10,8 @@ from rulels.core.text import Span
 
 # Marks a hole in the text that a `Filling` reads.
 HOLE = "\ue000"
+# A folder that a dialect may include in place of lines that a template writes.
+UNKNOWN_LINES = "/unknown-lines/"
 # The codes, in all dialects, for something that is not there. A hole of whole lines may hold it.
 _ABSENCE = re.compile(
     r"(?:undefined|unused|unset|empty|incomplete|example)-|missing-(?!semicolon|attribute|operator)"

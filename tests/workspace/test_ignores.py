@@ -9,6 +9,11 @@ def test_a_comment_covers_its_own_line_alone():
     assert RSYSLOG.error_lines(f"{TYPO} {IGNORE}\n{TYPO}\n") == [2]
 
 
+def test_before_other_text_it_covers_only_its_own_line_too():
+    text = f'/* rulels: ignore[unknown-parameter] */ if $msg contains "a" then {{ {TYPO}\n  {TYPO}\n}}\n'
+    assert RSYSLOG.error_lines(text) == [2]
+
+
 def test_alone_it_covers_the_next_statement_with_its_block():
     text = f'{IGNORE}\n# why\n\nif $msg contains "a" then {{\n  {TYPO}\n  {TYPO}\n}}\n{TYPO}\n'
     assert RSYSLOG.error_lines(text) == [8]

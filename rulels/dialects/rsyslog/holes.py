@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from rulels.core.diagnostics import Finding, Severity
-from rulels.core.holes import HOLE, Filling, Stretches
+from rulels.core.holes import HOLE, UNKNOWN_LINES, Filling, Stretches
 from rulels.core.text import Span
 
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|`[^`\n]*+`"""
@@ -43,7 +43,7 @@ _DEFINING_DIRECTIVE = re.compile(r"(?i)\$(?:template|modload|ruleset|outchannel)
 # Parameters whose value no check of another parameter looks at.
 _FREE_TEXT = re.compile(r"(?i)(?:target|port|address|name|tag|string|value|socket|ruleset|\S*(?:file|filename|dir))")
 # An include that cannot be seen has just the effect of unknown lines: it may define and use any name.
-_UNKNOWN_LINES = 'include(file="/unknown-lines/*.conf")'
+_UNKNOWN_LINES = f'include(file="{UNKNOWN_LINES}*.conf")'
 
 _SYNTAX_CODES = frozenset({"syntax-error", "missing-statement", "extra-text", "unclosed-string", "bare-word"})
 # These hold whatever the holes inside a string are.

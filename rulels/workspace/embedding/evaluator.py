@@ -5,6 +5,7 @@ from copy import copy
 from typing import Any
 
 from rulels.core.evaluation import Evaluator, Event, Input, Outcome, Result, Scenario, Site
+from rulels.core.holes import UNKNOWN_LINES
 from rulels.core.text import Location, Source, Span
 from rulels.workspace.embedding.derived import DerivedSource, derived_span, written_location
 
@@ -30,7 +31,8 @@ class EmbeddedEvaluator(Evaluator):
     def _result(self, inner: Result) -> Result:
         result = copy(inner)
         result.extra = inner
-        result.notes = [*self._notes, *inner.notes]
+        # The hole that such an include stands for has a note of its own.
+        result.notes = [*self._notes, *(note for note in inner.notes if UNKNOWN_LINES not in note)]
         result.steps = [step._replace(location=written_location(step.location)) for step in inner.steps]
         result.timeline = [
             entry._replace(location=entry.location and written_location(entry.location)) for entry in inner.timeline

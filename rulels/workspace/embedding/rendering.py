@@ -17,7 +17,7 @@ from rulels.workspace.embedding.checking import filled
 from rulels.workspace.embedding.derived import DerivedSource, derived_span, written_span
 from rulels.workspace.embedding.evaluator import EmbeddedEvaluator
 from rulels.workspace.embedding.host import UnitHost
-from rulels.workspace.embedding.tags import Role
+from rulels.workspace.embedding.tags import NOT_RUN, Role
 from rulels.workspace.embedding.tree import Choice, Hole
 from rulels.workspace.embedding.units import Unit, context_of, split, template_units
 from rulels.workspace.embedding.variants import Variant
@@ -72,7 +72,8 @@ class Rendering:
         words = []
         for hole in split(unit.source.text, variant)[1]:
             words.append("unknown_" + re.sub(r"\W+", "_", hole.code, flags=re.ASCII).strip("_")[:30])
-            self._notes[f"{quoted(hole.code)} has no value; `[vars]` in rulels.toml can give one"] = None
+            if NOT_RUN.format(hole.code) not in self._notes:
+                self._notes[f"{quoted(hole.code)} has no value; `[vars]` in rulels.toml can give one"] = None
         return filled(unit, variant, words)[0]
 
     def _without_running(self, unit: Unit) -> Variant:

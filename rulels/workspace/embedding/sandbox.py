@@ -14,6 +14,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from rulels.workspace.embedding.filters import FILTERS, TESTS
 from rulels.workspace.embedding.jinja_tags import EXTENSIONS
+from rulels.workspace.embedding.tags import NOT_RUN
 
 SECONDS = 2.0
 # Of the rendered text, and of any value on the way to it.
@@ -124,7 +125,7 @@ class Sandbox(SandboxedEnvironment):
         self.tests = _Functions(self.tests | TESTS, self._not_run)
 
     def _not_run(self, name: str) -> Undefined:
-        self.notes[f"`{name}` is not run, so its result is unknown"] = None
+        self.notes[NOT_RUN.format(name)] = None
         return self.undefined(name=name)
 
     def _require_time(self) -> None:

@@ -37,6 +37,9 @@ class Tag(NamedTuple):
     actions: Sequence[Action]
 
 
+NOT_RUN = "`{}` is not run, so its result is unknown"
+
+
 class TagError(Exception):
     def __init__(self, span: Span, message: str) -> None:
         super().__init__(message)

@@ -149,3 +149,8 @@ def test_a_text_that_is_not_run_is_named():
 def test_a_selection_is_evaluated_with_its_values():
     result = evaluate('if $programname == "{{ a }}" then stop\n', 'a = "CRON"', select='$programname == "{{ a }}"')
     assert result["value"] in (1, True)
+
+
+@pytest.mark.parametrize("text", ["{{ rules }}\n*.* /a\n", "*.* /{{ lookup('env', 'HOME') }}\n"])
+def test_one_unknown_value_is_one_note(text):
+    assert len(evaluate(text)["notes"]) == 1
