@@ -47,7 +47,7 @@ _RUBY_TAG = r"<%(?:[=#]|-?\s++[\w@$|}#]|-[\w@$|])"
 _EPP_TAG = r"<%[-=]?\s*+(?:\||\$[a-z:]|\}|(?:if|unless|case) [^%\n]{0,200}\{\s*+-?%>)"
 _PLACEHOLDER = (
     r"\$(?<!\\\$)\{[A-Z][A-Z0-9_]*+(?::?[-=?][^}\r\n]{0,200})?\}"
-    r"|@[A-Z][A-Z0-9]*+_[A-Z0-9_]++@|%[A-Z][A-Z0-9]*+_[A-Z0-9_]++%"
+    r"|@[A-Z][A-Z0-9]*+_[A-Z0-9_]++@|%[A-Z][A-Z0-9]*+_[A-Z0-9_]++%|__[A-Z][A-Z0-9]*+(?:_[A-Z0-9]++)*+__"
 )
 _STATEMENT = rf"{_JINJA_STATEMENT}|{_GO_STATEMENT}|{_RUBY_TAG}"
 _SURE_TAG = rf"{_STATEMENT}|\{{\{{-?\s*+(?:pillar|grains|salt|hostvars|ansible_|inventory_|\.Values|\.Env|getenv )"

@@ -195,3 +195,9 @@ CONFIG_MAP = "kind: ConfigMap\nmetadata:\n  name: é😀\ndata:\n  rsyslog.conf:
 )
 def test_a_fault_in_yaml_is_found_at_its_place(text):
     assert problems(text, "a.yaml") == [("unknown-parameter", "templat")]
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.conf.template", "_DB_PORT_"), ("rsyslog.conf", "__PORT__")])
+def test_a_placeholder_may_stand_between_underscores(name, mark):
+    text = f'action(type="omfwd" target="a" keepAlive="on" protocol="tcp" keepAlive.time="{mark}")\n{TYPO}\n'
+    assert problems(text, name) == [("unknown-parameter", "templat")]
