@@ -47,7 +47,7 @@ def literal_of(expression: Expression) -> str | int | None:
 def values(name: str) -> Sequence[bytes]:
     """For a property of the priority, its value at each priority."""
     if name in OF_PRIORITY:
-        from rulels.dialects.rsyslog.evaluate.runtime.properties import INVALID_PRIORITY, priority_properties
+        from rulels.dialects.rsyslog.evaluate.runtime.priorities import INVALID_PRIORITY, priority_properties
 
         return [
             priority_properties(priority if priority < 192 else INVALID_PRIORITY)[name]

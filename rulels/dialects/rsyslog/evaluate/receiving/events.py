@@ -16,14 +16,8 @@ from rulels.dialects.rsyslog.evaluate.receiving.inputs import ConfiguredInput, I
 from rulels.dialects.rsyslog.evaluate.runtime import times
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_json
 from rulels.dialects.rsyslog.evaluate.runtime.message import LOOPBACK, Message, Run
-from rulels.dialects.rsyslog.evaluate.runtime.properties import (
-    ATTRIBUTES,
-    FACILITIES,
-    HIGHEST_PRIORITY,
-    PRIORITY_NAMES,
-    SEVERITIES,
-    canonical,
-)
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import FACILITIES, HIGHEST_PRIORITY, PRIORITY_NAMES, SEVERITIES
+from rulels.dialects.rsyslog.evaluate.runtime.properties import ATTRIBUTES, canonical
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, shown
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message
-from rulels.dialects.rsyslog.evaluate.runtime.properties import DEFAULT_PRIORITY, HIGHEST_PRIORITY, INVALID_PRIORITY
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import DEFAULT_PRIORITY, HIGHEST_PRIORITY, INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.times import Zone, read_rfc3339, stamp_pattern
 
 # Fills in the message from its `rawmsg`, starting after the priority. False if that is not its format.

@@ -12,7 +12,7 @@ from rulels.dialects.rsyslog.evaluate.receiving.headers import LONGEST_TAG, Head
 from rulels.dialects.rsyslog.evaluate.receiving.parsers import configured_priority
 from rulels.dialects.rsyslog.evaluate.receiving.receiver import Receiver
 from rulels.dialects.rsyslog.evaluate.runtime.message import LOOPBACK, Message, Origin, Run
-from rulels.dialects.rsyslog.evaluate.runtime.properties import DEFAULT_PRIORITY, priority_properties
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import DEFAULT_PRIORITY, priority_properties
 from rulels.dialects.rsyslog.evaluate.runtime.times import read_zone, rfc3164, stamp_pattern
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Object, object_of
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded, shown

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from rulels.core.evaluation import JOURNAL, EventError
 from rulels.dialects.rsyslog.evaluate.receiving.headers import read_priority
-from rulels.dialects.rsyslog.evaluate.runtime.properties import INVALID_PRIORITY
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.times import Time, from_unix, rfc3339, stamp_pattern
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
 

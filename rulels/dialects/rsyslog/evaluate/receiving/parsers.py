@@ -13,7 +13,7 @@ from rulels.dialects.rsyslog.evaluate.receiving.headers import HeaderOptions, Pa
 from rulels.dialects.rsyslog.evaluate.receiving.sanitizer import sanitizer_options
 from rulels.dialects.rsyslog.evaluate.rulebases import normalizer_of
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message
-from rulels.dialects.rsyslog.evaluate.runtime.properties import DEFAULT_PRIORITY, HIGHEST_PRIORITY, INVALID_PRIORITY
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import DEFAULT_PRIORITY, HIGHEST_PRIORITY, INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.times import read_cisco_time, read_zone
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, node_text
 from rulels.dialects.rsyslog.evaluate.runtime.values import saturated

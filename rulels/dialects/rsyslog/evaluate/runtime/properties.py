@@ -7,21 +7,16 @@ from functools import cache
 from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Text
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import (
+    INVALID_PRIORITY,
+    PRIORITY_NAMES,
+    priority_properties,
+)
 from rulels.dialects.rsyslog.evaluate.runtime.times import FORMATS, Time, rfc3164, rfc3339
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, json_text, node_text, object_of
 from rulels.dialects.rsyslog.evaluate.runtime.values import shown
 from rulels.dialects.rsyslog.evaluate.runtime.variables import MESSAGE, Variable, is_variable
 
-# As messages spell them, which is not always as selectors do.
-FACILITIES = (
-    *b"kern user mail daemon auth syslog lpr news uucp cron authpriv ftp ntp audit alert clock".split(),
-    *(b"local%d" % number for number in range(8)),
-    b"invld",
-)
-SEVERITIES = tuple(b"emerg alert crit err warning notice info debug".split())
-DEFAULT_PRIORITY = 13
-HIGHEST_PRIORITY = 191
-INVALID_PRIORITY = 199
 ALIASES = {
     "timestamp": "timereported",
     "timereceived": "timegenerated",
@@ -59,23 +54,6 @@ _PROGRAM_WITH_SLASH = re.compile(rb"[ -9;-Z\\-~]*+")
 
 def canonical(name: str) -> str:
     return ALIASES.get(name.lower(), name.lower())
-
-
-@cache
-def priority_properties(priority: int) -> dict[str, bytes]:
-    facility, severity = divmod(priority, 8)
-    valid = priority <= HIGHEST_PRIORITY
-    return {
-        "pri": b"%d" % priority if valid else b"invld",
-        "pri-text": FACILITIES[facility] + b"." + SEVERITIES[severity],
-        "syslogfacility": b"%d" % facility if valid else b"invld",
-        "syslogfacility-text": FACILITIES[facility],
-        "syslogseverity": b"%d" % severity,
-        "syslogseverity-text": SEVERITIES[severity],
-    }
-
-
-PRIORITY_NAMES = frozenset(priority_properties(DEFAULT_PRIORITY))
 
 
 def property_reader(name: bytes, *, keep_case: bool = False) -> Text:

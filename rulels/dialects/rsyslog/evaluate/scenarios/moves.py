@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.evaluate.context import Context
-from rulels.dialects.rsyslog.evaluate.runtime.properties import HIGHEST_PRIORITY, PRIORITY_NAMES, canonical
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import HIGHEST_PRIORITY, PRIORITY_NAMES
+from rulels.dialects.rsyslog.evaluate.runtime.properties import canonical
 from rulels.dialects.rsyslog.evaluate.runtime.values import shown
 from rulels.dialects.rsyslog.evaluate.scenarios.conditions import Atom
 from rulels.dialects.rsyslog.evaluate.scenarios.drafts import ELEMENT, USUAL, Draft, Entrance, Wording

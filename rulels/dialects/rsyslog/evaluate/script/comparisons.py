@@ -8,7 +8,7 @@ from typing import TypeAlias
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test, Text
-from rulels.dialects.rsyslog.evaluate.runtime.properties import INVALID_PRIORITY
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.values import (
     ARITHMETIC,
     ORDERINGS,

@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 
 from rulels.core.evaluation import Site
 from rulels.dialects.rsyslog.evaluate.context import Context
-from rulels.dialects.rsyslog.evaluate.runtime.properties import HIGHEST_PRIORITY, PRIORITY_NAMES, canonical
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import HIGHEST_PRIORITY, PRIORITY_NAMES
+from rulels.dialects.rsyslog.evaluate.runtime.properties import canonical
 from rulels.dialects.rsyslog.evaluate.script.filters import selected_priorities
 from rulels.dialects.rsyslog.model.configuration import Ruleset
 from rulels.dialects.rsyslog.model.statements import Statement

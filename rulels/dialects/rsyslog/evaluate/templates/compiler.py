@@ -10,12 +10,8 @@ from rulels.dialects.rsyslog.data import catalog, changes
 from rulels.dialects.rsyslog.evaluate.parameters import Expander, Parameters
 from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Behaviour, Message, Text
-from rulels.dialects.rsyslog.evaluate.runtime.properties import (
-    host_name,
-    priority_properties,
-    property_reader,
-    short_time,
-)
+from rulels.dialects.rsyslog.evaluate.runtime.priorities import priority_properties
+from rulels.dialects.rsyslog.evaluate.runtime.properties import host_name, property_reader, short_time
 from rulels.dialects.rsyslog.evaluate.runtime.times import rfc3339
 from rulels.dialects.rsyslog.evaluate.runtime.trees import json_string
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
