@@ -68,6 +68,12 @@ def test_pmnull_leaves_the_line_whole():
     assert (found["msg"], found["syslogtag"], found["pri"]) == (LINE, "raw", "11")
 
 
+def test_the_names_of_parsers_keep_their_case():
+    parsers = 'parser(name="Raw" type="pmnull" tag="upper")\nparser(name="raw" type="pmnull" tag="lower")\n'
+    result = evaluate(f'module(load="pmnull")\n{parsers}$RulesetParser Raw\n*.* /f\n', LINE)
+    assert result["properties"]["syslogtag"] == "upper"
+
+
 def test_a_line_that_no_parser_takes_is_dropped():
     result = parsed("pmciscoios", LINE, then="")
     assert (result["matched"], result["outcome"][0]["title"]) == (False, "is dropped: no parser takes it: `p` declined")

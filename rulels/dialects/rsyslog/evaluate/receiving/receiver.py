@@ -74,7 +74,7 @@ class Receiver:
 
     def _parser(self, name: str, header: HeaderOptions) -> Parser | None:
         model = self.context.model
-        statement = model.defined["parser"].get(name.lower())
+        statement = model.defined["parser"].get(name)
         given = self.context.expander.parameters(statement.node if statement else None)
         own = (module for module, about in catalog.modules().items() if about.parser_name == name.lower())
         module = given.get("type", "").lower() or next(own, "")
