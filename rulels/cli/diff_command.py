@@ -22,6 +22,7 @@ from rulels.workspace import events
 from rulels.workspace.decoding import Decoded, decode
 from rulels.workspace.document import Document
 from rulels.workspace.files import absolute, read_limited
+from rulels.workspace.forms import Form
 from rulels.workspace.recognise import UnrecognisedError
 from rulels.workspace.results import errors_among
 from rulels.workspace.testing.diff import report
@@ -122,7 +123,17 @@ def _two_files(old: Workspace, new: Workspace, options: Options) -> tuple[Docume
         before = before or old.open(absolute(old_name), dialect_id)
     if before.dialect is not after.dialect:
         raise UsageError(f"{old_name} is {before.dialect.id}, but {new_name} is {after.dialect.id}; pass --dialect")
-    return before, after
+    return _in_the_role_of(before, after, old, old_name), _in_the_role_of(after, before, new, new_name)
+
+
+def _in_the_role_of(document: Document, other: Document, workspace: Workspace, name: str) -> Document:
+    """A copy of a main file is one too, whatever it is called. As a fragment it may take events by another input."""
+    dialect, path, text = document.dialect, document.source.path, document.source.text
+    place = path.with_name(other.source.path.name)
+    are_plain = document.configuration.form is other.configuration.form is Form.PLAIN
+    if are_plain and not _is_fragment(document) and dialect.is_main(place, text) and not dialect.is_main(path, text):
+        return _in_place(workspace, name, workspace.files.named(name, place), dialect.id)
+    return document
 
 
 def _is_pipe(name: str) -> bool:

@@ -114,6 +114,16 @@ def test_a_copy_of_a_fragment_stands_in_its_place(rulels):
         assert "2  now dropped; were written to /var/log/auth.log" in ran.out
 
 
+@pytest.mark.parametrize("copy", ["new.conf", "rsyslog.conf.orig", "elsewhere/next.rsyslog"])
+def test_a_copy_of_a_main_file_gets_its_events_by_the_same_input(rulels, copy):
+    rules = 'module(load="imtcp")\ninput(type="imtcp" port="514" ruleset="r")\nruleset(name="r") {\n*.* /a\n}\n'
+    files = {"rsyslog.conf": rules, copy: rules, "a.log": LOG}
+    for pair in (["rsyslog.conf", copy], [copy, "rsyslog.conf"]):
+        assert rulels("diff", *pair, "--format", "json", files=files).json["changed"] == 0
+    ran = rulels("diff", "rsyslog.conf", copy, "--events", "a.log", files=files | {copy: rules.replace("/a", "/b")})
+    assert "6  now written to /b; were written to /a" in ran.out and f"{copy}:4" in ran.out
+
+
 def test_two_folders_are_compared_file_by_file(rulels):
     files = {"a/rsyslog.conf": RULES, "b/rsyslog.conf": NOISE + RULES, "a/x.rel": "1;", "b/x.rel": "1;", "a.log": LOG}
     assert rulels("diff", "a", "b", "--events", "a.log", files=files).out.startswith("2 of 6 events")
