@@ -5,6 +5,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from rulels.cli import replay
+from rulels.dialects.rsyslog.evaluate import scenarios
 from rulels.workspace.decoding import Decoded
 from rulels.workspace.testing.diff import against_revision
 from rulels.workspace.workspace import Workspace
@@ -122,6 +123,17 @@ def test_a_copy_of_a_main_file_gets_its_events_by_the_same_input(rulels, copy):
         assert rulels("diff", *pair, "--format", "json", files=files).json["changed"] == 0
     ran = rulels("diff", "rsyslog.conf", copy, "--events", "a.log", files=files | {copy: rules.replace("/a", "/b")})
     assert "6  now written to /b; were written to /a" in ran.out and f"{copy}:4" in ran.out
+
+
+def test_the_search_keeps_to_its_budget_where_it_finds_nothing(diff, monkeypatch):
+    goals = []
+    solve = scenarios.Search.solve
+    monkeypatch.setattr(scenarios.Search, "solve", lambda *given: goals.append(given) or solve(*given))
+    monkeypatch.setattr(scenarios, "_WORK", 50_000)
+    never = "".join(f'if $.a == "{number}" then {{\n/old{number}\n}}\n' for number in range(40))
+    rules = f'set $.a = "none";\n{never}'
+    assert diff(rules, rules.replace("/old", "/new"), "--format", "json").json["changed"] == 0
+    assert 0 < len(goals) < 40 * 40
 
 
 def test_two_folders_are_compared_file_by_file(rulels):

@@ -1,7 +1,7 @@
 """Makes up events: ones that reach a statement, and ones on both sides of what an edit touches."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import chain, islice
 
 from rulels.core.evaluation import Scenario, Site
@@ -81,7 +81,8 @@ class Scenarios:
     def near(self, edited: Sequence[Location]) -> Iterator[Scenario]:
         statements = self._affected(edited)
         limit = self._search.tries + _WORK // (len(self._paths.to) + 100)
-        stages = (self._into, self._variations, self._with_others)
+        with_others: Callable[[Statement], Iterator[Draft]] = partial(self._with_others, limit=limit)
+        stages = (self._into, self._variations, with_others)
         drafts: Iterator[Draft] = chain.from_iterable(
             _in_turn([stage(statement) for statement in statements]) for stage in stages
         )
@@ -188,13 +189,15 @@ class Scenarios:
                 priorities = self._search.boundary_priorities(atom) if atom else range(0, 192, 9)
                 yield from (draft._replace(priority=priority) for priority in priorities)
 
-    def _with_others(self, statement: Statement) -> Iterator[Draft]:
+    def _with_others(self, statement: Statement, limit: int) -> Iterator[Draft]:
         """Together with each other rule, the nearest first: an edit of the order or of a `stop` shows only there."""
         formula = self._paths.formula(statement)
         for path in self._paths.to.get(statement, []):
             own = (*path.conditions, *([formula] if formula else []))
             ways = [way for taker in self._takers for way in self._paths.to[taker] if way.entry == path.entry]
             for way in sorted(ways, key=lambda way: abs(way.position - path.position)):
+                if self._search.tries > limit:
+                    return
                 first = min(way, path, key=lambda either: either.position)
                 if draft := self._search.solve(first, [*own, *way.conditions]):
                     yield draft
