@@ -31,7 +31,8 @@ def pair_braces(text: str, braces: Iterable[int]) -> tuple[dict[int, int], list[
     where it should have ended: the next brace that is indented no deeper, or the end of the text.
     """
     offsets = list(braces)
-    surplus = 2 * "".join(map(text.__getitem__, offsets)).count("{") - len(offsets)
+    characters = "".join(map(text.__getitem__, offsets))
+    surplus = characters.count("{") - characters.count("}")
     pairs: dict[int, int] = {}
     findings: list[Finding] = []
     stack: list[int] = []

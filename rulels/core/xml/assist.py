@@ -47,9 +47,6 @@ def context_at(document: Document, offset: int) -> CursorContext:
     return CursorContext("text", path, text.span, text=text)
 
 
-spot_at = context_at
-
-
 def end_tag_completions(document: Document, context: CursorContext) -> list[Completion]:
     """For an "end-tag": the name of the innermost element that is open before it.
 

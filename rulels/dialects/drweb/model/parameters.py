@@ -13,7 +13,7 @@ from rulels.dialects.drweb.syntax.nodes import MimeRule, Setting, Word
 SWITCHES = {"yes": "Yes", "no": "No", "on": "Yes", "off": "No", "true": "Yes", "false": "No"}
 _SIZE = "digits and an optional `b`, `k`, `m` or `g`, such as `10m`"
 # The real section has many parameters that we do not know, so only a very close name is taken for a typo.
-_SURELY_A_SLIP = 0.86
+_SURELY_A_TYPO = 0.86
 
 
 def check_global(setting: Setting) -> Iterator[Finding]:
@@ -43,7 +43,7 @@ def _surely_meant(name: Word, names: list[str]) -> str | None:
     from difflib import SequenceMatcher
 
     near = nearest(name.text, names)
-    return near if near and SequenceMatcher(None, name.key, near.lower()).ratio() >= _SURELY_A_SLIP else None
+    return near if near and SequenceMatcher(None, name.key, near.lower()).ratio() >= _SURELY_A_TYPO else None
 
 
 def _check_unknown(name: Word) -> Iterator[Finding]:
