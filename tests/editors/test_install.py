@@ -35,7 +35,7 @@ def test_vscode_needs_only_a_python_and_runs_the_workspaces_program_once_that_is
         expect(editor.page.locator("[id='status.problems']")).to_contain_text("1")
         assert not mark.exists()
 
-        editor.change_settings({"rulels.python": "/bin/true"})
+        editor.change_setting("rulels.python", "/bin/true")
         expect(editor.toasts.filter(has_text="needs Python 3.11 or later")).to_have_count(1)
 
         editor.page.locator(".part.banner").get_by_text("Manage").click()

@@ -29,6 +29,7 @@ _SETTINGS = {
     "security.workspace.trust.startupPrompt": "never",
     "telemetry.telemetryLevel": "off",
     "update.mode": "none",
+    "workbench.editor.useModal": "off",
     "workbench.enableExperiments": False,
     "workbench.secondarySideBar.defaultVisibility": "hidden",
     "workbench.startupEditor": "none",
@@ -122,9 +123,14 @@ class VSCode:
             lambda text: part in text,
         )
 
-    def change_settings(self, changes):
-        """The user's own, which hold in an untrusted workspace too."""
-        self._settings.write_text(json.dumps(json.loads(self._settings.read_text()) | changes))
+    def change_setting(self, name, text):
+        """One of the user's own, in the Settings editor: code-server may never notice a change to their file."""
+        self.run("Preferences: Open User Settings")
+        settings = self.page.locator(".settings-editor")
+        settings.locator(".suggest-input-container").click()
+        self.type(f"@id:{name}")
+        settings.locator(f".setting-item-contents[data-key='{name}'] input[type=text]").fill(text)
+        until(self._settings.read_text, lambda saved: json.dumps(text) in saved)
 
     def show_problems(self):
         self.run("Problems: Focus on Problems View")
