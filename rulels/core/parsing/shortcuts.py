@@ -1,23 +1,35 @@
 """All that makes parsing faster without changing its result, and all use of Parsimonious's internals.
 
 Together these buy a factor of about eight:
-- Terminals are compiled at their first use, and only rules that are tried from several places use the packrat cache.
+- A grammar is read without Parsimonious's parser for grammars, and its terminals are compiled at their first use.
+- Only rules that are tried from several places use the packrat cache.
 - A grammar's `plain_*` rules take the commonest form of another rule in one regex.
 - A line that recurs, such as a brace or a tag, is matched once (`memo_key`).
 
 With `ENABLED` false, none of them is used. The tests compare the two. `shared` saves memory, and is always on.
 """
 
+import ast
 import re
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
-from parsimonious.exceptions import ParseError
-from parsimonious.expressions import Expression, OneOf, Quantifier, Sequence
-from parsimonious.grammar import RuleVisitor, rule_grammar
+from parsimonious.exceptions import BadGrammar, ParseError
+from parsimonious.expressions import (
+    Expression,
+    Literal,
+    Lookahead,
+    OneOf,
+    OneOrMore,
+    Optional,
+    Quantifier,
+    Sequence,
+    ZeroOrMore,
+)
+from parsimonious.grammar import LazyReference, RuleVisitor, rule_grammar
 from parsimonious.nodes import Node, RegexNode
 
 from rulels.core.process import allow_deep_nesting
@@ -28,6 +40,12 @@ ENABLED = True
 _MOST_SHARED = 4096
 # Up to the end of the next line that is not blank, if that is near.
 _NEXT_LINE = re.compile(r"\s{0,200}+[^\n]{1,200}+\n")
+_GRAMMAR_TOKEN = re.compile(
+    r"""\s++ | \#.*+
+    | (?P<tilde>~)? (?P<string> r?"(?:[^"\\]++|\\.)*+" | r?'(?:[^'\\]++|\\.)*+' ) (?P<flags>[aimsx]*+)
+    | (?P<label>\w++) \s*+ = | (?P<reference>\w++) | (?P<mark>.)""",
+    re.VERBOSE,
+)
 _FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "a": re.ASCII}
 
 
@@ -78,34 +96,81 @@ _UNCACHED: dict[type, type] = {
 }
 
 
-class _FastRules(RuleVisitor):
-    def visit_regex(self, node: Node, regex: Any) -> Any:
-        return _Terminal(*_pattern_and_flags(regex))
+class _GrammarReader:
+    """Builds the same expressions as Parsimonious's `Grammar`, whose own parser would take a seventh of a short run."""
+
+    def __init__(self, text: str) -> None:
+        self._tokens = deque(token for token in _GRAMMAR_TOKEN.finditer(text) if token.lastgroup)
+
+    def rules(self) -> dict[str, Expression]:
+        rules = {}
+        while self._tokens:
+            name = self._tokens.popleft()["label"]
+            rules[name] = self._choice()
+            rules[name].name = name
+        return {name: rule.resolve_refs(rules) for name, rule in rules.items()}
+
+    def _take(self, mark: str) -> bool:
+        return bool(self._tokens and self._tokens[0][0] == mark and self._tokens.popleft())
+
+    def _choice(self) -> Any:
+        alternatives = [self._sequence()]
+        while self._take("/"):
+            alternatives.append(self._sequence())
+        return OneOf(*alternatives) if len(alternatives) > 1 else alternatives[0]
+
+    def _sequence(self) -> Any:
+        terms = [self._term()]
+        while self._tokens and not self._tokens[0]["label"] and self._tokens[0][0] not in ("/", ")"):
+            terms.append(self._term())
+        return Sequence(*terms) if len(terms) > 1 else terms[0]
+
+    def _term(self) -> Any:
+        if self._take("!"):
+            return Lookahead(self._term(), negative=True)
+        if self._take("&"):
+            return Lookahead(self._term())
+        atom = self._atom()
+        for mark, repeat in (("?", Optional), ("*", ZeroOrMore), ("+", OneOrMore)):
+            if self._take(mark):
+                return repeat(atom)
+        return atom
+
+    def _atom(self) -> Any:
+        token = self._tokens.popleft()
+        if token["reference"]:
+            return LazyReference(token["reference"])
+        if token["string"]:
+            text = ast.literal_eval(token["string"])
+            return _Terminal(text, _flags(token["flags"])) if token["tilde"] else Literal(text)
+        group = self._choice() if token[0] == "(" else None
+        if group is None or not self._take(")"):
+            raise BadGrammar(f"cannot read {token.string[token.start() :][:40]!r}")
+        return group
 
 
 class _StockRules(RuleVisitor):
     def visit_regex(self, node: Node, regex: Any) -> Any:
         """Our grammars are written for `re`, whose `\\w` is not quite that of the `regex` package."""
+        _, literal, flags, _ = regex
         terminal: Any = super().visit_regex(node, regex)
-        terminal.re = re.compile(*_pattern_and_flags(regex))
+        terminal.re = re.compile(literal.literal, _flags(flags.text))
         return terminal
 
 
-def _parse_grammar(path: Path) -> Node:
+def _grammar_text(path: Path) -> str:
     """Parsimonious's notation, and one thing more: a backslash at the end of a line joins the next, less its indent."""
-    return rule_grammar.parse(re.sub(r"\\\n *", "", path.read_text(encoding="utf-8")))
+    return re.sub(r"\\\n *", "", path.read_text(encoding="utf-8"))
 
 
-def _pattern_and_flags(regex: Any) -> tuple[str, int]:
-    _, literal, flags, _ = regex
-    return literal.literal, sum(_FLAGS[flag] for flag in flags.text.lower())
+def _flags(letters: str) -> int:
+    return sum(_FLAGS[letter] for letter in letters)
 
 
 @cache
 def _fast_rules(path: Path) -> dict[str, Expression]:
     allow_deep_nesting()
-    rules: dict[str, Expression]
-    rules, _ = _FastRules().visit(_parse_grammar(path))
+    rules = _GrammarReader(_grammar_text(path)).rules()
     parts = [part for rule in rules.values() for part in getattr(rule, "members", ())]
     for part in parts:
         if not part.name:
@@ -120,7 +185,7 @@ def _fast_rules(path: Path) -> dict[str, Expression]:
 @cache
 def _stock_rules(path: Path) -> dict[str, Expression]:
     allow_deep_nesting()
-    rules: dict[str, Any] = _StockRules().visit(_parse_grammar(path))[0]
+    rules: dict[str, Any] = _StockRules().visit(rule_grammar.parse(_grammar_text(path)))[0]
     for name, rule in rules.items():
         if name.startswith("plain_"):
             rule.re = re.compile("(?!)")
