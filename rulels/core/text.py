@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -105,21 +106,21 @@ def indentation(text: str, offset: int) -> int:
     return len(head[: len(head) - len(head.lstrip(" \t"))].expandtabs(8))
 
 
-def common_ends(old: str, new: str) -> tuple[int, int]:
-    """How many characters two texts share at their start, and how many of the rest at their end."""
+def common_ends(old: Sequence[object], new: Sequence[object]) -> tuple[int, int]:
+    """How many items two texts or lists share at their start, and how many of the rest at their end."""
     shorter = min(len(old), len(new))
     head = _common_length(old, new, shorter, from_end=False)
     return head, _common_length(old, new, shorter - head, from_end=True)
 
 
-def _common_length(old: str, new: str, most: int, *, from_end: bool) -> int:
+def _common_length(old: Sequence[object], new: Sequence[object], most: int, *, from_end: bool) -> int:
     """By halving, so that the comparing is done in C."""
     low = 0
     while low < most:
         middle = (low + most + 1) // 2
         if from_end:
-            same = old.endswith(new[len(new) - middle : len(new) - low], 0, len(old) - low)
+            same = old[len(old) - middle : len(old) - low] == new[len(new) - middle : len(new) - low]
         else:
-            same = old.startswith(new[low:middle], low)
+            same = old[low:middle] == new[low:middle]
         low, most = (middle, most) if same else (low, middle - 1)
     return low

@@ -81,8 +81,8 @@ def form_of(path: Path, text: str) -> Form:
 
 @lru_cache(maxsize=1)
 def _has_opener(text: str) -> bool:
-    """A search for one character is much faster than one for two."""
-    return ("{" in text and "{{" in text) or ("%" in text and ("{%" in text or "<%" in text))
+    """Two searches that each start with one character are much faster than one that starts with either."""
+    return bool(re.search(r"\{[{%]", text) or re.search("<%", text))
 
 
 def template_form(path: Path, text: str) -> Form:

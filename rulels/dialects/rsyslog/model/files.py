@@ -43,9 +43,9 @@ class File:
         self._continuations: list[int] = []
         self._map: SourceMap | None = None
         self.text = "" if self.is_yaml else self._join(source.text)
-        reusable = previous.pieces if previous and previous.options == options else None
-        self.pieces: Pieces[Node] = parse(syntax.RsyslogReader(options), self.text, reusable)
-        self.tree = TreeReader(self.pieces, lambda _: origin, options, env)
+        pieces, tree = (previous.pieces, previous.tree) if previous and previous.options == options else (None, None)
+        self.pieces: Pieces[Node] = parse(syntax.RsyslogReader(options), self.text, pieces)
+        self.tree: TreeReader = TreeReader(self.pieces, lambda _: origin, options, env, tree)
         self.statements = self.tree.statements
 
     def _join(self, text: str) -> str:

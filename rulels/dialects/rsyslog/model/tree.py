@@ -4,13 +4,15 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache
+from itertools import accumulate, chain
+from operator import attrgetter
 from typing import NamedTuple
 
 from rulels.core import limits
 from rulels.core.diagnostics import Finding, Severity, replace
 from rulels.core.parsing.blocks import pair_braces
 from rulels.core.parsing.pieces import Piece, Pieces, too_deep
-from rulels.core.text import Span
+from rulels.core.text import Span, common_ends
 from rulels.dialects.rsyslog import codes
 from rulels.dialects.rsyslog.data.options import Options
 from rulels.dialects.rsyslog.model.names import names_of
@@ -65,21 +67,62 @@ class _Memo:
         self.run: _Run | None = None
 
 
+def _braces(pieces: Sequence[Piece[Node]]) -> list[str]:
+    return [node.text for piece in pieces if type(node := piece.value) is Keyword and node.text in ("{", "}")]
+
+
 class TreeReader:
-    """Reads `pieces` once. `statements` and `piece_findings` are the result; `brace_findings` hold text offsets."""
+    """Reads `pieces` once. `statements` and `piece_findings` are the result; `brace_findings` hold text offsets.
+
+    `previous`, the reader of the file's last version, only makes it faster.
+    """
 
     def __init__(
-        self, pieces: Pieces[Node], origin: Callable[[Piece[Node]], Hashable], options: Options, env: Mapping[str, str]
+        self,
+        pieces: Pieces[Node],
+        origin: Callable[[Piece[Node]], Hashable],
+        options: Options,
+        env: Mapping[str, str],
+        previous: "TreeReader | None" = None,
     ) -> None:
         self._env = env
         self._pieces, self._items = pieces, pieces.items
         self._origin, self._options = origin, options
+        self._is_edited = previous is not None
         self._at = self._seen = 0
-        self.piece_findings: list[PieceFinding] = []
-        self._pair_braces()
         self.statements: list[Statement] = []
-        while self._at < len(self._items):
-            self._read(self.statements, "top", 0)
+        self.piece_findings: list[PieceFinding] = []
+        self.brace_findings: dict[int, Finding] = {}
+        self._unpaired: dict[int, int] = {}
+        self._irregular: list[int] = []
+        self._top_runs: list[_Run] = []
+        if not (previous and self._read_near_edit(previous)):
+            self._pair_braces()
+            while self._at < len(self._items):
+                self._top_runs.append(self._read(self.statements, "top", 0))
+
+    def _read_near_edit(self, previous: "TreeReader") -> bool:
+        """If all braces were paired and the edit has left them alone, take the other top-level statements unseen."""
+        old, new, runs = previous._items, self._items, previous._top_runs
+        head, tail = common_ends(old, new)
+        if previous._irregular or _braces(old[head : len(old) - tail]) != _braces(new[head : len(new) - tail]):
+            return False
+        starts = [0, *accumulate(run.length for run in runs)]
+        kept = next((index for index, run in enumerate(runs) if starts[index] + len(run.seen) >= head), 0)
+        self._take_runs(runs[:kept])
+        self._at = starts[kept]
+        while self._at < len(new):
+            old_start = self._at + len(old) - len(new)
+            if self._at >= len(new) - tail and starts[index := bisect_left(starts, old_start)] == old_start:
+                self._take_runs(runs[index:])
+                break
+            self._top_runs.append(self._read(self.statements, "top", 0))
+        return True
+
+    def _take_runs(self, runs: list[_Run]) -> None:
+        self._top_runs += runs
+        self.statements += chain.from_iterable(map(attrgetter("statements"), runs))
+        self.piece_findings += chain.from_iterable(map(attrgetter("piece_findings"), runs))
 
     def _pair_braces(self) -> None:
         """Note the braces without a partner: which `}` to pass over, and before which piece a `{` is given up."""
@@ -91,34 +134,36 @@ class TreeReader:
         braces = [ends[index] - 1 for index in candidates if type(self._items[index].value) is Keyword]
         pairs, findings = pair_braces(pieces.text, braces)
         self.brace_findings = {pieces.index_at(finding.span.start): finding for finding in findings}
-        self._unpaired: dict[int, int] = {}
         for brace, finding in self.brace_findings.items():
             end = pairs.get(finding.span.start, 0)
             index = len(self._items) if end == len(pieces.text) else pieces.index_at(end)
             self._unpaired[brace] = index
         self._irregular = sorted(self._unpaired)
 
-    def _read(self, into: list[Statement], parent: str, depth: int) -> None:
+    def _read(self, into: list[Statement], parent: str, depth: int) -> _Run:
         """Read a statement, or take what an earlier version of the file made of the same pieces."""
         start, items = self._at, self._items
         memo = items[start].memo
-        run = memo and memo.run
+        run: _Run | None = memo and memo.run
         if run and run.place == (parent, depth) and items[start : start + len(run.seen)] == run.seen:
             seen = start + len(run.seen)
             if not self._irregular or self._regular(start, seen):
                 into += run.statements
                 self.piece_findings += run.piece_findings
                 self._at, self._seen = start + run.length, max(self._seen, seen)
-                return
+                return run
         first, piece_findings = len(into), len(self.piece_findings)
         self._read_afresh(into, parent, depth)
         self._seen = seen = max(self._seen, self._at)
-        memo = items[start].memo
+        found = tuple(self.piece_findings[piece_findings:])
+        run = _Run(items[start:seen], _place(parent, depth), self._at - start, into[first:], found)
+        # A file that is never edited would keep the runs of its inner statements for nothing.
+        memo = items[start].memo if self._is_edited or not depth else None
         # What was read up to the end of the file, or lacks its braces, depends on more than the pieces seen.
         unopened = first < len(into) and into[first].error and not into[first].braced
         if memo and seen <= len(items) and not unopened and (not self._irregular or self._regular(start, seen)):
-            found = tuple(self.piece_findings[piece_findings:])
-            memo.run = _Run(items[start:seen], _place(parent, depth), self._at - start, into[first:], found)
+            memo.run = run
+        return run
 
     def _regular(self, start: int, end: int) -> bool:
         return bisect_left(self._irregular, start) == bisect_left(self._irregular, end)
