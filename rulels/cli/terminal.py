@@ -33,7 +33,10 @@ def plain(text: str) -> str:
 
 def inert_json(text: str) -> str:
     """The same JSON, spelt so that a CI runner finds no command in it."""
-    return _RUNNER_COMMAND.sub(lambda found: f"\\u{ord(found[0]):04x}", text) if "##" in text else text
+    # One character is found many times as fast as two, and most output has no `#` at all.
+    if "#" not in text or "##" not in text:
+        return text
+    return _RUNNER_COMMAND.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def inert_xml(text: str) -> str:

@@ -160,6 +160,7 @@ def test_a_pattern_that_can_take_long_always_has_a_time_limit(pattern):
 
 def test_the_more_a_pattern_repeats_the_sooner_it_has_a_time_limit():
     assert [harmless_length(each) for each in ("ab{2}", "a.*b", "a.*b.{1,9}c")] == [2048, 256, 48]
+    assert harmless_length("a.*b.{1,9}c", is_anchored=True) == 256
 
 
 WITHOUT_THE_PACKAGE = r"""

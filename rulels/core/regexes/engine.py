@@ -40,8 +40,10 @@ class Regex(Generic[AnyStr]):
         self._is_posix = is_posix
         self._first = _compile(translated, is_posix) if package else _compile_with_re(translated, is_posix)
         self._harmless = harmless_length(text)
+        self._harmless_anchored = harmless_length(text, is_anchored=True)
         self.groups: int = self._first.groups
         self._tests = 0
+        self._match_short: Callable[[AnyStr], Match[AnyStr] | None] = self._first.match
         self._search_short: Callable[[AnyStr], object] = self._search_and_count if is_posix else self._first.search
 
     @cached_property
@@ -50,10 +52,10 @@ class Regex(Generic[AnyStr]):
             raise _error("limit", _NO_PACKAGE)
         return _compile(self._first.pattern, self._is_posix, longest=True)
 
-    def _run(self, method: Any, text: AnyStr, start: int = 0) -> Match[AnyStr] | None:
+    def _run(self, method: Any, text: AnyStr, harmless: int, start: int = 0) -> Match[AnyStr] | None:
         try:
             # Setting a time limit costs several times as much as a short match.
-            if len(text) <= self._harmless:
+            if len(text) <= harmless:
                 found = method(text, start)
             elif package is None:
                 raise _error("limit", _NO_PACKAGE)
@@ -70,7 +72,7 @@ class Regex(Generic[AnyStr]):
         """Whether it matches anywhere. Faster than `search`, as any match will do."""
         if len(text) <= self._harmless:
             return self._search_short(text) is not None
-        return self._run(self._first.search, text) is not None
+        return self._run(self._first.search, text, self._harmless) is not None
 
     def _search_and_count(self, text: AnyStr) -> object:
         """`re` starts a search several times as fast, which repays compiling again once a pattern is in heavy use."""
@@ -83,17 +85,19 @@ class Regex(Generic[AnyStr]):
 
     def search(self, text: AnyStr) -> Match[AnyStr] | None:
         """The leftmost match; for POSIX, the longest of those."""
-        return self._lengthen(self._run(self._first.search, text), text)
+        return self._lengthen(self._run(self._first.search, text, self._harmless), text)
 
     def match(self, text: AnyStr) -> Match[AnyStr] | None:
         """As `search`, but only at the start of `text`."""
-        return self._lengthen(self._run(self._first.match, text), text)
+        if not self._is_posix and len(text) <= self._harmless_anchored:
+            return self._match_short(text)
+        return self._lengthen(self._run(self._first.match, text, self._harmless_anchored), text)
 
     def _lengthen(self, found: Match[AnyStr] | None, text: AnyStr) -> Match[AnyStr] | None:
         # Finding the longest match tries every way to match, so it is done only where one is known to start.
         if found is None or not self._is_posix or found.end() == len(text):
             return found
-        return self._run(self._longest.match, text, found.start()) or found
+        return self._run(self._longest.match, text, self._harmless_anchored, found.start()) or found
 
 
 def _error(kind: str, message: str) -> RegexError:

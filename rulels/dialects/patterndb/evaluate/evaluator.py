@@ -97,7 +97,8 @@ class DatabaseEvaluator(Evaluator):
         return self._result(run, rule, data, lookup)
 
     def _apply(self, rule: Rule, message: Message, run: Run) -> None:
-        run.step(StepKind.ACTION, self._sites[rule].location, rule.id, "rule")
+        if run.tracing:
+            run.step(StepKind.ACTION, self._sites[rule].location, rule.id, "rule")
         if rule.correlated or rule.actions:
             self._correlator.process(rule, message, run)
         elif rule.assignments:

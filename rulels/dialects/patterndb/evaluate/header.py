@@ -20,9 +20,10 @@ _ISO_STAMP = f"[0-9]{{4}}-{_TWO}-{_TWO}[T ]{_CLOCK}{_FRACTION}(?:Z|[-+][0-9]{{2}
 # A colon is part of a host name only while that looks like an IPv6 address.
 _HOST = r"(?=[^ ]{0,255}+[ ])(?:[0-9a-fA-F]{0,4}+:){0,7}+[^ :\[]*+"
 _PRIORITY = r"(?:<(?P<priority>[0-9]{0,9}+)(?:>|\Z)|(?!<))"
+_VERSION_1 = r"0*+1(?![^ ])"
 
 _RFC3164 = rf"""(?sx)
-    {_PRIORITY}
+    {_PRIORITY} (?!{_VERSION_1})
     (?: (?P<sequence>[0-9]*+) : (?=[ ]) )?+ [ ]*+ (?P<synced>[*.])?+                        # Cisco
     (?: (?P<stamp>
             {_MONTH} [ ] {_TWO} [ ] {_CLOCK} [ ] [0-9]{{4}} (?=\s)                          # Linksys
@@ -36,13 +37,14 @@ _RFC3164 = rf"""(?sx)
       | (?P<tag> (?P<program>[^ :\[]*+) (?: \[ (?: (?P<pid>[^ :\]]*+) (?!\Z) \]?+ | .*+ ) )?+ :?+ [ ]?+ ) )
     (?P<message>.*)"""
 
-_VERSION = re.compile(rf"{_PRIORITY}0*+1(?![^ ])")
+_VERSION = re.compile(rf"{_PRIORITY}{_VERSION_1}")
 _RFC5424 = re.compile(
     rf"[ ](?:-|(?P<stamp>{_ISO_STAMP}))[ ](?P<HOST>{_HOST})[ ]"
     r"(?P<PROGRAM>[^ ]*+)[ ](?P<PID>[^ ]*+)[ ](?P<MSGID>[^ ]*+)[ ]"
 )
 _LONGEST_FIELDS = {"HOST": 255, "PROGRAM": 48, "PID": 128, "MSGID": 32}
-_SD_NAME = r'[^\x80-\U0010ffff= \]"]++'
+# ASCII but for the space, `"`, `=` and `]`. A class that excluded the rest of Unicode would be slow to compile.
+_SD_NAME = r"[\x00-\x1f!#-<>-\\^-\x7f]++"
 _SD_PARAMETER = re.compile(rf'(?s) ({_SD_NAME})=(?:"((?:[^"\\\]]++|\\.)*+)"|(?!")([^ \]]*+))')
 _SD_ELEMENT = re.compile(rf"(?s)\[({_SD_NAME})((?:{_SD_PARAMETER.pattern[4:]})*+)\]")
 _OCTET_COUNT = re.compile("[0-9]{1,10}+(?= )")
@@ -65,10 +67,10 @@ class HeaderParser:
     def parse(self, line: str, recorder: Recorder) -> Message:
         count = _OCTET_COUNT.match(line) if self._skips_count and line[:1].isdigit() else None
         start = count.end() if count else 0
+        if found := self._rfc3164(line, start):
+            return _from_rfc3164(found)
         if version := _VERSION.match(line, start):
             message = self._parse_rfc5424(line, version)
-        elif found := self._rfc3164(line, start):
-            return _from_rfc3164(found)
         else:
             message = Message({"MESSAGE": line}) if self._release.at_least(BAD_PRIORITY_IS_TEXT) else None
         if message is None:

@@ -187,9 +187,10 @@ class Tree(Generic[T]):
 
 def _run_tail(steps: Route, text: str, at: int, captures: list[Capture]) -> int:
     """Where the steps end in the text, or -1."""
+    size = len(text)
     for step in steps:
         if not isinstance(step, str):
-            taken = step.scan(text, at) if at < len(text) else None
+            taken = step.scan(text, at) if at < size else None
             if taken is None:
                 return -1
             captures.append((step.name, taken))
