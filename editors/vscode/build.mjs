@@ -13,6 +13,7 @@ buildSync({
   bundle: true,
   minify: true,
   platform: "node",
+  // The extension runs on the editor's own Node.js: this is that of the oldest VS Code in `engines`.
   target: "node20",
   external: ["vscode"],
 });
