@@ -1,4 +1,4 @@
-"""Puts the server and its dependencies into dist/server, a folder that any Python 3.11 or later runs as it is.
+"""Puts the server and its dependencies into dist/server, a folder that any Python 3.14 or later runs as it is.
 
 Of the compiled modules only that of `regex` is needed, as PyYAML and MarkupSafe fall back to Python. Python names such
 a module after its version and platform, so those for all Pythons share one folder.
@@ -18,7 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent.parent
 LOCK = PROJECT / "requirements.lock"
-PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
+PYTHONS = ("3.14", "3.15")
 PLATFORMS = (
     "manylinux2014_x86_64",
     "manylinux2014_aarch64",

@@ -3,21 +3,19 @@
 import glob
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from rulels import dialects
 
-F = TypeVar("F", bound=Callable[..., Any])
 
-
-def format_option(*formats: str) -> Callable[[F], F]:
+def format_option[F: Callable[..., Any]](*formats: str) -> Callable[[F], F]:
     choices = click.Choice(["text", *formats])
     return click.option("--format", type=choices, default="text", help="The form of the output (default: text).")
 
 
-def workspace_options(command: F) -> F:
+def workspace_options[F: Callable[..., Any]](command: F) -> F:
     """`--dialect`, `--root` and `-I`."""
     options = (
         click.option(

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import chain
-from typing import Generic, NamedTuple, Protocol, TypeVar, cast
+from typing import Any, NamedTuple, Protocol, cast
 
 import click
 
 from rulels.cli.inputs import STDIN, mention_guesses
-from rulels.cli.options import F, expand_wildcards
+from rulels.cli.options import expand_wildcards
 from rulels.cli.terminal import UsageError, complain
 from rulels.cli.workers import parallel_map
 from rulels.core.evaluation import Evaluator, Event, EventError
@@ -21,13 +21,12 @@ from rulels.core.wording import listed
 from rulels.workspace.files import unreadable
 from rulels.workspace.logs import FORMATS, Entries, Log, LogError
 
-T = TypeVar("T")
 _MOST_COMPLAINTS = 10
 _BYTES_WORTH_A_WORKER = 250_000
 _BATCH_EVENTS = 1000
 
 
-def log_options(command: F) -> F:
+def log_options[F: Callable[..., Any]](command: F) -> F:
     """`--events`, and the options that say how its events arrive."""
     options = (
         click.option(
@@ -55,7 +54,7 @@ class Batch(NamedTuple):
     entries: Entries
 
 
-class Job(Protocol[T]):
+class Job[T](Protocol):
     @property
     def remembers(self) -> bool:
         """As `Evaluator.remembers`."""
@@ -69,7 +68,7 @@ class Job(Protocol[T]):
         """Called in this process, in the order of the log."""
 
 
-class _Done(NamedTuple, Generic[T]):
+class _Done[T](NamedTuple):
     output: T
     complaints: list[str]
     remembers: bool
@@ -95,7 +94,7 @@ class Logs:
     def status(self) -> int:
         return 130 if self.was_interrupted else 2 if self._bad_events or self._has_bad_files else 0
 
-    def replay(self, job: Job[T], *, may_draw: bool = True) -> None:
+    def replay[T](self, job: Job[T], *, may_draw: bool = True) -> None:
         """Ctrl-C ends it early. `may_draw` is false where a progress bar would get between the results."""
         size = sum(map(_size, self.names))
         try:
@@ -137,7 +136,7 @@ class Logs:
                     complain(f"cannot read {shown_name(name)}: {failure}")
             done += _size(name)
 
-    def _run(self, job: Job[T], batches: Iterator[Batch], most_workers: int) -> None:
+    def _run[T](self, job: Job[T], batches: Iterator[Batch], most_workers: int) -> None:
         """Events are independent until one leaves something behind. From its batch on, they run again in order."""
         uncollected: deque[Batch] = deque()
 
@@ -160,7 +159,7 @@ class Logs:
         for batch in chain(uncollected, batches):
             self._collect(job, work(batch))
 
-    def _collect(self, job: Job[T], done: _Done[T]) -> None:
+    def _collect[T](self, job: Job[T], done: _Done[T]) -> None:
         job.collect(done.output)
         for complaint in done.complaints:
             self._bad_events += 1

@@ -6,13 +6,11 @@ import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-T = TypeVar("T")
-R = TypeVar("R")
 # Forked workers inherit this, with all that it has loaded: only items and results are pickled.
 _job: list[Callable[[Any], Any]] = []
 
@@ -42,7 +40,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _results(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int) -> Iterator[R]:
+def _results[T, R](submit: Callable[[T], Future[R]], items: Iterable[T], ahead: int) -> Iterator[R]:
     pending: deque[Future[R]] = deque()
     for item in items:
         pending.append(submit(item))
@@ -52,9 +50,9 @@ def _results(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int)
         yield pending.popleft().result()
 
 
-def parallel_map(
+def parallel_map[T, R](
     job: Callable[[T], R], items: Iterable[T], most_workers: int, wanted: Callable[[R], bool] = lambda result: True
-) -> Generator[R, None, None]:
+) -> Generator[R]:
     """As `map`, up to the first result that is not `wanted`. Few items are read ahead, so memory stays constant."""
     workers = min(_cores(), most_workers)
     if workers < 2:

@@ -97,7 +97,7 @@ class Symbol(NamedTuple):
     span: Span
     name_span: Span
     detail: str = ""
-    children: Sequence["Symbol"] = ()
+    children: Sequence[Symbol] = ()
 
 
 class Link(NamedTuple):
@@ -143,5 +143,5 @@ class Sample(NamedTuple):
     selects: Span | None = None
 
     @classmethod
-    def of_file(cls, event: Event) -> "Sample":
+    def of_file(cls, event: Event) -> Sample:
         return cls(Span(0, 0), "Evaluate against a sample event", event)

@@ -47,7 +47,7 @@ class Finding(NamedTuple):
     related: tuple[Related, ...] = ()
     faded: bool = False
 
-    def shift(self, by: int) -> "Finding":
+    def shift(self, by: int) -> Finding:
         fix = self.fix and self.fix._replace(edits=tuple(Edit(span.shift(by), text) for span, text in self.fix.edits))
         related = tuple(note if note.source else note._replace(span=note.span.shift(by)) for note in self.related)
         return self._replace(span=self.span.shift(by), fix=fix, related=related)

@@ -43,28 +43,28 @@ class Analysis(ABC):
         """The first statement that starts at or after `offset`, with its block: what an `ignore` comment covers."""
 
     @abstractmethod
-    def evaluator(self, now: "datetime | None") -> "Evaluator":
+    def evaluator(self, now: datetime | None) -> Evaluator:
         """`now` is `--now`, with a time zone. Without it, a dialect whose daemon reads the clock does so too."""
 
     @abstractmethod
-    def selection_evaluator(self, source: Source, span: Span, now: "datetime | None") -> "Evaluator":
+    def selection_evaluator(self, source: Source, span: Span, now: datetime | None) -> Evaluator:
         """For just the expression at `span`; its results have `value` and `type`. Raises `EventError` if it is none."""
 
-    def examples(self) -> "Iterable[Example]":
+    def examples(self) -> Iterable[Example]:
         """The tests written inside the rules, already run."""
         return ()
 
     @abstractmethod
-    def hover(self, source: Source, offset: int) -> "Hover | None": ...
+    def hover(self, source: Source, offset: int) -> Hover | None: ...
 
     @abstractmethod
-    def complete(self, source: Source, offset: int) -> "Iterable[Completion]":
+    def complete(self, source: Source, offset: int) -> Iterable[Completion]:
         """All that fits here, best first; the editor filters by what is typed."""
 
-    def signature(self, source: Source, offset: int) -> "Signature | None":
+    def signature(self, source: Source, offset: int) -> Signature | None:
         return None
 
-    def occurrences(self) -> "Iterable[Occurrence]":
+    def occurrences(self) -> Iterable[Occurrence]:
         """Every definition and use of a name, in all files."""
         return ()
 
@@ -73,24 +73,24 @@ class Analysis(ABC):
         return None
 
     @abstractmethod
-    def symbols(self, source: Source) -> "Iterable[Symbol]": ...
+    def symbols(self, source: Source) -> Iterable[Symbol]: ...
 
     @abstractmethod
     def folds(self, source: Source) -> Iterable[Span]:
         """Blocks and long comments; those on one line are ignored."""
 
-    def links(self, source: Source) -> "Iterable[Link]":
+    def links(self, source: Source) -> Iterable[Link]:
         return ()
 
     @abstractmethod
-    def tokens(self, source: Source) -> "Iterable[Token]":
+    def tokens(self, source: Source) -> Iterable[Token]:
         """Enough to colour the file with no other grammar, in any order. `ignore` comments are found through these."""
 
     @abstractmethod
-    def samples(self, source: Source) -> "Iterable[Sample]":
+    def samples(self, source: Source) -> Iterable[Sample]:
         """First one for the whole file, at offset 0; then one for each ruleset, rule, watcher or function."""
 
-    def format(self, source: Source, style: "Style") -> Sequence[Edit]:
+    def format(self, source: Source, style: Style) -> Sequence[Edit]:
         """Edits of white space alone, in order. Raises `FormatError` for a file with a syntax error."""
         return ()
 
@@ -98,7 +98,7 @@ class Analysis(ABC):
         """What one file says, without places and layout: equal before and after formatting, or nothing is written."""
         return source.text
 
-    def modernize(self, source: Source, span: Span | None) -> "Modernization | None":
+    def modernize(self, source: Source, span: Span | None) -> Modernization | None:
         """The old statements that touch `span`, or all of the file's, in today's syntax."""
         return None
 
@@ -148,7 +148,7 @@ class Dialect(ABC):
         """`text` as a comment that can stand on a line of its own in this file, or None if it has no comments."""
         return f"# {text}"
 
-    def filling(self) -> "type[Filling]":
+    def filling(self) -> type[Filling]:
         """What fills the holes of this language's templates."""
         from rulels.core.holes import Filling
 
@@ -168,5 +168,5 @@ class Dialect(ABC):
         """Analyse `source` as a main file; a fragment comes here only when no main file includes it."""
 
     @abstractmethod
-    def expression(self, source: Source, host: Host, now: "datetime | None") -> "tuple[list[Diagnostic], Evaluator]":
+    def expression(self, source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:
         """For `--expr`, whose text is `source`; results have `value` and `type`. May raise `EventError`."""

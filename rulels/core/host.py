@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol
 
 from rulels.core.tables import Table
 from rulels.core.text import Source
 
 if TYPE_CHECKING:
     from rulels.core.dialect import Analysis
-
-T = TypeVar("T")
 
 
 class UnreadableError(Exception):
@@ -54,10 +52,10 @@ class Host(Protocol):
     def realpath(self, path: Path) -> Path:
         """Without symbolic links, to tell whether two paths are one file."""
 
-    def analyse(self, dialect_id: str, source: Source) -> "Analysis":
+    def analyse(self, dialect_id: str, source: Source) -> Analysis:
         """Another dialect's analysis of a file, or of a piece of text, that this one names."""
 
-    def cached(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
+    def cached[T](self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
         """A value derived from one file, carried across its edits.
 
         While `source` and the settings stay the same this returns the stored value. Otherwise `update` gets the value

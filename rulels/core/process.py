@@ -3,10 +3,7 @@
 import gc
 import io
 import os
-import re
 import sys
-from functools import cache
-from typing import Any
 
 from rulels.core import limits
 
@@ -58,27 +55,3 @@ def collect_now_and_then(turn: int) -> None:
     """Python collects cycles by their number, but one small cycle from an old analysis can hold a whole text."""
     if turn % _TURNS_PER_COLLECTION == 0:
         gc.collect(1 if turn % _TURNS_PER_COLLECTION**2 else 2)
-
-
-@cache
-def mend_possessive_repeats() -> None:
-    """Make up for a bug in `re` before Python 3.11.5 (Debian 12 has 3.11.2); later releases are left alone.
-
-    There, a possessive repeat of a group keeps the text that a failed last round took, so `(?:a)*+` is compiled as its
-    equal, `(?>(?:a)*)`. These names are private, but fixed in those releases.
-    """
-    if sys.version_info >= (3, 11, 5):
-        return
-    compiler: Any = vars(re)["_compiler"]
-    original = compiler._compile
-
-    def compile_mended(code: list[int], pattern: Any, flags: int) -> None:
-        items = [
-            (compiler.ATOMIC_GROUP, [(compiler.MAX_REPEAT, value)])
-            if kind is compiler.POSSESSIVE_REPEAT and not compiler._simple(value[2])
-            else (kind, value)
-            for kind, value in pattern
-        ]
-        original(code, items, flags)
-
-    compiler._compile = compile_mended

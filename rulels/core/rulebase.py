@@ -24,7 +24,7 @@ class Field(NamedTuple):
     type: str
     detail: str
     location: Location | None
-    members: Mapping[str, "Field"]
+    members: Mapping[str, Field]
     is_open: bool = False
 
 

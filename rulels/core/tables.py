@@ -1,11 +1,10 @@
 """Reads a TOML table with the types and keys that we expect, and says exactly what is wrong otherwise."""
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 from rulels.core.wording import did_you_mean, listed, nearest, quoted
 
-V = TypeVar("V")
 _KINDS: dict[type, str] = {str: "a string in quotes", int: "a whole number", bool: "`true` or `false`", dict: "a table"}
 
 
@@ -39,7 +38,7 @@ class Table:
                 tail = did_you_mean(nearest(key, keys)) or f"; the keys here are {listed(map(quoted, keys), 'and')}"
                 raise TableError(f"unknown key {quoted(self.path(key))}{tail}", self.path(key))
 
-    def get(self, key: str, default: V) -> V:
+    def get[V](self, key: str, default: V) -> V:
         """A string, number or Boolean of the same type as `default`."""
         value: V = self.data.get(key, default)
         if type(value) is not type(default):
@@ -60,7 +59,7 @@ class Table:
             raise self.wrong(key, "must be a list of strings")
         return values
 
-    def table(self, key: str) -> "Table":
+    def table(self, key: str) -> Table:
         empty: dict[str, Any] = {}
         return Table(self.get(key, empty), self.path(key))
 

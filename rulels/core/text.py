@@ -17,21 +17,21 @@ class Span(NamedTuple):
     start: int
     end: int
 
-    def shift(self, by: int) -> "Span":
+    def shift(self, by: int) -> Span:
         return Span(self.start + by, self.end + by)
 
-    def to(self, last: "Span") -> "Span":
+    def to(self, last: Span) -> Span:
         return Span(self.start, last.end)
 
     def touches(self, offset: int) -> bool:
         """Whether a cursor at `offset` is inside or at either edge."""
         return self.start <= offset <= self.end
 
-    def meets(self, other: "Span") -> bool:
+    def meets(self, other: Span) -> bool:
         """Whether they overlap, or one ends where the other starts."""
         return self.start <= other.end and other.start <= self.end
 
-    def covers(self, other: "Span") -> bool:
+    def covers(self, other: Span) -> bool:
         return self.start <= other.start and other.end <= self.end
 
     def of(self, text: str) -> str:

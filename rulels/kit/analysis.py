@@ -1,11 +1,9 @@
 """The `Analysis` of every dialect. It loads a model, and imports the dialect's other entries when they are needed."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from rulels.core.diagnostics import Diagnostic, Edit, Finding
 from rulels.core.dialect import Analysis, Dialect
@@ -26,10 +24,7 @@ class HasSources(Protocol):
     def sources(self) -> Sequence[Source]: ...
 
 
-M = TypeVar("M", bound=HasSources)
-
-
-class Evaluation(NamedTuple, Generic[M]):
+class Evaluation[M: HasSources](NamedTuple):
     """What a dialect's `evaluate` entry exports as `EVALUATION`. `Analysis` and `Dialect` describe each function."""
 
     event_fields: Callable[[], Mapping[str, str]]
@@ -39,7 +34,7 @@ class Evaluation(NamedTuple, Generic[M]):
     examples: Callable[[M], Iterable[Example]] = lambda model: ()
 
 
-class Ide(NamedTuple, Generic[M]):
+class Ide[M: HasSources](NamedTuple):
     """What a dialect's `ide` entry exports as `IDE`. `Analysis` describes each function."""
 
     hover: Callable[[M, Source, int], Hover | None]
@@ -55,7 +50,7 @@ class Ide(NamedTuple, Generic[M]):
     links: Callable[[M, Source], Iterable[Link]] = lambda model, source: ()
 
 
-class Formatter(NamedTuple, Generic[M]):
+class Formatter[M: HasSources](NamedTuple):
     """What a dialect's `format` entry exports as `FORMATTER`. `indent` is that of the program's own manual.
 
     A file with `syntax_errors` is not laid out. `Analysis` describes `meaning` and `modernize`.
@@ -68,7 +63,7 @@ class Formatter(NamedTuple, Generic[M]):
     modernize: Callable[[M, Source, Span | None], Modernization] | None = None
 
 
-class ModelDialect(Dialect, Generic[M]):
+class ModelDialect[M: HasSources](Dialect):
     """A dialect in the common layout. Each of these methods imports one entry of its package."""
 
     @abstractmethod
@@ -97,7 +92,7 @@ class ModelDialect(Dialect, Generic[M]):
         return self.evaluation().expression(source, host, now)
 
 
-class ModelAnalysis(Analysis, Generic[M]):
+class ModelAnalysis[M: HasSources](Analysis):
     def __init__(self, dialect: ModelDialect[M], main: Source, host: Host) -> None:
         super().__init__(main, host)
         self.dialect = dialect

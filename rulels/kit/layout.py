@@ -43,7 +43,7 @@ class _Scope:
 
     __slots__ = ("aligned", "depth", "end", "exploded", "explodes", "indentation", "levels", "parent")
 
-    def __init__(self, parent: "_Scope | None", levels: int, *, aligned: bool = False, explodes: bool = False) -> None:
+    def __init__(self, parent: _Scope | None, levels: int, *, aligned: bool = False, explodes: bool = False) -> None:
         self.parent = parent
         self.depth: int = parent.depth + 1 if parent else 0
         self.levels = levels

@@ -15,9 +15,7 @@ Locate = Callable[[int, int], Span]
 Escape = Callable[[str], str | None]
 
 
-def regex_finding(
-    found: "RegexFinding", code: Code, locate: Locate, escape: Escape = str, *, help: str = ""
-) -> Finding:
+def regex_finding(found: RegexFinding, code: Code, locate: Locate, escape: Escape = str, *, help: str = "") -> Finding:
     """A pattern that only exceeds a limit of ours is never an error, whatever the code."""
     span = locate(*found.span)
     replacement = None if found.replacement is None else escape(found.replacement)
@@ -27,7 +25,7 @@ def regex_finding(
 
 
 def regex_findings(
-    analysis: "RegexAnalysis", locate: Locate, escape: Escape = str, *, invalid: Code, misleading: Code
+    analysis: RegexAnalysis, locate: Locate, escape: Escape = str, *, invalid: Code, misleading: Code
 ) -> list[Finding]:
     """The error of a pattern under the code `invalid`, or else each of its warnings under `misleading`."""
     if analysis.error:

@@ -148,7 +148,7 @@ class Server(LanguageServer):
             return self.worker.request(commands.execute, handler, argument)
         return commands.execute(self.session, handler, argument)
 
-    def _save_test(self, *arguments: Any) -> "Future[Any]":
+    def _save_test(self, *arguments: Any) -> Future[Any]:
         argument = commands.only_argument(_SAVE_TEST, arguments)
         return then(self.worker.request(commands.execute, commands.new_test, argument), self._store_test)
 
@@ -169,7 +169,7 @@ class Server(LanguageServer):
         self._disk_changed(lsp.TextDocumentIdentifier(path.as_uri()))
         return place
 
-    def _apply_edit(self, edit: Any) -> "Future[Any]":
+    def _apply_edit(self, edit: Any) -> Future[Any]:
         def require_success(result: lsp.ApplyWorkspaceEditResult) -> None:
             if not result.applied:
                 raise refusal(f"the editor did not make the change: {result.failure_reason or 'it gave no reason'}")

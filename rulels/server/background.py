@@ -145,5 +145,5 @@ def main() -> None:
     threading.Thread(target=read, daemon=True).start()
     try:
         background.run()
-    except (BrokenPipeError, KeyboardInterrupt):
+    except BrokenPipeError, KeyboardInterrupt:
         os._exit(0)

@@ -90,7 +90,7 @@ def _selection(session: Session, source: Source, given: Any) -> Span | None:
     try:
         ends = (lsp.Position(int(given[end]["line"]), int(given[end]["character"])) for end in ("start", "end"))
         span = session.positions(source).span(lsp.Range(*ends))
-    except (KeyError, TypeError, ValueError):
+    except KeyError, TypeError, ValueError:
         raise EventError("`range` must be an LSP range") from None
     text = span.of(source.text)
     start = span.end - len(text.lstrip())

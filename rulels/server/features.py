@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
@@ -41,7 +41,6 @@ class View(NamedTuple):
 
 
 Handler = Callable[[View, Any], Any]
-H = TypeVar("H", bound=Handler)
 
 
 class Feature(NamedTuple):
@@ -55,7 +54,7 @@ class Feature(NamedTuple):
 FEATURES: dict[str, Feature] = {}
 
 
-def feature(method: str, options: object = None, *, slow: bool = False) -> Callable[[H], H]:
+def feature[H: Handler](method: str, options: object = None, *, slow: bool = False) -> Callable[[H], H]:
     def register(handler: H) -> H:
         FEATURES[method] = Feature(handler, options, slow)
         return handler

@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pygls.protocol import LanguageServerProtocol
 
 Message = dict[str, Any]
-T = TypeVar("T")
 # They stand for bytes that are not UTF-8. Neovim drops a message that holds one.
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 _log = logging.getLogger(__name__)
@@ -36,7 +35,7 @@ def _decoded(body: bytes) -> Message | lsp.ResponseError:
     try:
         # Neovim sends the name of a folder as its bytes, whatever they are.
         message = json.loads(body.decode("utf-8", "surrogateescape"))
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return lsp.ResponseError(lsp.ErrorCodes.ParseError.value, "the message is not JSON")
     if not isinstance(message, dict) or not isinstance(message.get("method", ""), str):
         return lsp.ResponseError(lsp.ErrorCodes.InvalidRequest.value, "this is no request, response or notification")
@@ -48,7 +47,7 @@ def refusal(message: str) -> JsonRpcException:
     return JsonRpcException(message, lsp.LSPErrorCodes.RequestFailed.value)
 
 
-def then(first: "Future[T]", step: Callable[[T], Any]) -> "Future[Any]":
+def then[T](first: Future[T], step: Callable[[T], Any]) -> Future[Any]:
     """The future of `step`, run on the result of `first`. Cancelling it cancels `first`."""
     second: Future[Any] = Future()
 
@@ -101,7 +100,7 @@ class Protocol(LanguageServerProtocol):
         if error and method and "id" in message:
             self.refuse(message["id"], error)
 
-    def apply_edit(self, edit: lsp.WorkspaceEdit | Message) -> "Future[lsp.ApplyWorkspaceEditResult]":
+    def apply_edit(self, edit: lsp.WorkspaceEdit | Message) -> Future[lsp.ApplyWorkspaceEditResult]:
         """The edit may be JSON, as when it comes back as a command's argument."""
         if isinstance(edit, dict):
             edit = self._converter.structure(edit, lsp.WorkspaceEdit)
@@ -126,7 +125,7 @@ class Protocol(LanguageServerProtocol):
         if isinstance(request_id, int | str) and (waiting := self._request_futures.get(request_id)):
             waiting.cancel()
 
-    def _send_handler_result(self, future: "Future[Any]", *, msg_id: int | str) -> None:
+    def _send_handler_result(self, future: Future[Any], *, msg_id: int | str) -> None:
         if not future.cancelled() and not future.exception() and isinstance(later := future.result(), Future):
             self._request_futures[msg_id] = later
             later.add_done_callback(partial(self._send_handler_result, msg_id=msg_id))

@@ -129,7 +129,7 @@ class Session:
             return None
         try:
             return self.document(path)
-        except (UnrecognisedError, UnreadableError):
+        except UnrecognisedError, UnreadableError:
             return None
 
     def identity(self, path: Path) -> Path:

@@ -104,7 +104,7 @@ class Worker:
         self._outbox.put(Update(session.client, changed, closed, list(self._touched)))
         self._sent_client, self._sent_buffers, self._touched = session.client, dict(session.buffers), {}
 
-    def request(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
+    def request(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         """Run a module's `function(session, *arguments)` there, on the buffers as they are now.
 
         Cancelling the future, or settling it early, stops the work.
@@ -119,7 +119,7 @@ class Worker:
         outbox.put(Request(request_id, function, arguments))
         return future
 
-    def _start(self) -> "queue.SimpleQueue[object]":
+    def _start(self) -> queue.SimpleQueue[object]:
         # `-P`: the working directory is the user's, and must not supply a module.
         command = [sys.executable, "-P", "-c", _START, json.dumps(sys.path)]
         flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)
@@ -129,7 +129,7 @@ class Worker:
         threading.Thread(target=self._read_all, args=[process], daemon=True).start()
         return outbox
 
-    def _read_all(self, process: "subprocess.Popen[bytes]") -> None:
+    def _read_all(self, process: subprocess.Popen[bytes]) -> None:
         assert process.stdout
         for message in receive_all(process.stdout):
             self._call_soon(partial(self._settle if isinstance(message, Response) else self._notify, message))
@@ -154,7 +154,7 @@ class Worker:
             self._settle(Response(request_id, error=(error.message, error.code)))
 
 
-def _write_all(outbox: "queue.SimpleQueue[object]", stream: IO[bytes]) -> None:
+def _write_all(outbox: queue.SimpleQueue[object], stream: IO[bytes]) -> None:
     with suppress(OSError), stream:
         while message := outbox.get():
             send(stream, message)

@@ -70,7 +70,7 @@ def code_page_named(name: str) -> str:
     every_byte = bytes(range(256))
     try:
         text = every_byte.decode(name, "replace")
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         return ""
     canonical = codecs.lookup(name).name
     fits = len(text) == 256 and text[:128] == every_byte[:128].decode() and not canonical.startswith("utf")

@@ -53,7 +53,7 @@ class Disk:
     def realpath(self, path: Path) -> Path:
         try:
             return Path(os.path.realpath(path))
-        except (OSError, ValueError):
+        except OSError, ValueError:
             return path
 
     def entries(self, folder: Path) -> list[DirEntry]:

@@ -156,7 +156,7 @@ class Files:
         """The names in a folder, in byte order, with those of buffers that are not saved yet."""
         try:
             names = {entry.name for entry in self.disk.entries(folder)}
-        except (OSError, ValueError):
+        except OSError, ValueError:
             names = set()
         if self._buffers:
             real_folder = self.disk.realpath(folder)

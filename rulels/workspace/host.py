@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from rulels import dialects
 from rulels.core.dialect import Analysis
@@ -15,8 +15,6 @@ from rulels.workspace.files import Files, absolute, matches_glob
 from rulels.workspace.forms import TEMPLATE_SUFFIXES, Form, form_of, marks, rendered_path
 from rulels.workspace.settings import Settings
 from rulels.workspace.walk import checkout_of
-
-T = TypeVar("T")
 
 
 class _CacheEntry(NamedTuple):
@@ -92,7 +90,7 @@ class WatchingHost:
             self._version = version
         return True
 
-    def _ask(self, question: Callable[[Path], T], path: Path) -> T:
+    def _ask[T](self, question: Callable[[Path], T], path: Path) -> T:
         key = (question, path)
         if key not in self._answers:
             self._answers[key] = question(path)
@@ -148,7 +146,7 @@ class WatchingHost:
         self.delegated[source.path] = dialect_id
         return dialects.get(dialect_id).analyse(source, self)
 
-    def cached(self, source: Source, key: str, update: Callable[[T | None], T], path: Path | None = None) -> T:
+    def cached[T](self, source: Source, key: str, update: Callable[[T | None], T], path: Path | None = None) -> T:
         """`path` is the file that `source` is derived from, if it has none of its own."""
         path = path or source.path
         # Taken out first, so that an `update` that fails half-way leaves nothing spoilt behind.

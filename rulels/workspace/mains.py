@@ -57,6 +57,6 @@ class MainFinder:
             if stamp is None or stamp != known_stamp:
                 verdict = dialect.is_main(path, self._files.peek(path)) and self._is_in(path, dialect)
                 self._verdicts[dialect.id, path] = stamp, verdict
-        except (OSError, ValueError, UnreadableError):
+        except OSError, ValueError, UnreadableError:
             return False
         return verdict

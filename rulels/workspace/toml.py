@@ -26,7 +26,7 @@ def load(source: Source) -> dict[str, Any]:
         numbers = re.findall(r"\d+", place)
         span = source.line_span(int(numbers[0]) - 1 if numbers else source.position(len(source.text.rstrip()))[0])
         raise TomlError(Location(source, span), f"not valid TOML: {reason[:1].lower()}{reason[1:]}") from None
-    except (RecursionError, ValueError):
+    except RecursionError, ValueError:
         raise TomlError(Location(source, Span(0, 0)), "a value is nested too deeply or is too long") from None
 
 

@@ -77,7 +77,7 @@ def _inherited(disk: Disk, folder: Path) -> _Ignores:
 def _own(disk: Disk, folder: Path) -> _Ignores:
     try:
         lines = decode(disk.read_bytes(folder / ".gitignore")).text.splitlines()
-    except (OSError, UnreadableError):
+    except OSError, UnreadableError:
         return ()
     from pathspec import GitIgnoreSpec
 

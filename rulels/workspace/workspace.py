@@ -51,7 +51,7 @@ class Workspace:
         """The dialect that a folder walk takes a file for."""
         try:
             return self.dialect(path, walking=True)
-        except (UnrecognisedError, UnreadableError):
+        except UnrecognisedError, UnreadableError:
             return None
 
     def scan(self, folder: Path) -> Iterator[tuple[Path, Dialect | None]]:

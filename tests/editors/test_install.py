@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -24,6 +25,9 @@ def test_vscode_needs_only_a_python_and_runs_the_workspaces_program_once_that_is
     script = f'#!/bin/sh\necho >"{mark}"\nexec "{SERVER}" "$@"\n'
     write_files(folder, {"closed.rsyslog": CASES[0].text, ".venv/bin/rulels": script})
     (folder / ".venv/bin/rulels").chmod(0o755)
+    # One of the usual places, below the HOME that the editor is given.
+    (tmp_path / ".local/bin").mkdir(parents=True)
+    (tmp_path / ".local/bin/python3").symlink_to(Path(sys.executable).resolve())
     settings = {"security.workspace.trust.enabled": True}
     # Without a shell, the editor cannot read a PATH from the user's profile either.
     variables = {"PATH": str(tmp_path), "HOME": str(tmp_path), "SHELL": "/bin/false"}
@@ -36,7 +40,7 @@ def test_vscode_needs_only_a_python_and_runs_the_workspaces_program_once_that_is
         assert not mark.exists()
 
         editor.change_setting("rulels.python", "/bin/true")
-        expect(editor.toasts.filter(has_text="needs Python 3.11 or later")).to_have_count(1)
+        expect(editor.toasts.filter(has_text="needs Python 3.14 or later")).to_have_count(1)
 
         editor.page.locator(".part.banner").get_by_text("Manage").click()
         editor.page.locator(".workspace-trust-editor .monaco-button", has_text="Trust").first.click()
@@ -72,7 +76,7 @@ def test_the_bundled_server_says_what_it_lacks_on_a_python_that_it_has_no_compil
 
 def test_the_bundled_server_has_a_compiled_module_for_each_system(bundled):
     names = {path.name for path in (bundled / "regex").iterdir()}
-    assert {"_regex.cp313-win_amd64.pyd", "_regex.cpython-313-darwin.so"} <= names
+    assert {"_regex.cp315-win_amd64.pyd", "_regex.cpython-315-darwin.so"} <= names
 
 
 @pytest.fixture

@@ -76,7 +76,7 @@ def _connect(top):
     """None until the daemon listens, which is a moment after it has written down its port."""
     try:
         return socket.create_connection(("127.0.0.1", int((top / "port").read_text())), _SECONDS)
-    except (FileNotFoundError, ValueError, ConnectionRefusedError):
+    except FileNotFoundError, ValueError, ConnectionRefusedError:
         return None
 
 

@@ -8,7 +8,7 @@ const PROBE_TIMEOUT_MS = 30_000;
 /** Prints "full" if the server has its compiled `regex` module for this Python, and "partial" if not. */
 const PROBE = `
 import sys
-assert sys.version_info >= (3, 11)
+assert sys.version_info >= (3, 14)
 sys.path.insert(0, sys.argv[1])
 try:
     import regex
@@ -48,7 +48,7 @@ export function usualFolders(platform: string, home: string, environment: NodeJS
 
 /** The programs in these folders that are named like a Python that may be new enough. */
 export function pythonsIn(folders: string[], platform: string): string[] {
-  const name = platform === "win32" ? /^(python3?|py)\.exe$/i : /^python(3(\.(1[1-9]|[2-9]\d))?)?$/;
+  const name = platform === "win32" ? /^(python3?|py)\.exe$/i : /^python(3(\.(1[4-9]|[2-9]\d))?)?$/;
   const found = folders.flatMap((folder) => entries(folder).filter((file) => name.test(path.basename(file))));
   // Apple's is too old, and running it opens a dialog that offers to install Xcode's tools.
   return [...new Set(found)].filter((file) => platform !== "darwin" || file !== "/usr/bin/python3");

@@ -169,7 +169,7 @@ export class Server {
       return [interpreter, "-I", this.bundled];
     }
     const problem = python.setting ? `there is none at ${python.setting}.${trust}` : "none was found.";
-    return { message: `rulels needs Python 3.11 or later, and ${problem} ${GET_PYTHON}`, setting: "rulels.python" };
+    return { message: `rulels needs Python 3.14 or later, and ${problem} ${GET_PYTHON}`, setting: "rulels.python" };
   }
 
   private middleware(): Middleware {

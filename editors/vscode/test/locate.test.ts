@@ -54,10 +54,10 @@ test("nothing of an untrusted workspace is chosen", () => {
 });
 
 test("Python is looked for on PATH, then in the usual places, and not in an untrusted workspace", () => {
-  const [onPath, managed] = [program("pythons/python3.12"), program("home/.pyenv/versions/3.13.0/bin/python3")];
+  const [onPath, managed] = [program("pythons/python3.15"), program("home/.pyenv/versions/3.14.0/bin/python3")];
   const inWorkspace = program("project/.venv/bin/python");
-  program("pythons/python3.9");
-  program("pythons/python3.12-config");
+  program("pythons/python3.13");
+  program("pythons/python3.15-config");
   const searchPath = [dirname(inWorkspace), dirname(onPath)].join(delimiter);
   const search = {
     setting: "",

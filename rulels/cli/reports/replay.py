@@ -87,7 +87,7 @@ class JsonReplay(_Replay):
             data = results.brief(self._dialect_id, result)
         try:
             return self._dumps(data).decode("ascii")
-        except (TypeError, UnicodeDecodeError):
+        except TypeError, UnicodeDecodeError:
             return json.dumps(data, separators=(",", ":"))
 
 
@@ -112,7 +112,7 @@ class Tally:
     samples: list[tuple[str, str]] = field(default_factory=list)
     traces: list[str] = field(default_factory=list)
 
-    def merge(self, later: "Tally") -> None:
+    def merge(self, later: Tally) -> None:
         """The size of the sum depends on the rules, and not on the number of events."""
         self.events += later.events
         self.taken += later.taken

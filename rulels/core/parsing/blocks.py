@@ -1,7 +1,6 @@
 """Nests flat pieces into `{ }` blocks with a stack of its own, and finds where a brace is missing."""
 
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
 
 from rulels.core import limits
 from rulels.core.codes import UNCLOSED_BLOCK, UNMATCHED_BRACE
@@ -9,10 +8,8 @@ from rulels.core.diagnostics import Finding
 from rulels.core.parsing.pieces import Piece, Pieces, too_deep
 from rulels.core.text import Span, indentation
 
-T = TypeVar("T")
 
-
-class Block(Generic[T]):
+class Block[T]:
     """A piece at its place in the text. One that opens a block has `children`, and `end` is then the block's end."""
 
     __slots__ = ("children", "end", "piece", "start")
@@ -65,7 +62,7 @@ def _new_line(text: str, stack: list[int], at: int) -> bool:
     return text.find("\n", stack[-1], min(at, stack[-1] + 1000)) >= 0
 
 
-def nest(pieces: Pieces[T], brace: Callable[[T], int | None]) -> tuple[list[Block[T]], list[Finding]]:
+def nest[T](pieces: Pieces[T], brace: Callable[[T], int | None]) -> tuple[list[Block[T]], list[Finding]]:
     """The top-level pieces, with their blocks inside. `brace` gives the relative offset of a piece's `{` or `}`.
 
     Closing pieces are dropped. Blocks deeper than the limit are flattened into the deepest allowed one, with one error.

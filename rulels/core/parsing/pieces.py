@@ -16,7 +16,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar
 
 from parsimonious.nodes import Node
 
@@ -27,7 +27,6 @@ from rulels.core.parsing.shortcuts import match_rule, memo_key
 from rulels.core.text import Span, common_ends
 from rulels.core.wording import quoted
 
-T = TypeVar("T")
 LOOKAHEAD = 3
 # Turns each byte into `w` for part of a word, `.` for a mark, or a blank.
 _KINDS = re.sub(rb"[^w ]", b".", re.sub(rb"\s", b" ", re.sub(rb"[\w\x80-\xff]", b"w", bytes(range(256)))))
@@ -35,12 +34,12 @@ _MOST_RECALLED = 10_000
 _TOKEN = re.compile(r"\w{1,40}|[^\r\n]?")
 
 
-class Piece(Generic[T]):
+class Piece[T]:
     """One parsed piece. `memo` is for the dialect: whatever it derives from this piece alone survives edits there."""
 
     __slots__ = ("always_reparse", "failed", "findings", "length", "memo", "next_rule", "rule", "value")
 
-    def __init__(self, value: T, length: int, rule: str, builder: "Builder") -> None:
+    def __init__(self, value: T, length: int, rule: str, builder: Builder) -> None:
         self.value = value
         self.length = length
         self.rule = rule
@@ -50,7 +49,7 @@ class Piece(Generic[T]):
         self.always_reparse = builder.unbounded_lookahead or self.failed
         self.memo: Any = None
 
-    def copy(self) -> "Piece[T]":
+    def copy(self) -> Piece[T]:
         """The same piece for another place."""
         copy: Piece[T] = Piece.__new__(Piece)
         copy.value, copy.length, copy.rule, copy.next_rule = self.value, self.length, self.rule, self.next_rule
@@ -83,7 +82,7 @@ class Builder:
         return Span(node.start - self.start, node.end - self.start)
 
 
-class Reader(ABC, Generic[T]):
+class Reader[T](ABC):
     """A dialect's side of the parser: its grammar, and how a match becomes a value of type `T`.
 
     The grammar needs `first_rule`, and `skip`, which takes the stretch to give up on when no piece matches.
@@ -110,7 +109,7 @@ class Reader(ABC, Generic[T]):
         return False
 
 
-class Pieces(Generic[T]):
+class Pieces[T]:
     """A parsed text: `items[i]` starts at `starts[i]`, and together they cover it."""
 
     __slots__ = ("flagged", "items", "starts", "text")
@@ -134,7 +133,7 @@ class Pieces(Generic[T]):
         return [finding.shift(self.starts[at]) for at in self.flagged for finding in self.items[at].findings]
 
 
-def parse(reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pieces[T]:
+def parse[T](reader: Reader[T], text: str, previous: Pieces[T] | None = None) -> Pieces[T]:
     """Parse any text; never raises. `previous`, an earlier result of the same reader, only makes it faster."""
     if previous is not None and previous.text == text:
         return previous
@@ -188,16 +187,16 @@ def _has_more_tokens(text: str, most: int) -> bool:
     return kinds.count(b".") + kinds.count(b" w") + kinds.count(b".w") > most
 
 
-def _was_given_up(pieces: Pieces[T]) -> bool:
+def _was_given_up[T](pieces: Pieces[T]) -> bool:
     last = pieces.items[-1].findings if pieces.items else ()
     return any(finding.code in (FILE_TOO_LARGE.name, TOO_MANY_ERRORS.name) for finding in last)
 
 
-def _errors(items: list[Piece[T]], flagged: list[int]) -> int:
+def _errors[T](items: list[Piece[T]], flagged: list[int]) -> int:
     return sum(items[index].failed for index in flagged)
 
 
-def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -> int:
+def _still_valid[T](reader: Reader[T], text: str, previous: Pieces[T], edit: int) -> int:
     """How many of the old pieces before an edit a fresh parse would find again."""
     kept = max(0, previous.index_at(edit - 1) - LOOKAHEAD)
     for index in islice(previous.flagged, bisect_left(previous.flagged, kept)):
@@ -209,7 +208,7 @@ def _still_valid(reader: Reader[T], text: str, previous: Pieces[T], edit: int) -
     return kept
 
 
-def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: dict[str, Piece[T]]) -> Piece[T]:
+def _recall_or_read[T](reader: Reader[T], text: str, start: int, rule: str, known: dict[str, Piece[T]]) -> Piece[T]:
     line = memo_key(text, start)
     if line and (piece := known.get(line)) and piece.rule == rule:
         return piece.copy()
@@ -222,7 +221,7 @@ def _recall_or_read(reader: Reader[T], text: str, start: int, rule: str, known: 
     return piece
 
 
-def _read(reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
+def _read[T](reader: Reader[T], text: str, start: int, rule: str) -> Piece[T]:
     builder = Builder(text, start, rule)
     try:
         node, furthest = match_rule(reader.grammar, rule, text, start)
@@ -254,7 +253,7 @@ def _too_many_errors() -> Finding:
     return TOO_MANY_ERRORS.at(Span(0, 1), message, help="check that the dialect is the right one")
 
 
-def _give_up(reader: Reader[T], text: str, start: int, rule: str, finding: Finding) -> Piece[T]:
+def _give_up[T](reader: Reader[T], text: str, start: int, rule: str, finding: Finding) -> Piece[T]:
     builder = Builder(text, start, rule)
     builder.findings.append(finding)
     value = reader.broken(text[start], builder)

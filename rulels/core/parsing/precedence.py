@@ -1,13 +1,9 @@
 """Groups a flat `operand (operator operand)*` list by precedence."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
-
-E = TypeVar("E")
-Op = TypeVar("Op")
 
 
-def group(
+def group[E, Op](
     operands: Sequence[E], operators: Sequence[Op], level: Callable[[Op], int], chain: Callable[[list[E], list[Op]], E]
 ) -> E:
     """Build the expression. A higher `level` binds tighter.

@@ -15,7 +15,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, cast
 
 from parsimonious.exceptions import BadGrammar, ParseError
 from parsimonious.expressions import (
@@ -34,8 +34,6 @@ from parsimonious.nodes import Node, RegexNode
 
 from rulels.core.process import allow_deep_nesting
 
-P = ParamSpec("P")
-T = TypeVar("T")
 ENABLED = True
 _MOST_SHARED = 4096
 # Up to the end of the next line that is not blank, if that is near.
@@ -200,7 +198,7 @@ def match_rule(grammar: Path, rule: str, text: str, start: int = 0) -> tuple[Nod
     return node, max(failure.pos, start)
 
 
-def shared(build: Callable[P, T]) -> Callable[P, T]:
+def shared[**P, T](build: Callable[P, T]) -> Callable[P, T]:
     """For a builder of immutable nodes. Spans count from their piece, so the same small nodes come again and again."""
     return cast(Callable[P, T], lru_cache(maxsize=_MOST_SHARED)(build))
 

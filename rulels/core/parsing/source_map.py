@@ -21,12 +21,12 @@ class SourceMap(NamedTuple):
     spans: tuple[Span, ...]
 
     @classmethod
-    def copied(cls, start: int, length: int) -> "SourceMap":
+    def copied(cls, start: int, length: int) -> SourceMap:
         """For a text that stands at `start` as it is."""
         end = start + length
         return cls((0, length, length), (Span(start, end), Span(end, end)))
 
-    def shift(self, by: int) -> "SourceMap":
+    def shift(self, by: int) -> SourceMap:
         return SourceMap(self.bounds, tuple(span.shift(by) for span in self.spans))
 
     def _is_copy(self, segment: int) -> bool:

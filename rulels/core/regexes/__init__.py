@@ -5,7 +5,7 @@ use `bytes` where a daemon's `.` would take a single byte of a longer character.
 """
 
 from functools import lru_cache
-from typing import Any, AnyStr
+from typing import Any
 
 from rulels.core.regexes import from_posix
 from rulels.core.regexes.base import RegexAnalysis, RegexError, RegexFinding
@@ -43,7 +43,7 @@ def _posix(pattern: str | bytes, extended: bool, ignore_case: bool) -> Regex[Any
     return Regex(translated.encode("latin-1"), is_posix=True)
 
 
-def posix(pattern: AnyStr, *, extended: bool = True, ignore_case: bool = False) -> Regex[AnyStr]:
+def posix[S: (bytes, str)](pattern: S, *, extended: bool = True, ignore_case: bool = False) -> Regex[S]:
     """Compile a POSIX pattern, or take it from the cache. Raises `RegexError`."""
     return _posix(pattern, extended, ignore_case)
 

@@ -3,14 +3,12 @@
 Where that package cannot be imported, the standard `re` stands in for the matches on which it surely agrees and ends.
 """
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, AnyStr, Generic, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from rulels.core import limits
 from rulels.core.regexes.base import RegexError, RegexFinding
@@ -32,10 +30,10 @@ _NO_PACKAGE = (
 )
 
 
-class Regex(Generic[AnyStr]):
+class Regex[S: (bytes, str)]:
     """A compiled pattern. Every method raises `RegexError` when it takes more than `limits.REGEX_SECONDS`."""
 
-    def __init__(self, translated: AnyStr, *, is_posix: bool) -> None:
+    def __init__(self, translated: S, *, is_posix: bool) -> None:
         text = translated if isinstance(translated, str) else translated.decode("latin-1")
         self._is_posix = is_posix
         self._first = _compile(translated, is_posix) if package else _compile_with_re(translated, is_posix)
@@ -43,8 +41,8 @@ class Regex(Generic[AnyStr]):
         self._harmless_anchored = harmless_length(text, is_anchored=True)
         self.groups: int = self._first.groups
         self._tests = 0
-        self._match_short: Callable[[AnyStr], Match[AnyStr] | None] = self._first.match
-        self._search_short: Callable[[AnyStr], object] = self._search_and_count if is_posix else self._first.search
+        self._match_short: Callable[[S], Match[S] | None] = self._first.match
+        self._search_short: Callable[[S], object] = self._search_and_count if is_posix else self._first.search
 
     @cached_property
     def _longest(self) -> Any:
@@ -52,7 +50,7 @@ class Regex(Generic[AnyStr]):
             raise _error("limit", _NO_PACKAGE)
         return _compile(self._first.pattern, self._is_posix, longest=True)
 
-    def _run(self, method: Any, text: AnyStr, harmless: int, start: int = 0) -> Match[AnyStr] | None:
+    def _run(self, method: Any, text: S, harmless: int, start: int = 0) -> Match[S] | None:
         try:
             # Setting a time limit costs several times as much as a short match.
             if len(text) <= harmless:
@@ -61,20 +59,20 @@ class Regex(Generic[AnyStr]):
                 raise _error("limit", _NO_PACKAGE)
             else:
                 found = method(text, start, timeout=limits.REGEX_SECONDS)
-        except (TimeoutError, MemoryError):
+        except TimeoutError, MemoryError:
             message = (
                 f"the regular expression takes more than {limits.REGEX_SECONDS:g} s on this text, the most we allow"
             )
             raise _error("timeout", message) from None
-        return cast("Match[AnyStr] | None", found)
+        return cast("Match[S] | None", found)
 
-    def test(self, text: AnyStr) -> bool:
+    def test(self, text: S) -> bool:
         """Whether it matches anywhere. Faster than `search`, as any match will do."""
         if len(text) <= self._harmless:
             return self._search_short(text) is not None
         return self._run(self._first.search, text, self._harmless) is not None
 
-    def _search_and_count(self, text: AnyStr) -> object:
+    def _search_and_count(self, text: S) -> object:
         """`re` starts a search several times as fast, which repays compiling again once a pattern is in heavy use."""
         self._tests += 1
         if self._tests == _TESTS_BEFORE_RECOMPILING:
@@ -83,17 +81,17 @@ class Regex(Generic[AnyStr]):
                 self._search_short = _compile_with_re(self._first.pattern, is_posix=True).search
         return self._first.search(text)
 
-    def search(self, text: AnyStr) -> Match[AnyStr] | None:
+    def search(self, text: S) -> Match[S] | None:
         """The leftmost match; for POSIX, the longest of those."""
         return self._lengthen(self._run(self._first.search, text, self._harmless), text)
 
-    def match(self, text: AnyStr) -> Match[AnyStr] | None:
+    def match(self, text: S) -> Match[S] | None:
         """As `search`, but only at the start of `text`."""
         if not self._is_posix and len(text) <= self._harmless_anchored:
             return self._match_short(text)
         return self._lengthen(self._run(self._first.match, text, self._harmless_anchored), text)
 
-    def _lengthen(self, found: Match[AnyStr] | None, text: AnyStr) -> Match[AnyStr] | None:
+    def _lengthen(self, found: Match[S] | None, text: S) -> Match[S] | None:
         # Finding the longest match tries every way to match, so it is done only where one is known to start.
         if found is None or not self._is_posix or found.end() == len(text):
             return found
@@ -110,13 +108,13 @@ def _compile(translated: str | bytes, is_posix: bool, *, longest: bool = False) 
         return package.compile(translated, flags, cache_pattern=False)
     except package.error as failure:
         raise _error("syntax", str(failure).partition(" at position")[0]) from None
-    except (RecursionError, MemoryError, OverflowError):
+    except RecursionError, MemoryError, OverflowError:
         raise _error("limit", "this regular expression is too complex for us") from None
-    except (ValueError, KeyError):
+    except ValueError, KeyError:
         raise _error("syntax", "its options do not go together") from None
 
 
-def _compile_with_re(translated: AnyStr, is_posix: bool) -> Any:
+def _compile_with_re[S: (bytes, str)](translated: S, is_posix: bool) -> Any:
     """What `re` refuses may well be valid. It also misreads a class such as `[[:alpha:]]`."""
     if "[:" not in repr(translated):
         with suppress(re.error, RecursionError, OverflowError, ValueError), warnings.catch_warnings(action="ignore"):

@@ -24,7 +24,7 @@ class Attribute(NamedTuple):
     def name_span(self) -> Span:
         return Span(self.start, self.start + len(self.name))
 
-    def shift(self, by: int) -> "Attribute":
+    def shift(self, by: int) -> Attribute:
         return Attribute(self.name, self.start + by, self.text.shift(by))
 
 
@@ -35,7 +35,7 @@ class NonElementNode(NamedTuple):
     span: Span
     text: Text
 
-    def shift(self, by: int) -> "NonElementNode":
+    def shift(self, by: int) -> NonElementNode:
         return NonElementNode(self.kind, self.span.shift(by), self.text.shift(by))
 
 
@@ -127,7 +127,7 @@ class Element(NamedTuple):
         found = self.attribute(name)
         return found.value if found else default
 
-    def content(self) -> "list[Element | Text | NonElementNode]":
+    def content(self) -> list[Element | Text | NonElementNode]:
         """All children in order, blank text too."""
         start = self.start
         return [
@@ -135,7 +135,7 @@ class Element(NamedTuple):
             for at, child in self.data.children
         ]
 
-    def elements(self, name: str | None = None) -> "list[Element]":
+    def elements(self, name: str | None = None) -> list[Element]:
         """The child elements, or those of one name."""
         return [
             Element(self.start + at, child)
@@ -153,7 +153,7 @@ class Element(NamedTuple):
                 texts.append(child.text)
         return texts
 
-    def walk(self) -> "Iterator[Element]":
+    def walk(self) -> Iterator[Element]:
         """All elements below it, in the order of the text."""
         waiting = self.elements()[::-1]
         while waiting:

@@ -45,7 +45,7 @@ class Text(NamedTuple):
     def blank(self) -> bool:
         return not self.value.strip(" \t\r\n\f")
 
-    def shift(self, by: int) -> "Text":
+    def shift(self, by: int) -> Text:
         return Text(self.value, self.start + by, self.end + by, self.map)
 
     def offset(self, index: int) -> int:

@@ -40,27 +40,27 @@ class Direvent(ModelDialect["Model"]):
 
         return read_options(table)
 
-    def load(self, source: Source, host: Host) -> "Model":
+    def load(self, source: Source, host: Host) -> Model:
         from rulels.dialects.direvent.model.configuration import Model
 
         return Model(source, host)
 
-    def check(self, model: "Model") -> Iterable[Diagnostic]:
+    def check(self, model: Model) -> Iterable[Diagnostic]:
         from rulels.dialects.direvent.checks import check
 
         return check(model)
 
-    def evaluation(self) -> "Evaluation[Model]":
+    def evaluation(self) -> Evaluation[Model]:
         from rulels.dialects.direvent.evaluate import EVALUATION
 
         return EVALUATION
 
-    def ide(self) -> "Ide[Model]":
+    def ide(self) -> Ide[Model]:
         from rulels.dialects.direvent.ide import IDE
 
         return IDE
 
-    def formatter(self) -> "Formatter[Model]":
+    def formatter(self) -> Formatter[Model]:
         from rulels.dialects.direvent.format import FORMATTER
 
         return FORMATTER

@@ -34,27 +34,27 @@ class DrWeb(ModelDialect["Model"]):
             and re.search(r"\b(?:request_(?:url|username|ip)|system_time)\b", text)
         )
 
-    def load(self, source: Source, host: Host) -> "Model":
+    def load(self, source: Source, host: Host) -> Model:
         from rulels.dialects.drweb.model.configuration import load
 
         return load(source, host)
 
-    def check(self, model: "Model") -> Iterable[Diagnostic]:
+    def check(self, model: Model) -> Iterable[Diagnostic]:
         from rulels.dialects.drweb.checks import check
 
         return [Diagnostic(model.source, finding) for finding in check(model)]
 
-    def evaluation(self) -> "Evaluation[Model]":
+    def evaluation(self) -> Evaluation[Model]:
         from rulels.dialects.drweb.evaluate import EVALUATION
 
         return EVALUATION
 
-    def ide(self) -> "Ide[Model]":
+    def ide(self) -> Ide[Model]:
         from rulels.dialects.drweb.ide import IDE
 
         return IDE
 
-    def formatter(self) -> "Formatter[Model]":
+    def formatter(self) -> Formatter[Model]:
         from rulels.dialects.drweb.format import FORMATTER
 
         return FORMATTER

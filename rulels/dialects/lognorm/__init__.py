@@ -21,7 +21,7 @@ _PATTERN = r"(?m)^(?:rule=[^\n:=]*+:|type=@[^\s:]++:|annotate=[\w.]++:\+|include
 
 
 class RulebaseAnalysis(ModelAnalysis["Model"]):
-    def rulebase(self, home: Path, strings: "Sequence[MappedText] | None") -> "Rulebase":
+    def rulebase(self, home: Path, strings: Sequence[MappedText] | None) -> Rulebase:
         """For `rulels.core.rulebase.load_rulebase`."""
         from rulels.dialects.lognorm.checks.embedded import EmbeddedRulebase
         from rulels.dialects.lognorm.model import Model
@@ -56,27 +56,27 @@ class Lognorm(ModelDialect["Model"]):
     def analyse(self, source: Source, host: Host) -> RulebaseAnalysis:
         return RulebaseAnalysis(self, source, host)
 
-    def load(self, source: Source, host: Host) -> "Model":
+    def load(self, source: Source, host: Host) -> Model:
         from rulels.dialects.lognorm.model import load
 
         return load(source, host)
 
-    def check(self, model: "Model") -> Iterable[Diagnostic]:
+    def check(self, model: Model) -> Iterable[Diagnostic]:
         from rulels.dialects.lognorm.checks import check
 
         return check(model)
 
-    def evaluation(self) -> "Evaluation[Model]":
+    def evaluation(self) -> Evaluation[Model]:
         from rulels.dialects.lognorm.evaluate import EVALUATION
 
         return EVALUATION
 
-    def ide(self) -> "Ide[Model]":
+    def ide(self) -> Ide[Model]:
         from rulels.dialects.lognorm.ide import IDE
 
         return IDE
 
-    def formatter(self) -> "Formatter[Model]":
+    def formatter(self) -> Formatter[Model]:
         from rulels.dialects.lognorm.format import FORMATTER
 
         return FORMATTER

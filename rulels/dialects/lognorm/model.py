@@ -105,7 +105,7 @@ class Model:
         strings: Sequence[MappedText] | None = None,
         *,
         includes: Includes | None = None,
-        outer: "Model | None" = None,
+        outer: Model | None = None,
     ) -> None:
         self.main = main
         self.host = host
@@ -151,7 +151,7 @@ class Model:
         piece = file.pieces.items[index] if index >= 0 else None
         return Line(file, file.pieces.starts[index], piece.value, piece) if piece and piece.value else None
 
-    def with_descents(self) -> Iterator["Model"]:
+    def with_descents(self) -> Iterator[Model]:
         yield self
         for inner in self.descents.values():
             yield from inner.with_descents()

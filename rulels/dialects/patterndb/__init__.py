@@ -1,7 +1,5 @@
 """syslog-ng pattern databases."""
 
-from __future__ import annotations
-
 import re
 from typing import TYPE_CHECKING
 

@@ -36,27 +36,27 @@ class Rel(ModelDialect["Model"]):
 
         return read_catalog(table)
 
-    def load(self, source: Source, host: Host) -> "Model":
+    def load(self, source: Source, host: Host) -> Model:
         from rulels.dialects.rel.model.loader import load
 
         return load(source, host)
 
-    def check(self, model: "Model") -> Iterable[Diagnostic]:
+    def check(self, model: Model) -> Iterable[Diagnostic]:
         from rulels.dialects.rel.checks.structure import check
 
         return [Diagnostic(model.source, finding) for finding in check(model)]
 
-    def evaluation(self) -> "Evaluation[Model]":
+    def evaluation(self) -> Evaluation[Model]:
         from rulels.dialects.rel.evaluate import EVALUATION
 
         return EVALUATION
 
-    def ide(self) -> "Ide[Model]":
+    def ide(self) -> Ide[Model]:
         from rulels.dialects.rel.ide import IDE
 
         return IDE
 
-    def formatter(self) -> "Formatter[Model]":
+    def formatter(self) -> Formatter[Model]:
         from rulels.dialects.rel.format import FORMATTER
 
         return FORMATTER

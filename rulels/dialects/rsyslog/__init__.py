@@ -88,32 +88,32 @@ class Rsyslog(ModelDialect["Model"]):
 
         return read_options(table)
 
-    def load(self, source: Source, host: Host) -> "Model":
+    def load(self, source: Source, host: Host) -> Model:
         from rulels.dialects.rsyslog.model.loader import load
 
         return load(source, host, is_main=self.is_main(source.path, source.text))
 
-    def check(self, model: "Model") -> Iterable[Diagnostic]:
+    def check(self, model: Model) -> Iterable[Diagnostic]:
         from rulels.dialects.rsyslog.checks import find_warnings
 
         return [*model.diagnostics, *find_warnings(model)]
 
-    def evaluation(self) -> "Evaluation[Model]":
+    def evaluation(self) -> Evaluation[Model]:
         from rulels.dialects.rsyslog.evaluate import EVALUATION
 
         return EVALUATION
 
-    def ide(self) -> "Ide[Model]":
+    def ide(self) -> Ide[Model]:
         from rulels.dialects.rsyslog.ide import IDE
 
         return IDE
 
-    def formatter(self) -> "Formatter[Model]":
+    def formatter(self) -> Formatter[Model]:
         from rulels.dialects.rsyslog.format import FORMATTER
 
         return FORMATTER
 
-    def filling(self) -> "type[Filling]":
+    def filling(self) -> type[Filling]:
         from rulels.dialects.rsyslog.holes import RsyslogFilling
 
         return RsyslogFilling

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from rulels.core.assist import Completion, Hover, Link, Occurrence, Sample, Signature, Symbol, Token, TokenType
 from rulels.core.diagnostics import Diagnostic, Edit, Finding
@@ -24,8 +24,6 @@ from rulels.workspace.host import WatchingHost
 
 if TYPE_CHECKING:
     from rulels.workspace.embedding.rendering import Rendering
-
-T = TypeVar("T")
 
 
 class EmbeddedAnalysis(Analysis):
@@ -86,7 +84,9 @@ class EmbeddedAnalysis(Analysis):
                 yield checker, trial, inner, inner_offset
                 return
 
-    def _gathered(self, source: Source, ask: Callable[[Analysis, Source], Iterable[T]]) -> Iterator[tuple[Source, T]]:
+    def _gathered[T](
+        self, source: Source, ask: Callable[[Analysis, Source], Iterable[T]]
+    ) -> Iterator[tuple[Source, T]]:
         for _, trial, inner in self._holding(source):
             yield from ((inner, answer) for answer in ask(trial.analysis, inner))
 
@@ -175,7 +175,7 @@ class EmbeddedAnalysis(Analysis):
                 yield example._replace(location=written_location(example.location))
 
     @cached_property
-    def _rendering(self) -> "Rendering":
+    def _rendering(self) -> Rendering:
         from rulels.workspace.embedding.rendering import Rendering
 
         return Rendering(self._host, self.main, [checker.unit for checker in self._checkers])

@@ -32,7 +32,7 @@ def _comment(text: Any, style: str = "plain", **options: Any) -> str:
     return "".join(f"# {line}\n" for line in str(text).splitlines()).join(("#\n", "#"))
 
 
-def _pattern(pattern: str, ignorecase: bool, multiline: bool) -> "regex.Pattern[str]":
+def _pattern(pattern: str, ignorecase: bool, multiline: bool) -> regex.Pattern[str]:
     # The `regex` package writes out each counted repeat, and a time-out does not cover that.
     if re.search(r"\{\d{4}|\{\d{2,}(?:,\d*)?\}.*\)\{\d{2}", pattern):
         raise ValueError("a regex repeats too often")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TypeVar
 
 from rulels import dialects
 from rulels.core.dialect import Analysis
@@ -13,7 +12,6 @@ from rulels.workspace.embedding.derived import DerivedSource
 from rulels.workspace.files import matches_glob
 from rulels.workspace.host import WatchingHost
 
-T = TypeVar("T")
 # So many texts of one file are kept parsed from one edit to the next.
 _CACHED_TEXTS = 12
 
@@ -81,7 +79,7 @@ class UnitHost:
     def analyse(self, dialect_id: str, source: Source) -> Analysis:
         return dialects.get(dialect_id).analyse(source, self)
 
-    def cached(self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
+    def cached[T](self, source: Source, key: str, update: Callable[[T | None], T]) -> T:
         if not isinstance(source, DerivedSource):
             return self._host.cached(source, key, update)
         if not 0 <= self._number < _CACHED_TEXTS:

@@ -91,6 +91,6 @@ def syntax_errors(source: Source) -> list[TagError]:
         message = (failure.message or "").partition(". ")[0].rstrip(".")
         if not re.match(r"Encountered unknown tag '(?!end|el)", message):
             return [TagError(source.line_span(failure.lineno - 1), f"Jinja cannot read this: {message}")]
-    except (RecursionError, ValueError):
+    except RecursionError, ValueError:
         return []
     return []

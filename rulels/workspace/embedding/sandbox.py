@@ -32,7 +32,7 @@ class Unknown(ChainableUndefined):
     __slots__ = ()
     notes: dict[str, None]
 
-    def _same(self, *arguments: Any, **options: Any) -> "Unknown":
+    def _same(self, *arguments: Any, **options: Any) -> Unknown:
         return self
 
     def _undecided(self, *arguments: Any) -> bool:

@@ -20,14 +20,14 @@ class Hole(NamedTuple):
 class Branch:
     """`condition` is None for an `else`. `span` is that of the tag that opens it."""
 
-    def __init__(self, choice: "Choice | None", span: Span, condition: str | None) -> None:
+    def __init__(self, choice: Choice | None, span: Span, condition: str | None) -> None:
         self.choice = choice
         self.span = span
         self.condition = condition
         self.nodes: list[Span | Hole | Choice] = []
         self.has_text = False
 
-    def path(self) -> "list[Branch]":
+    def path(self) -> list[Branch]:
         """The branches that must be taken to get here, outermost first."""
         path, branch = [], self
         while branch.choice:

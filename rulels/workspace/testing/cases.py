@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,7 +76,7 @@ def _spans(text: str, count: int) -> Sequence[Span]:
     starts = [found.start() for found in re.finditer(r"^[ \t]*\[\[[ \t]*test[ \t]*\]\]", text, re.MULTILINE)]
     if len(starts) != count:
         return [Span(0, len(text))] * count
-    return list(map(Span, starts, [*starts[1:], len(text)]))
+    return [Span(*pair) for pair in pairwise([*starts, len(text)])]
 
 
 def _case(table: Table, number: int, location: Location, dialect: Dialect) -> Case:

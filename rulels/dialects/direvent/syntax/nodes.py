@@ -27,7 +27,7 @@ class Value(NamedTuple):
     span: Span
     text: str = ""
     map: SourceMap | None = None
-    members: tuple["Value", ...] = ()
+    members: tuple[Value, ...] = ()
 
     def written(self, start: int, end: int) -> Span:
         """Where `text[start:end]` was written; the whole value if that is not known."""

@@ -20,7 +20,7 @@ class _Override(NamedTuple):
     name: str
     value: str
     site: Site
-    rule: "_Arm"
+    rule: _Arm
 
 
 class _Arm(NamedTuple):
@@ -30,7 +30,7 @@ class _Arm(NamedTuple):
     line: int
     head: Location
     site: Site
-    body: "list[list[_Arm] | _Override]"
+    body: list[list[_Arm] | _Override]
 
 
 class _Decisions:

@@ -105,7 +105,7 @@ class Branch(NamedTuple):
     otherwise: Span | None
     condition: Condition | None
     block: Span
-    body: "list[Rule | Assignment]"
+    body: list[Rule | Assignment]
     sound: bool
 
     def title(self, text: str) -> str:
@@ -135,7 +135,7 @@ def placed(word: Word, base: int) -> Word:
     return Word(word.role, word.span.shift(base), word.text)
 
 
-def load(source: Source, host: Host) -> "Model":
+def load(source: Source, host: Host) -> Model:
     return Model(source, host, host.cached(source, "pieces", partial(parse, READER, source.text)))
 
 

@@ -23,7 +23,7 @@ class Bounds(NamedTuple):
     if_true: Ranges
     if_false: Ranges
 
-    def inverted(self) -> "Bounds":
+    def inverted(self) -> Bounds:
         return Bounds(self.if_false, self.if_true)
 
 

@@ -95,21 +95,21 @@ class Not(NamedTuple):
     """A run of `!`, which `inverts` if it is odd. `bare` if one stands right before a comparison."""
 
     span: Span
-    operand: "Expression"
+    operand: Expression
     inverts: bool
     bare: bool
 
 
 class Group(NamedTuple):
     span: Span
-    inner: "Expression"
+    inner: Expression
 
 
 class Chain(NamedTuple):
     """Operands joined by `&&` if `needs_all`, else by `||`."""
 
     span: Span
-    operands: "list[Expression]"
+    operands: list[Expression]
     connectives: list[Word]
     needs_all: bool
 

@@ -56,7 +56,7 @@ def _json(octets: str, start: int) -> tuple[int, Value] | None:
         if node is None or text.startswith("/", node.end):
             return None
         return start + len(to_octets(node.text)), from_json(strings.build_json(node))
-    except (strings.TooDeepError, RecursionError):
+    except strings.TooDeepError, RecursionError:
         return None
 
 

@@ -21,7 +21,7 @@ class Edge:
 
     __slots__ = ("field", "loop", "name", "order", "rule", "target", "text")
 
-    def __init__(self, target: "Node", rule: Rule, text: str | None = None, field: Field | None = None) -> None:
+    def __init__(self, target: Node, rule: Rule, text: str | None = None, field: Field | None = None) -> None:
         self.target = target
         self.rule = rule
         self.text = text

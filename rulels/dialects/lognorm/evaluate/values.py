@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 from rulels.dialects.lognorm.syntax.nodes import Json, Real
 from rulels.kit.matching import from_octets, to_octets
@@ -12,20 +12,20 @@ from rulels.kit.matching import from_octets, to_octets
 class Object(list[tuple[str, "Value"]]):
     """Members in the library's order. A name can occur twice, and a lookup then finds the first."""
 
-    def get(self, name: str) -> "Value":
+    def get(self, name: str) -> Value:
         return next((value for key, value in self if key == name), None)
 
     def has(self, name: str) -> bool:
         return any(key == name for key, _ in self)
 
-    def put(self, name: str, value: "Value") -> None:
+    def put(self, name: str, value: Value) -> None:
         for index, (key, _) in enumerate(self):
             if key == name:
                 self[index] = (name, value)
                 return
         self.append((name, value))
 
-    def merge(self, other: "Object") -> None:
+    def merge(self, other: Object) -> None:
         """As `put` for each of its members, in linear time."""
         places: dict[str, int] = {}
         for index, (name, _) in enumerate(self):
@@ -35,9 +35,9 @@ class Object(list[tuple[str, "Value"]]):
             self[index : index + 1] = [member]
 
 
-Value: TypeAlias = "str | int | bool | Real | Object | list[Value] | None"
+type Value = "str | int | bool | Real | Object | list[Value] | None"
 # Where a field that starts at an offset of a text ends, and its value; None if it does not match.
-Parser: TypeAlias = Callable[[str, int], "tuple[int, Value] | None"]
+type Parser = Callable[[str, int], "tuple[int, Value] | None"]
 _TYPE_NAMES = {str: "string", int: "number", Real: "number", bool: "boolean", Object: "object", list: "array"}
 
 

@@ -34,7 +34,7 @@ class _Node:
         below = [*(node for _, node in self.fields.values()), *self.children.values()]
         return (rule for rule in (self.rule, self.first, *(node.first for node in below)) if rule and rule.loads)
 
-    def add_text(self, text: str, rule: Rule) -> "_Node":
+    def add_text(self, text: str, rule: Rule) -> _Node:
         """The node after `text`, which starts with this node's prefix."""
         node = self
         while True:

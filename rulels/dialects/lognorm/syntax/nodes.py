@@ -1,7 +1,7 @@
 """What the parser makes of one record. Spans count from the start of the record's text, whose lines are joined."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.core.parsing.source_map import SourceMap
 from rulels.core.text import Span
@@ -19,7 +19,7 @@ class Real(NamedTuple):
 
 
 class Json(NamedTuple):
-    value: "str | int | bool | Real | list[Json] | dict[str, Member] | None"
+    value: str | int | bool | Real | list[Json] | dict[str, Member] | None
     span: Span
 
 
@@ -52,8 +52,8 @@ class Field(NamedTuple):
     key: str
     shape: str
     arguments: Sequence[Word] = ()
-    item: "Part | None" = None
-    separator: "Part | None" = None
+    item: Part | None = None
+    separator: Part | None = None
 
     def option(self, name: str, default: str = "") -> str:
         """An option as text, which is how the library reads most of them."""
@@ -74,7 +74,7 @@ class Group(NamedTuple):
     """A JSON array of fields: a sequence, or the choices of an `alternative`, whose type is written at `keyword`."""
 
     span: Span
-    parts: "Sequence[Part]"
+    parts: Sequence[Part]
     keyword: Span | None = None
 
     @property
@@ -82,7 +82,7 @@ class Group(NamedTuple):
         return self.keyword is not None
 
 
-Part: TypeAlias = Literal | Field | Group
+type Part = Literal | Field | Group
 
 
 class Annotation(NamedTuple):

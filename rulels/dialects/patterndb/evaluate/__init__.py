@@ -1,7 +1,5 @@
 """Predicts what syslog-ng does with a message. The checks import parts of this, so this module imports little."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING
 
 from rulels.kit.analysis import Evaluation

@@ -24,7 +24,7 @@ class Key(NamedTuple):
     header: tuple[str, ...]
 
     @classmethod
-    def of(cls, scope: str, id: str, message: Message) -> "Key":
+    def of(cls, scope: str, id: str, message: Message) -> Key:
         return cls(scope, id, tuple(map(message.get, SCOPE_FIELDS[scope])))
 
     def fields(self) -> Iterator[tuple[str, str]]:
@@ -62,7 +62,7 @@ class Contexts:
     def __bool__(self) -> bool:
         return self._size > 0
 
-    def copy(self) -> "Contexts":
+    def copy(self) -> Contexts:
         """One in which the contexts can expire while they stay open here."""
         copy = Contexts()
         copy.by_key, copy._deadlines, copy._size = dict(self.by_key), list(self._deadlines), self._size
@@ -123,7 +123,7 @@ class RateLimits:
         self._buckets: dict[Key, _Bucket] = {}
         self._prune_at = _FEWEST_BUCKETS
 
-    def copy(self) -> "RateLimits":
+    def copy(self) -> RateLimits:
         copy = RateLimits()
         copy._buckets, copy._prune_at = dict(self._buckets), self._prune_at
         return copy

@@ -207,7 +207,7 @@ class Correlator:
     def _shown(self, seconds: int) -> str:
         try:
             return bsd_stamp(datetime.fromtimestamp(seconds, UTC).astimezone(self._zone)) if self._zone else ""
-        except (ValueError, OverflowError, OSError):
+        except ValueError, OverflowError, OSError:
             return ""
 
     def _record(self, kind: TimelineKind, text: str, context: Context | None, rule: Rule, span: Span) -> None:

@@ -187,7 +187,7 @@ class DatabaseEvaluator(Evaluator):
         return {key: value for key, value in result.data.items() if key != "nearest"}
 
     @cached_property
-    def _scenarios(self) -> "ScenarioMaker":
+    def _scenarios(self) -> ScenarioMaker:
         from rulels.dialects.patterndb.evaluate.scenarios import ScenarioMaker
 
         return ScenarioMaker(self._database)

@@ -24,7 +24,7 @@ def apply(name: str, arguments: list[str], options: Mapping[str, str]) -> str | 
     keywords = {option.replace("-", "_"): value for option, value in options.items()}
     try:
         return function(*arguments, **keywords) if function else None
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         return None
 
 

@@ -27,7 +27,7 @@ class Message:
         self.stamp = stamp
         self.values: dict[str, str] = {}
 
-    def copy(self) -> "Message":
+    def copy(self) -> Message:
         copy = Message({})
         vars(copy).update(vars(self), fields=dict(self.fields), values=dict(self.values))
         return copy
@@ -71,7 +71,7 @@ class Message:
             if name == subject:
                 source = taken
 
-    def inherit(self, earlier: "Message") -> None:
+    def inherit(self, earlier: Message) -> None:
         """Take the names that only an earlier message of the context has."""
         for name, text in (earlier.fields | earlier.values).items():
             if not self.has(name) and name != "PRI":

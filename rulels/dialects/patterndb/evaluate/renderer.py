@@ -45,7 +45,7 @@ class Renderer:
         self.context_id = context_id
         self.knows_context = knows_context
 
-    def _alone(self, message: Message) -> "Renderer":
+    def _alone(self, message: Message) -> Renderer:
         renderer = Renderer(self.run, (message,), self.context_id)
         renderer._in_condition = self._in_condition
         return renderer

@@ -38,7 +38,7 @@ def read_timestamp(stamp: str, now: datetime) -> Timestamp | None:
         else:
             candidates = (_time(found, year) for year in range(now.year + 1, now.year - 2, -1))
             time = next(candidate for candidate in candidates if candidate <= now + ZONE_MARGIN)
-    except (ValueError, OverflowError, StopIteration):
+    except ValueError, OverflowError, StopIteration:
         return None
     return Timestamp(time, bool(year), bool(found["zone"]))
 
@@ -67,7 +67,7 @@ def stamp_from_unix_time(seconds: str) -> str:
     """Empty if it is no time."""
     try:
         return datetime.fromtimestamp(float(seconds), UTC).isoformat()
-    except (ValueError, OverflowError, OSError):
+    except ValueError, OverflowError, OSError:
         return ""
 
 

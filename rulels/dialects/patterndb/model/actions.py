@@ -59,7 +59,7 @@ class ContextSettings(NamedTuple):
     attributes: Mapping[str, Attribute]
 
     @classmethod
-    def read(cls, source: SourceTemplate | None, attributes: Mapping[str, Attribute], scope: str) -> "ContextSettings":
+    def read(cls, source: SourceTemplate | None, attributes: Mapping[str, Attribute], scope: str) -> ContextSettings:
         """`scope` is the default."""
         written, timeout = attributes.get("context-scope"), attributes.get("context-timeout")
         if written and written.value.lower() in SCOPE_FIELDS:

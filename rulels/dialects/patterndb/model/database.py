@@ -59,7 +59,7 @@ class RuleIndex:
                 if first := self.tree.insert(pattern.route, entry if pattern.loads else None):
                     self.duplicates.append((entry, first))
 
-    def inherit(self, old: "RuleIndex") -> None:
+    def inherit(self, old: RuleIndex) -> None:
         """Take over the results that an edit cannot have changed: no other pattern matched, and no new one does."""
         # A pattern that lost to its duplicate was not in the old tree, and may be in this one.
         before, now = set(old.rules) - {entry.rule for entry, _ in old.duplicates}, set(self.rules)
@@ -98,7 +98,7 @@ class Program(NamedTuple):
 class Database:
     """`findings` are those of loading the file, other than its XML faults."""
 
-    def __init__(self, text: str, options: Options, previous: "Database | None" = None) -> None:
+    def __init__(self, text: str, options: Options, previous: Database | None = None) -> None:
         self.document: xml.Document = xml.read(text, previous.document if previous else None)
         self.options = options
         self.findings: list[Finding] = []

@@ -1,7 +1,7 @@
 """The prefix tree of patterns, searched in syslog-ng's order."""
 
 from collections.abc import Iterator
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from rulels.dialects.patterndb.data.catalog import ALIASES
 from rulels.dialects.patterndb.model.parsers import Scanner, Taken, scanner
@@ -9,7 +9,6 @@ from rulels.dialects.patterndb.syntax.nodes import Literal, Pattern
 from rulels.kit.matching import common_length, to_octets
 from rulels.kit.versions import Release
 
-T = TypeVar("T")
 # The patterns that a node remembers of those that pass through it, to name as the nearest.
 NEAREST = 3
 Capture = tuple[str, Taken]
@@ -38,7 +37,7 @@ def route(pattern: Pattern, release: Release) -> Route:
     return tuple(steps)
 
 
-class Node(Generic[T]):
+class Node[T]:
     """`label` is the literal text that leads here, if no parser does. `entry` is the pattern that ends here.
 
     Where only one pattern goes on, the node has no children: the rest of that pattern is its `tail`, and `entry` ends
@@ -56,7 +55,7 @@ class Node(Generic[T]):
         self.below: list[T] = [] if entry is None else [entry]
 
 
-class Tree(Generic[T]):
+class Tree[T]:
     def __init__(self) -> None:
         self.root: Node[T] = Node("", (), None)
         # Whether any node has parsers that compete.
@@ -204,7 +203,7 @@ def _run_tail(steps: Route, text: str, at: int, captures: list[Capture]) -> int:
     return at
 
 
-def _across_returns(node: Node[T], text: str, at: int) -> tuple[Node[T] | None, int]:
+def _across_returns[T](node: Node[T], text: str, at: int) -> tuple[Node[T] | None, int]:
     child = node.literals.get("\n" if text.startswith("\r\n", at) else text[at])
     if child is None:
         return None, -1

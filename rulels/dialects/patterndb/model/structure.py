@@ -37,7 +37,7 @@ class VersionedForm(NamedTuple):
     title: str = ""
     span: Span = Span(0, 0)
 
-    def shift(self, by: int) -> "VersionedForm":
+    def shift(self, by: int) -> VersionedForm:
         return self._replace(span=self.span.shift(by))
 
 

@@ -35,7 +35,7 @@ class _Written(NamedTuple):
     name: str
     name_span: Span
     arguments: list[MappedText]
-    options: "list[_Written]"
+    options: list[_Written]
     range_starts: set[int]
 
 

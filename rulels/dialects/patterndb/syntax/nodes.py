@@ -74,9 +74,9 @@ class Call(NamedTuple):
     name: str
     span: Span
     name_span: Span
-    arguments: "tuple[Parts, ...]"
+    arguments: tuple[Parts, ...]
     argument_spans: tuple[Span, ...]
-    condition: "Condition | None"
+    condition: Condition | None
     back: int
     options: Mapping[str, str]
 
@@ -126,7 +126,7 @@ class Filter(NamedTuple):
 
 class Term(NamedTuple):
     negated: bool
-    body: "Comparison | Filter | Condition"
+    body: Comparison | Filter | Condition
 
 
 class Condition(NamedTuple):

@@ -3,7 +3,6 @@
 import operator
 import re
 from collections.abc import Callable
-from typing import TypeAlias
 
 
 class Record:
@@ -11,13 +10,13 @@ class Record:
 
     __slots__ = ("fields", "time")
 
-    def __init__(self, fields: "dict[str, Value]", time: int | None = None) -> None:
+    def __init__(self, fields: dict[str, Value], time: int | None = None) -> None:
         self.fields = fields
         self.time = time
 
 
-Scalar: TypeAlias = str | int | bool | None
-Value: TypeAlias = "Scalar | Record | list[Value]"
+type Scalar = str | int | bool | None
+type Value = "Scalar | Record | list[Value]"
 
 # What a bad index into an array of events gives: an event with no fields, which is reported as empty.
 NO_EVENT = Record({})

@@ -44,12 +44,12 @@ class _Bound(NamedTuple):
     """An expression, with what the parameters in it stand for."""
 
     node: Expr
-    arguments: Mapping[str, "_Bound"]
+    arguments: Mapping[str, _Bound]
 
-    def at(self, node: Expr) -> "_Bound":
+    def at(self, node: Expr) -> _Bound:
         return _Bound(node, self.arguments)
 
-    def resolved(self) -> "_Bound":
+    def resolved(self) -> _Bound:
         bound = self.at(self.node.unbracketed())
         while isinstance(bound.node, Name) and bound.node.role is Role.PARAMETER and bound.node.text in bound.arguments:
             argument = bound.arguments[bound.node.text]

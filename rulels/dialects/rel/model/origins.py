@@ -41,7 +41,7 @@ class Segment(NamedTuple):
     """A stretch of the text, from `start`. `tag` is the `<parameter>` that it came in for, if any."""
 
     start: int
-    text: "Text"
+    text: Text
     tag: Span | None = None
     cdata: bool = False
 

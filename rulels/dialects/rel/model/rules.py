@@ -27,7 +27,7 @@ class Semicolon(Enum):
 class Part(NamedTuple):
     """A piece at its place in a script."""
 
-    script: "Script"
+    script: Script
     start: int
     piece: Piece[Item]
 
@@ -95,7 +95,7 @@ class Script:
     def part_at(self, index: int) -> Part | None:
         return self.parts[self.pieces.index_at(index)] if self.parts else None
 
-    def borrow(self, other: "Script") -> None:
+    def borrow(self, other: Script) -> None:
         """Let this text, a selection, call the functions of the one that it is taken from."""
         self.functions = other.functions | self.functions
 
@@ -103,10 +103,10 @@ class Script:
 class Argument(NamedTuple):
     """An `<argument>`. `source` is the child that gives its text, and `texts` is None if that holds elements."""
 
-    element: "xml.Element"
-    name: "xml.Attribute"
-    source: "xml.Element | None"
-    texts: "Sequence[xml.Text] | None"
+    element: xml.Element
+    name: xml.Attribute
+    source: xml.Element | None
+    texts: Sequence[xml.Text] | None
 
     @property
     def value(self) -> str:
@@ -116,7 +116,7 @@ class Argument(NamedTuple):
 class Rule:
     """A `<rule>` with its `element`, or the whole of a plain file. `references` are its `<parameter>`s."""
 
-    def __init__(self, span: Span, element: "xml.Element | None" = None) -> None:
+    def __init__(self, span: Span, element: xml.Element | None = None) -> None:
         self.span = span
         self.element = element
         self.prefilter: Script | None = None
@@ -136,7 +136,7 @@ class Model(NamedTuple):
 
     source: Source
     rules: Sequence[Rule]
-    document: "xml.Document | None" = None
+    document: xml.Document | None = None
     findings: Sequence[Finding] = ()
 
     @property

@@ -32,7 +32,7 @@ class Expr:
 
     __slots__ = ("children", "parent", "position", "span")
 
-    def __init__(self, span: Span, children: Sequence["Expr"] = ()) -> None:
+    def __init__(self, span: Span, children: Sequence[Expr] = ()) -> None:
         self.span = span
         self.children = children
         self.parent: Expr | None = None
@@ -41,7 +41,7 @@ class Expr:
         for position, child in enumerate(children):
             child.parent, child.position = self, position
 
-    def walk(self) -> Iterator["Expr"]:
+    def walk(self) -> Iterator[Expr]:
         """This node and all below it, in the order of the text."""
         pending = [self]
         while pending:
@@ -50,13 +50,13 @@ class Expr:
             if node.children:
                 pending += reversed(node.children)
 
-    def ancestors(self) -> Iterator["Expr"]:
+    def ancestors(self) -> Iterator[Expr]:
         node = self.parent
         while node is not None:
             yield node
             node = node.parent
 
-    def unbracketed(self) -> "Expr":
+    def unbracketed(self) -> Expr:
         node = self
         while isinstance(node, Group):
             node = node.children[0]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import TypeAlias
 
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
@@ -15,7 +14,7 @@ from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive, LegacyAction, Object
 
 # A directive, with its place in the order of loading.
-_Given: TypeAlias = tuple[int, Statement, Directive]
+type _Given = tuple[int, Statement, Directive]
 
 _RESETS = ("off", "0")
 # The directives that set up a listener, by how their names start, and the one that starts it.

@@ -4,7 +4,7 @@
 too many messages but never for too few: when it is empty, there surely are none.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 # One bit for each priority value, that of a malformed message included.
 PRIORITIES = 200
@@ -29,10 +29,10 @@ class Test(NamedTuple):
 
 
 # A test and its answer.
-Fact: TypeAlias = tuple[Test, bool]
+type Fact = tuple[Test, bool]
 # The priorities that a message may have, and what else is true of it.
-Case: TypeAlias = tuple[int, tuple[Fact, ...]]
-Cases: TypeAlias = tuple[Case, ...]
+type Case = tuple[int, tuple[Fact, ...]]
+type Cases = tuple[Case, ...]
 
 ANY: Cases = ((EVERY_PRIORITY, ()),)
 NONE: Cases = ()
@@ -44,10 +44,10 @@ class Condition(NamedTuple):
     yes: Cases
     no: Cases
 
-    def negated(self) -> "Condition":
+    def negated(self) -> Condition:
         return Condition(self.no, self.yes)
 
-    def joined(self, operator: str, other: "Condition") -> "Condition":
+    def joined(self, operator: str, other: Condition) -> Condition:
         if operator == "and":
             return Condition(both(self.yes, other.yes), either(self.no, other.no))
         return Condition(either(self.yes, other.yes), both(self.no, other.no))

@@ -54,7 +54,7 @@ class Setting(NamedTuple):
     until: str = ""
     earlier: tuple[EarlierForm, ...] = ()
 
-    def _form_in(self, release: Release) -> "EarlierForm | Setting":
+    def _form_in(self, release: Release) -> EarlierForm | Setting:
         return next((form for form in self.earlier if release.before(form.until)), self)
 
     def type_in(self, release: Release) -> str:

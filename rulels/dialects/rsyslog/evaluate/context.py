@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from rulels.core.evaluation import Site
 from rulels.core.rulebase import Rulebase
@@ -22,8 +22,6 @@ from rulels.dialects.rsyslog.model.names import first_word
 from rulels.dialects.rsyslog.model.settings import directive_origins
 from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax.nodes import Directive
-
-T = TypeVar("T")
 
 
 class Context:
@@ -138,7 +136,7 @@ def place(location: Location) -> str:
     return f"{location.source.name}:{location.line}"
 
 
-def noting(text: str, value: T) -> Callable[[Message], T]:
+def noting[T](text: str, value: T) -> Callable[[Message], T]:
     """Stands in for what cannot be predicted: gives `value`, and leaves a note."""
 
     def stand_in(message: Message) -> T:

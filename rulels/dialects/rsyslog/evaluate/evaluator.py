@@ -233,7 +233,7 @@ class RulesEvaluator(Engine):
         return {"actions": actions, "writes": writes, "variables": _variables(message)}
 
     @cached_property
-    def _scenarios(self) -> "Scenarios":
+    def _scenarios(self) -> Scenarios:
         from rulels.dialects.rsyslog.evaluate.scenarios import Scenarios
 
         self.sites()

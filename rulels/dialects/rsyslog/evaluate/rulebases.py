@@ -1,7 +1,6 @@
 """Matches text against the rulebase of mmnormalize or pmnormalize."""
 
 from collections.abc import Callable
-from typing import TypeAlias
 
 from rulels.dialects.rsyslog.evaluate.context import Instance
 from rulels.dialects.rsyslog.evaluate.runtime.json_reader import read_fields
@@ -9,7 +8,7 @@ from rulels.dialects.rsyslog.evaluate.runtime.message import Message
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Object
 
 # Gives whether the library reports success, and the fields. After a miss those say how far it got.
-Normalizer: TypeAlias = Callable[[Message, bytes], tuple[bool, Object]]
+type Normalizer = Callable[[Message, bytes], tuple[bool, Object]]
 
 _STEPS_PER_MATCH = 50
 

@@ -34,14 +34,14 @@ class ExpressionEvaluator(Engine):
 
     def choose_expression(
         self, node: nodes.Expression, locate: Callable[[Span], Location], statement: Statement | None
-    ) -> "ExpressionEvaluator":
+    ) -> ExpressionEvaluator:
         self._location = locate(node.span)
         self._statement = statement if _reads_variables(node) else None
         compiler = Expressions(self.context, locate)
         self._compute = compiler.traced(compiler.bare(node), node.span).value
         return self
 
-    def choose_condition(self, statement: Statement) -> "ExpressionEvaluator":
+    def choose_condition(self, statement: Statement) -> ExpressionEvaluator:
         self._location = self.context.model.location(statement)
         self._statement = statement if _reads_variables(*nodes.expressions(statement.node)) else None
         test = Flow(self.context, Detail.TRACE).head(statement)

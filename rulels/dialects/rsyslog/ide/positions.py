@@ -1,7 +1,7 @@
 """Finds the part of a node that holds an offset."""
 
 from collections.abc import Iterable
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from rulels.core.text import Span
 
@@ -11,8 +11,5 @@ class _Spanned(Protocol):
     def span(self) -> Span: ...
 
 
-S = TypeVar("S", bound=_Spanned)
-
-
-def find_at(parts: Iterable[S], offset: int) -> S | None:
+def find_at[S: _Spanned](parts: Iterable[S], offset: int) -> S | None:
     return next((part for part in parts if part.span.start <= offset < part.span.end), None)

@@ -84,7 +84,7 @@ class Model:
         self.spliced = False
         self.diagnostics: list[Diagnostic] = []
 
-    def for_splicing(self) -> "Model":
+    def for_splicing(self) -> Model:
         """The same files, with none of their statements taken in yet."""
         model = Model(self.main, self.host, self.options, is_main=self.is_main)
         model.files, model.includes, model.incomplete, model.spliced = self.files, self.includes, self.incomplete, True

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.dialects.rsyslog.model.statements import Statement
 
 # The directives in force, by key. One that may be repeated, such as a permitted peer, has all its statements.
-InForce: TypeAlias = Mapping[str, tuple[Statement, ...]]
+type InForce = Mapping[str, tuple[Statement, ...]]
 
 
 class Equivalent(NamedTuple):

@@ -31,7 +31,7 @@ class File:
     """
 
     def __init__(
-        self, source: Source, origin: Hashable, options: Options, env: Mapping[str, str], previous: "File | None" = None
+        self, source: Source, origin: Hashable, options: Options, env: Mapping[str, str], previous: File | None = None
     ) -> None:
         self.env = env
         self.source = source

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple
 
 from rulels.dialects.rsyslog.data import catalog, descriptions
 from rulels.dialects.rsyslog.model.configuration import Model
@@ -12,9 +12,8 @@ from rulels.dialects.rsyslog.model.statements import Statement
 from rulels.dialects.rsyslog.syntax import nodes
 from rulels.dialects.rsyslog.syntax.nodes import Expression, Node, String, Variable
 
-T = TypeVar("T")
 # What a value may be. `boolean` is a number that is 1 or 0, and `json` any node of a JSON tree.
-Type: TypeAlias = frozenset[str]
+type Type = frozenset[str]
 
 _ORDER = ("string", "number", "boolean", "array", "object", "json")
 _ARITHMETIC = ("+", "-", "*", "/", "%")
@@ -89,7 +88,7 @@ def _writes_within(statement: Statement) -> list[tuple[Statement, Write]]:
     return own + gathered((*statement.body, *statement.branches), _writes_within)
 
 
-def gathered(statements: Iterable[Statement], derive: Callable[[Statement], list[T]]) -> list[T]:
+def gathered[T](statements: Iterable[Statement], derive: Callable[[Statement], list[T]]) -> list[T]:
     """All that `derive` finds in these statements. It is asked again only of those that an edit has touched."""
     return [found for statement in statements for found in statement.summary(derive)]
 

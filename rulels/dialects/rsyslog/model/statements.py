@@ -1,14 +1,12 @@
 """The statement tree. It holds no offsets, so an edit leaves the statements that it did not touch as they are."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from rulels.core.diagnostics import Finding
 from rulels.core.parsing.pieces import Piece
 from rulels.dialects.rsyslog.model.names import Name
 from rulels.dialects.rsyslog.syntax.nodes import Node
-
-T = TypeVar("T")
 
 
 class Facts(NamedTuple):
@@ -66,7 +64,7 @@ class Statement:
     def surely_disabled(self) -> bool:
         return self.disabled and not self.conditional
 
-    def walk(self) -> Iterator["Statement"]:
+    def walk(self) -> Iterator[Statement]:
         """This statement and all inside it, in the order written. Includes are not followed."""
         pending = [self]
         while pending:
@@ -77,7 +75,7 @@ class Statement:
             if statement.body:
                 pending += reversed(statement.body)
 
-    def summary(self, derive: "Callable[[Statement], T]") -> T:
+    def summary[T](self, derive: Callable[[Statement], T]) -> T:
         """`derive(self)`, computed once. It may read this statement and all inside it, but not the model.
 
         Asked of top-level statements, this makes a pass over the whole configuration cost one call for each.

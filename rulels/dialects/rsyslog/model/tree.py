@@ -83,7 +83,7 @@ class TreeReader:
         origin: Callable[[Piece[Node]], Hashable],
         options: Options,
         env: Mapping[str, str],
-        previous: "TreeReader | None" = None,
+        previous: TreeReader | None = None,
     ) -> None:
         self._env = env
         self._pieces, self._items = pieces, pieces.items
@@ -101,7 +101,7 @@ class TreeReader:
             while self._at < len(self._items):
                 self._top_runs.append(self._read(self.statements, "top", 0))
 
-    def _read_near_edit(self, previous: "TreeReader") -> bool:
+    def _read_near_edit(self, previous: TreeReader) -> bool:
         """If all braces were paired and the edit has left them alone, take the other top-level statements unseen."""
         old, new, runs = previous._items, self._items, previous._top_runs
         head, tail = common_ends(old, new)

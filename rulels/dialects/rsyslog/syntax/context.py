@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import TypeAlias
 
 import parsimonious.nodes
 
@@ -18,7 +17,7 @@ from rulels.dialects.rsyslog.syntax.nodes import Word
 
 GRAMMAR = Path(__file__).parent.parent / "grammar.peg"
 # A match of a rule. `Node` is taken here for what the builders make of one.
-Tree: TypeAlias = parsimonious.nodes.Node
+type Tree = parsimonious.nodes.Node
 _NEXT = r"[ \t]*+(\w{1,40}|[^\r\n]?)"
 shared_span = shared(Span)
 

@@ -8,7 +8,7 @@ Text is `str`. A byte above 127 that an escape produced is a lone surrogate: enc
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.core.parsing.source_map import SourceMap
 from rulels.core.text import Span
@@ -86,7 +86,7 @@ class FunctionCall(NamedTuple):
 
     span: Span
     name: Word
-    arguments: "tuple[Expression, ...]"
+    arguments: tuple[Expression, ...]
     closed: bool = True
 
 
@@ -94,7 +94,7 @@ class Group(NamedTuple):
     """Parentheses."""
 
     span: Span
-    inner: "Expression"
+    inner: Expression
 
 
 class Prefix(NamedTuple):
@@ -102,7 +102,7 @@ class Prefix(NamedTuple):
 
     span: Span
     operators: tuple[Word, ...]
-    operand: "Expression"
+    operand: Expression
 
 
 class Chain(NamedTuple):
@@ -112,11 +112,11 @@ class Chain(NamedTuple):
     """
 
     span: Span
-    operands: "tuple[Expression, ...]"
+    operands: tuple[Expression, ...]
     operators: tuple[Word, ...]
 
 
-Expression: TypeAlias = String | Number | Variable | Array | Missing | FunctionCall | Group | Prefix | Chain
+type Expression = String | Number | Variable | Array | Missing | FunctionCall | Group | Prefix | Chain
 
 
 # Template strings
@@ -170,7 +170,7 @@ class Reference(NamedTuple):
     closed: bool = True
 
 
-Part: TypeAlias = Text | Reference
+type Part = Text | Reference
 
 
 # Objects
@@ -347,7 +347,7 @@ class Unparsed(NamedTuple):
     span: Span
 
 
-Node: TypeAlias = (
+type Node = (
     Object
     | If
     | Foreach

@@ -126,7 +126,7 @@ def _refuse_escapes(spans: list[Span], string: Span, context: Context) -> None:
     start = context.start + string.start
     in_regex = re.search(_BEFORE_A_REGEX, context.text[max(0, start - 200) : start]) is not None
     meant = ["$" if text == "\\$" and not in_regex else "\\" + text for text in written]
-    edits = tuple(map(Edit, spans, meant))
+    edits = tuple(map(Edit, spans, meant, strict=True))
     advice = f"for a backslash, as in a regular expression, write {quoted(meant[0])}"
     if meant[0] == "$":
         advice = "in a parameter, `$` needs no backslash"

@@ -33,7 +33,7 @@ class Group:
     count: int = 1
     has_more_targets: bool = False
 
-    def merge(self, later: "Group") -> None:
+    def merge(self, later: Group) -> None:
         self.count += later.count
         self.has_more_targets |= later.has_more_targets
         if later.difference != self.difference:
@@ -72,7 +72,7 @@ class Tally:
         if text in self.notes or len(self.notes) < _MOST_NOTES:
             self.notes[text] += count
 
-    def merge(self, later: "Tally") -> None:
+    def merge(self, later: Tally) -> None:
         self.events += later.events
         self.reached_old |= later.reached_old
         self.reached_new |= later.reached_new

@@ -38,7 +38,7 @@ class Tree(NamedTuple):
                     yield document.analysis.main.path
                     yield from (other.analysis.main.path for other in document.alternatives)
 
-    def counterpart(self, path: Path, other: "Tree") -> Path:
+    def counterpart(self, path: Path, other: Tree) -> Path:
         """This tree's path for one of the other."""
         return self.top / path.relative_to(other.top) if path.is_relative_to(other.top) else path
 

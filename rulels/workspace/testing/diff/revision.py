@@ -107,7 +107,7 @@ class RevisionDisk(Disk):
     def exists(self, path: Path) -> bool:
         try:
             real, known = self._find(path)
-        except (OSError, ValueError):
+        except OSError, ValueError:
             return False
         return known is not None or super().exists(real)
 
@@ -139,7 +139,7 @@ def _top_of(folder: Path) -> Path:
     return Path(os.path.realpath(os.fsdecode(answer.stdout).removesuffix("\n")))
 
 
-def _git(folder: Path, *arguments: str) -> "subprocess.CompletedProcess[bytes]":
+def _git(folder: Path, *arguments: str) -> subprocess.CompletedProcess[bytes]:
     try:
         return subprocess.run(
             ["git", *arguments], cwd=folder, env=_environment(), stdin=subprocess.DEVNULL, capture_output=True
@@ -153,5 +153,5 @@ def _environment() -> dict[str, str]:
     return {**os.environ, "GIT_OPTIONAL_LOCKS": "0", "GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": ""}
 
 
-def _complaint(answer: "subprocess.CompletedProcess[bytes]") -> str:
+def _complaint(answer: subprocess.CompletedProcess[bytes]) -> str:
     return answer.stderr.decode(errors="replace").strip().removeprefix("fatal: ")

@@ -85,7 +85,7 @@ class Versions(NamedTuple):
     edits: Edits
 
     @classmethod
-    def of(cls, old: Version, new: Version) -> "Versions":
+    def of(cls, old: Version, new: Version) -> Versions:
         before, after = old.files, new.files
         return cls(old, new, Edits((before.get(name), after.get(name)) for name in {**after, **before}))
 

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Callable
-from typing import TypeAlias
 
 from rulels.dialects.rsyslog.evaluate.context import Instance
 from rulels.dialects.rsyslog.evaluate.runtime.message import Effect, Message
 
 # Gives the end of the address that starts at an offset and the text that replaces it, if one starts there.
-_Rewriter: TypeAlias = Callable[[bytes, int], tuple[int, bytes] | None]
+type _Rewriter = Callable[[bytes, int], tuple[int, bytes] | None]
 
 _OCTET = rb"(?:25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])(?![0-9])"
 _IPV4 = re.compile(rb"%s(?:\.%s){3}" % (_OCTET, _OCTET))

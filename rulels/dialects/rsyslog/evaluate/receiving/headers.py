@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message
 from rulels.dialects.rsyslog.evaluate.runtime.priorities import DEFAULT_PRIORITY, HIGHEST_PRIORITY, INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.times import Zone, read_rfc3339, stamp_pattern
 
 # Fills in the message from its `rawmsg`, starting after the priority. False if that is not its format.
-Parser: TypeAlias = Callable[[Message, int], bool]
+type Parser = Callable[[Message, int], bool]
 
 LONGEST_TAG = 511
 _PRIORITY = re.compile(rb"<([0-9]{1,3})>")

@@ -37,7 +37,7 @@ class ConfiguredInput(NamedTuple):
         details = [f"{key} {self.given[key]}" for key in _NAMING_KEYS[:-1] if self.given.get(key)]
         return ", ".join([self.module, *details])
 
-    def taking_host_names(self) -> "ConfiguredInput":
+    def taking_host_names(self) -> ConfiguredInput:
         """A socket as if it read a whole syslog header. Any other input is returned as it is."""
         if self.module != "imuxsock":
             return self

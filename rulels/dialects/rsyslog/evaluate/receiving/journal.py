@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import TypeAlias
 
 from rulels.core.evaluation import JOURNAL, EventError
 from rulels.dialects.rsyslog.evaluate.receiving.headers import read_priority
@@ -10,7 +9,7 @@ from rulels.dialects.rsyslog.evaluate.runtime.priorities import INVALID_PRIORITY
 from rulels.dialects.rsyslog.evaluate.runtime.times import Time, from_unix, rfc3339, stamp_pattern
 from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
 
-Entry: TypeAlias = Mapping[str, bytes]
+type Entry = Mapping[str, bytes]
 
 _LINE = re.compile(
     rb"(?:(?:%s)(?:(?P<_HOSTNAME>[\w.-]++) )?)?" % stamp_pattern(year_last=False)

@@ -7,9 +7,9 @@ comes from a rule file is passed in as data.
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any
 
-Function: TypeAlias = Callable[[Any], Any]
+type Function = Callable[[Any], Any]
 
 _CALL = "(m)"
 # Python's compiler refuses deep nesting, and takes too long at a stretch for a long expression.

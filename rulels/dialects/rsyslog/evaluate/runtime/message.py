@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import copy
 from enum import Enum, auto
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from rulels.core.evaluation import Site
 from rulels.core.text import Location
@@ -51,10 +51,10 @@ class Origin(NamedTuple):
     fromhost_note: str = ""
     hostname_note: str = ""
 
-    def sent_by(self, name: bytes) -> "Origin":
+    def sent_by(self, name: bytes) -> Origin:
         return Origin(self.inputname, self.fromhost_ip, name, name)
 
-    def on_machine(self, name: bytes) -> "Origin":
+    def on_machine(self, name: bytes) -> Origin:
         """With this in place of the stand-ins."""
         fromhost = name if self.fromhost_note else self.fromhost
         return Origin(self.inputname, self.fromhost_ip, fromhost, name if self.hostname_note else self.hostname)
@@ -72,7 +72,7 @@ class Output(NamedTuple):
 
 # An action that ran: its target; its text, if known; the other parameters that templates filled in; and how many
 # queues were emptied before. A plain tuple, as a replay makes millions.
-Delivery: TypeAlias = tuple[Output, str, bytes | None, dict[str, str] | None, int]
+type Delivery = tuple[Output, str, bytes | None, dict[str, str] | None, int]
 
 
 class Run(Recorder):
@@ -197,7 +197,7 @@ class Message:
             self.rawmsg = self.rawmsg[: end - len(self.msg)] + text + self.rawmsg[end:]
         self.msg = text
 
-    def duplicate(self) -> "Message":
+    def duplicate(self) -> Message:
         """The copy that goes into a queue. It shares only the `$/` tree, which is handed over when its turn comes."""
         other = copy(self)
         other._arrival, other.parsesuccess, other.timereported = self.arrival, b"FAIL", None
@@ -205,7 +205,7 @@ class Message:
         return other
 
 
-Text: TypeAlias = Callable[[Message], bytes]
-Test: TypeAlias = Callable[[Message], object]
+type Text = Callable[[Message], bytes]
+type Test = Callable[[Message], object]
 # A statement, compiled. It gives a true value when it stops the message.
-Effect: TypeAlias = Callable[[Message], object]
+type Effect = Callable[[Message], object]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from datetime import date, datetime
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 _MONTHS = b"Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 _MONTH_NUMBERS = {name.lower(): number for number, name in enumerate(_MONTHS, 1)}
@@ -36,7 +36,7 @@ _RFC3164_WITH_ZONE = re.compile(_RFC3164 + rb"()(?: (?=..)(?P<zone>[^: ]{0,15}+)
 _ZONE = re.compile(rb"([-+])([0-9]{2}):([0-9]{2})")
 
 # The sign of an offset from UTC, and its minutes.
-Zone: TypeAlias = tuple[bytes, int]
+type Zone = tuple[bytes, int]
 
 
 class Time(NamedTuple):
@@ -74,11 +74,11 @@ class Time(NamedTuple):
             return 0
         return (self.day_number - _EPOCH) * _DAY + self.hour * 3600 + self.minute * 60 + self.second - self.seconds_east
 
-    def in_zone(self, zone: Zone) -> "Time":
+    def in_zone(self, zone: Zone) -> Time:
         """The same reading of the clock, in another zone."""
         return self._replace(sign=zone[0], offset=zone[1])
 
-    def in_utc(self) -> "Time":
+    def in_utc(self) -> Time:
         # The daemon takes the fraction for microseconds, however many digits it had.
         return from_unix(self.unix(), b"%06d" % int(self.fraction[-9:] or 0))
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import TypeAlias
 
 # liblognorm can put a name into an object twice. The key of each repeat ends in this, so no look-up finds it.
 REPEAT = b"\0"
@@ -30,16 +29,16 @@ class Object:
 
     __slots__ = ("_places", "members")
 
-    def __init__(self, members: "dict[bytes, tuple[bytes, Node]] | None" = None) -> None:
+    def __init__(self, members: dict[bytes, tuple[bytes, Node]] | None = None) -> None:
         self.members = {} if members is None else members
         # Kept only once a member is removed: the next new one takes the first free place.
         self._places: list[bytes | None] | None = None
 
-    def get(self, key: bytes) -> "Node":
+    def get(self, key: bytes) -> Node:
         member = self.members.get(key)
         return None if member is None else member[1]
 
-    def put(self, key: bytes, spelling: bytes, value: "Node") -> None:
+    def put(self, key: bytes, spelling: bytes, value: Node) -> None:
         known = self.members.get(key)
         self.members[key] = (spelling if known is None else known[0], value)
         if known is None and self._places is not None:
@@ -54,12 +53,12 @@ class Object:
             self._places[self._places.index(key)] = None
             del self.members[key]
 
-    def merge(self, other: "Object") -> None:
+    def merge(self, other: Object) -> None:
         for key, (spelling, value) in other.members.items():
             self.put(key.rstrip(REPEAT), spelling, value)
 
 
-Node: TypeAlias = "bytes | int | Real | Object | list[Node] | None"
+type Node = "bytes | int | Real | Object | list[Node] | None"
 
 SHORT_ESCAPES = {
     b'"': b'\\"',
@@ -74,7 +73,7 @@ SHORT_ESCAPES = {
 _NEEDS_ESCAPE = re.compile(rb'[\x00-\x1f"\\/]')
 
 
-def object_of(members: "dict[bytes, Node]") -> Object:
+def object_of(members: dict[bytes, Node]) -> Object:
     """An object from names that are in lower case."""
     return Object({name: (name, value) for name, value in members.items()})
 

@@ -6,12 +6,11 @@ A value is `bytes` (a string), a plain `int` (a 64-bit number), or a node of a J
 import operator
 import re
 from collections.abc import Callable
-from typing import TypeAlias
 
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Node, Real, node_text
 
-Value: TypeAlias = Node
-Operator: TypeAlias = Callable[[Value, Value], Value]
+type Value = Node
+type Operator = Callable[[Value, Value], Value]
 
 LARGEST = 2**63 - 1
 SMALLEST = -(2**63)

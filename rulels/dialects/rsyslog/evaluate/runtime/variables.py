@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.dialects.rsyslog.evaluate.runtime.trees import REPEAT, Integer, Node, Object, node_text
 from rulels.dialects.rsyslog.evaluate.runtime.values import Value, shown
 
 # The trees of `$!`, `$.` and `$/`; None until something is set.
-Roots: TypeAlias = list[Node]
+type Roots = list[Node]
 SCOPES = (b"!", b".", b"/")
 MESSAGE, LOCAL, GLOBAL = range(3)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.runtime.message import Detail, Test
@@ -44,10 +44,10 @@ class Literal(NamedTuple):
 
 class Junction(NamedTuple):
     needs_all: bool
-    parts: "tuple[Formula, ...]"
+    parts: tuple[Formula, ...]
 
 
-Formula: TypeAlias = Literal | Junction
+type Formula = Literal | Junction
 
 
 def negated(formula: Formula) -> Formula:

@@ -44,7 +44,7 @@ class Wording(NamedTuple):
         words = self.words or ("-" if self.is_bare else "finished",)
         return _joined(self.start or space + lead, *words, self.end or tail)
 
-    def without(self, text: str) -> "Wording":
+    def without(self, text: str) -> Wording:
         def kept(part: str) -> bool:
             return text.lower() not in part.lower()
 
@@ -92,7 +92,7 @@ class Draft(NamedTuple):
         process = self.value("procid")
         return self.value("programname") + ("" if process == "-" else f"[{process}]") + ":"
 
-    def with_property(self, name: str, value: str) -> "Draft":
+    def with_property(self, name: str, value: str) -> Draft:
         conflicting = ("syslogtag",) if name in ("programname", "procid") else ()
         kept = {other: text for other, text in self.properties.items() if other not in conflicting}
         return self._replace(properties={**kept, name: value})

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from ipaddress import ip_address, ip_network
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.core.text import Span
 from rulels.dialects.rsyslog.evaluate.context import Context
@@ -51,7 +51,7 @@ class AnyPriority:
     """The wish for another priority. Which ones are worth trying depends on the other conditions."""
 
 
-Move: TypeAlias = Draft | Reach | AnyPriority
+type Move = Draft | Reach | AnyPriority
 # The priorities in the order in which they are tried: the facilities, each with the commonest severities first.
 PRIORITIES = sorted(range(HIGHEST_PRIORITY + 1), key=lambda number: (number < 8, number >> 3, (6 - number) % 8))
 

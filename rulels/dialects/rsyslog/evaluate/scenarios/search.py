@@ -186,7 +186,7 @@ class Search:
 def _holds(atom: Atom, message: Message) -> bool:
     try:
         return bool(atom.test(message))
-    except (HaltError, RegexError, RecursionError):
+    except HaltError, RegexError, RecursionError:
         return False
 
 

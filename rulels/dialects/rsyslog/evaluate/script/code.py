@@ -1,14 +1,14 @@
 """An expression, compiled, with what is known about it beforehand."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, cast
 
 from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
 from rulels.dialects.rsyslog.evaluate.runtime.message import Message, Test, Text
 from rulels.dialects.rsyslog.evaluate.runtime.trees import Object, Real
 from rulels.dialects.rsyslog.evaluate.runtime.values import Value, shown, signed, to_number, to_text
 
-Compute: TypeAlias = Callable[[Message], Value]
+type Compute = Callable[[Message], Value]
 
 
 class Code(NamedTuple):

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import TypeAlias
 
 from rulels.dialects.rsyslog.data import catalog
 from rulels.dialects.rsyslog.evaluate.runtime.inlining import inline
@@ -21,7 +20,7 @@ from rulels.dialects.rsyslog.evaluate.runtime.values import (
 from rulels.dialects.rsyslog.evaluate.script.code import Code, yes_or_no
 
 # Applies an operator and its right operand to the value on its left.
-Tail: TypeAlias = Callable[[Message, Value], Value]
+type Tail = Callable[[Message, Value], Value]
 
 _TEXT_FORMS = {
     "==": "{}(m) == {}",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.core.text import Span
 from rulels.dialects.rsyslog import codes
@@ -62,7 +62,7 @@ class _Entry(NamedTuple):
         return self.value if isinstance(self.value, bytes) else self.value(message)
 
 
-_Tree: TypeAlias = "dict[bytes, _Tree | _Entry]"
+type _Tree = "dict[bytes, _Tree | _Entry]"
 
 
 class Templates:

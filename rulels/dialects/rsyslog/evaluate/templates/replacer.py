@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rulels.core.regexes import Regex, RegexError, posix
 from rulels.core.text import Span
@@ -16,7 +16,7 @@ from rulels.dialects.rsyslog.evaluate.runtime.values import encoded
 from rulels.dialects.rsyslog.evaluate.runtime.variables import is_variable
 from rulels.dialects.rsyslog.syntax.nodes import END, Field, Pattern, Range, Reference, String
 
-Edit: TypeAlias = Callable[[bytes], bytes]
+type Edit = Callable[[bytes], bytes]
 
 _NO_FIELD = b"**FIELD NOT FOUND**"
 _BAD_PATTERN = b"**NO MATCH** **BAD REGULAR EXPRESSION**"

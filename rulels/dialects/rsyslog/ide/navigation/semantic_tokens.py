@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias
 
 from rulels.core.assist import Token, TokenType
 from rulels.core.host import Host
@@ -14,8 +13,8 @@ from rulels.dialects.rsyslog.model.files import File
 from rulels.dialects.rsyslog.model.names import parameter_kind
 from rulels.dialects.rsyslog.syntax import nodes
 
-_SpanAndType: TypeAlias = tuple[Span, TokenType]
-_ByPiece: TypeAlias = dict[Piece[nodes.Node], list[_SpanAndType]]
+type _SpanAndType = tuple[Span, TokenType]
+type _ByPiece = dict[Piece[nodes.Node], list[_SpanAndType]]
 
 _KEYWORD_OR_COMMENT = re.compile(r"/\*.*?(?:\*/|$)|#.*?(?:\n|$)|([A-Za-z_]+|=)", re.DOTALL)
 _NAMES = {"template": TokenType.TYPE, "ruleset": TokenType.FUNCTION, "module": TokenType.NAMESPACE}
