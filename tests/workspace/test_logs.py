@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import lzma
+from compression import zstd
 
 import pytest
 from hypothesis import given, settings
@@ -90,12 +91,12 @@ def test_each_line_has_an_encoding_of_its_own(read):
     assert read("café\n".encode() + "café\n".encode("latin-1"))[0] == ["café", "café"]
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress, bz2.compress])
+@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress, bz2.compress, zstd.compress])
 def test_a_compressed_log_is_unpacked(read, pack):
     assert read(pack(b"a\n") + pack(b"b\n"))[0] == ["a", "b"]
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress, bz2.compress])
+@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress, bz2.compress, zstd.compress])
 def test_a_compressed_log_that_is_cut_off_or_damaged_says_so(pack):
     data = pack(b"a line\n" * 1000)
     for broken in (data[:-9], data[:20] + b"\xff" * 20):
@@ -108,7 +109,7 @@ def test_a_compressed_log_that_is_cut_off_or_damaged_says_so(pack):
     [
         (b"LPKSHHRH\0\0", "journalctl --file"),
         (b"ElfFile\0", "wevtutil"),
-        (b"\x28\xb5\x2f\xfd", "zstd"),
+        (gzip.compress(zstd.compress(b"a")), "compressed twice"),
         (gzip.compress(b"a".ljust(257, b"\0") + b"ustar\0"), "tar archive"),
         (bytes(range(256)), "a binary file"),
     ],

@@ -6,20 +6,23 @@ import re
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from itertools import chain
-from typing import cast
 
 from rulels.core import limits
 from rulels.workspace.decoding import decode_bytes, marked_encoding
 
 _CHUNK_BYTES = 1 << 16
-# By the first bytes: the module that unpacks the file.
-_COMPRESSED = {rb"\x1f\x8b": "gzip", rb"\xfd7zXZ\0": "lzma", rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)": "bz2"}
+# By the first bytes: the module of `compression` that unpacks the file.
+_COMPRESSED = {
+    rb"\x1f\x8b": "gzip",
+    rb"\xfd7zXZ\0": "lzma",
+    rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)": "bz2",
+    rb"\x28\xb5\x2f\xfd": "zstd",
+}
 _BINARY = {
     rb"LPKSHHRH": "a binary journal; pass the output of `journalctl --file FILE -o json`",
     rb"ElfFile\0|.{4}LfLe": "a binary Windows event log; pass the output of `wevtutil qe FILE /lf /f:RenderedXml`",
-    rb"\x28\xb5\x2f\xfd": "compressed with zstd; pipe it through `zstd -dc`",
     rb"\x04\x22\x4d\x18": "compressed with lz4; pipe it through `lz4 -dc`",
-    rb"\x1f\x8b|\xfd7zXZ\0": "compressed twice; unpack it once first",
+    rb"\x1f\x8b|\xfd7zXZ\0|\x28\xb5\x2f\xfd": "compressed twice; unpack it once first",
     rb"PK\x03\x04": "a zip archive or a spreadsheet; pipe an archive through `unzip -p`, and save a sheet as CSV",
     rb"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     rb".{257}ustar[ \0]": "a tar archive; pipe it through `tar -xOf`",
@@ -43,7 +46,10 @@ def unpacked_chunks(stream: io.BufferedReader) -> Iterator[bytes]:
     if module is None:
         yield from iter(lambda: stream.read1(_CHUNK_BYTES), b"")
         return
-    unpacked = cast("io.BufferedIOBase", import_module(module).open(stream))
+    try:
+        unpacked: io.BufferedIOBase = import_module(f"compression.{module}").open(stream)
+    except ImportError:
+        raise LogError(f"this Python was built without {module}; unpack the file first") from None
     while chunk := _read_packed(unpacked):
         yield chunk
 
@@ -53,7 +59,7 @@ def _read_packed(unpacked: io.BufferedIOBase) -> bytes:
         return unpacked.read1(_CHUNK_BYTES)
     except EOFError:
         raise LogError("the compressed data is cut off") from None
-    except Exception as failure:  # Each of the three modules has exceptions of its own.
+    except Exception as failure:  # Each module has exceptions of its own.
         raise LogError(f"the compressed data is damaged: {failure}") from None
 
 
