@@ -3,7 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from rulels.core.diagnostics import Diagnostic, Edit, Finding
 from rulels.core.dialect import Analysis, Dialect
@@ -64,32 +65,39 @@ class Formatter[M: HasSources](NamedTuple):
 
 
 class ModelDialect[M: HasSources](Dialect):
-    """A dialect in the common layout. Each of these methods imports one entry of its package."""
+    """A dialect in the common layout. Each entry of its package is imported when it is first needed."""
 
     @abstractmethod
     def load(self, source: Source, host: Host) -> M:
         """The model of a main file, with all that it includes."""
 
-    @abstractmethod
-    def check(self, model: M) -> Iterable[Diagnostic]: ...
+    def _exported(self, entry: str, name: str) -> Any:
+        return getattr(import_module(f"{type(self).__module__}.{entry}"), name)
 
-    @abstractmethod
-    def evaluation(self) -> Evaluation[M]: ...
+    @cached_property
+    def check(self) -> Callable[[M], Iterable[Diagnostic]]:
+        return cast(Callable[[M], Iterable[Diagnostic]], self._exported("checks", "check"))
 
-    @abstractmethod
-    def ide(self) -> Ide[M]: ...
+    @cached_property
+    def evaluation(self) -> Evaluation[M]:
+        return cast(Evaluation[M], self._exported("evaluate", "EVALUATION"))
 
-    def formatter(self) -> Formatter[M] | None:
-        return None
+    @cached_property
+    def ide(self) -> Ide[M]:
+        return cast(Ide[M], self._exported("ide", "IDE"))
+
+    @cached_property
+    def formatter(self) -> Formatter[M]:
+        return cast(Formatter[M], self._exported("format", "FORMATTER"))
 
     def analyse(self, source: Source, host: Host) -> ModelAnalysis[M]:
         return ModelAnalysis(self, source, host)
 
     def event_fields(self) -> Mapping[str, str]:
-        return self.evaluation().event_fields()
+        return self.evaluation.event_fields()
 
     def expression(self, source: Source, host: Host, now: datetime | None) -> tuple[list[Diagnostic], Evaluator]:
-        return self.evaluation().expression(source, host, now)
+        return self.evaluation.expression(source, host, now)
 
 
 class ModelAnalysis[M: HasSources](Analysis):
@@ -113,54 +121,52 @@ class ModelAnalysis[M: HasSources](Analysis):
         return self._diagnostics
 
     def evaluator(self, now: datetime | None) -> Evaluator:
-        return self.dialect.evaluation().evaluator(self, now)
+        return self.dialect.evaluation.evaluator(self, now)
 
     def selection_evaluator(self, source: Source, span: Span, now: datetime | None) -> Evaluator:
-        return self.dialect.evaluation().selection_evaluator(self, source, span, now)
+        return self.dialect.evaluation.selection_evaluator(self, source, span, now)
 
     def examples(self) -> Iterable[Example]:
-        return self.dialect.evaluation().examples(self.model)
+        return self.dialect.evaluation.examples(self.model)
 
     def hover(self, source: Source, offset: int) -> Hover | None:
-        return self.dialect.ide().hover(self.model, source, offset)
+        return self.dialect.ide.hover(self.model, source, offset)
 
     def complete(self, source: Source, offset: int) -> Iterable[Completion]:
-        return self.dialect.ide().complete(self.model, source, offset)
+        return self.dialect.ide.complete(self.model, source, offset)
 
     def signature(self, source: Source, offset: int) -> Signature | None:
-        return self.dialect.ide().signature(self.model, source, offset)
+        return self.dialect.ide.signature(self.model, source, offset)
 
     def statement_at(self, source: Source, offset: int) -> Span | None:
-        return self.dialect.ide().statement_at(self.model, source, offset)
+        return self.dialect.ide.statement_at(self.model, source, offset)
 
     def occurrences(self) -> Iterable[Occurrence]:
-        return self.dialect.ide().occurrences(self.model)
+        return self.dialect.ide.occurrences(self.model)
 
     def refuse_name(self, kind: str, name: str) -> str | None:
-        return self.dialect.ide().refuse_name(self.model, kind, name)
+        return self.dialect.ide.refuse_name(self.model, kind, name)
 
     def symbols(self, source: Source) -> Iterable[Symbol]:
-        return self.dialect.ide().symbols(self.model, source)
+        return self.dialect.ide.symbols(self.model, source)
 
     def folds(self, source: Source) -> Iterable[Span]:
-        return self.dialect.ide().folds(self.model, source)
+        return self.dialect.ide.folds(self.model, source)
 
     def links(self, source: Source) -> Iterable[Link]:
-        return self.dialect.ide().links(self.model, source)
+        return self.dialect.ide.links(self.model, source)
 
     def tokens(self, source: Source) -> Iterable[Token]:
-        return self.dialect.ide().tokens(self.model, source)
+        return self.dialect.ide.tokens(self.model, source)
 
     def samples(self, source: Source) -> Iterable[Sample]:
-        return self.dialect.ide().samples(self.model, source)
+        return self.dialect.ide.samples(self.model, source)
 
     def format(self, source: Source, style: Style) -> Sequence[Edit]:
         from rulels.core.formatting import FormatError
         from rulels.kit.layout import Layout
 
-        formatter = self.dialect.formatter()
-        if formatter is None:
-            return ()
+        formatter = self.dialect.formatter
         for finding in formatter.syntax_errors(self.model, source):
             raise FormatError(finding.message, finding.span)
         layout = Layout(source.text, style.indent or formatter.indent, style.line_width)
@@ -168,9 +174,8 @@ class ModelAnalysis[M: HasSources](Analysis):
         return layout.edits()
 
     def meaning(self, source: Source) -> object:
-        formatter = self.dialect.formatter()
-        return formatter.meaning(self.model, source) if formatter else source.text
+        return self.dialect.formatter.meaning(self.model, source)
 
     def modernize(self, source: Source, span: Span | None) -> Modernization | None:
-        formatter = self.dialect.formatter()
-        return formatter.modernize(self.model, source, span) if formatter and formatter.modernize else None
+        modernize = self.dialect.formatter.modernize
+        return modernize(self.model, source, span) if modernize else None

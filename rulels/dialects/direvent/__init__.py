@@ -1,16 +1,15 @@
 """GNU direvent's configuration: watchers that start a command when a file changes."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
 from rulels.dialects.direvent.data import DROP_IN
-from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
+from rulels.kit.analysis import ModelDialect
 
 if TYPE_CHECKING:
     from rulels.dialects.direvent.model.configuration import Model
@@ -44,26 +43,6 @@ class Direvent(ModelDialect["Model"]):
         from rulels.dialects.direvent.model.configuration import Model
 
         return Model(source, host)
-
-    def check(self, model: Model) -> Iterable[Diagnostic]:
-        from rulels.dialects.direvent.checks import check
-
-        return check(model)
-
-    def evaluation(self) -> Evaluation[Model]:
-        from rulels.dialects.direvent.evaluate import EVALUATION
-
-        return EVALUATION
-
-    def ide(self) -> Ide[Model]:
-        from rulels.dialects.direvent.ide import IDE
-
-        return IDE
-
-    def formatter(self) -> Formatter[Model]:
-        from rulels.dialects.direvent.format import FORMATTER
-
-        return FORMATTER
 
 
 DIALECT = Direvent()

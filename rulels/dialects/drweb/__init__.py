@@ -1,14 +1,12 @@
 """Dr.Web ICAPD's `drweb-icapd.ini`: global settings, named conditions, and rules that override the settings."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.text import Source
-from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
+from rulels.kit.analysis import ModelDialect
 
 if TYPE_CHECKING:
     from rulels.dialects.drweb.model.configuration import Model
@@ -38,26 +36,6 @@ class DrWeb(ModelDialect["Model"]):
         from rulels.dialects.drweb.model.configuration import load
 
         return load(source, host)
-
-    def check(self, model: Model) -> Iterable[Diagnostic]:
-        from rulels.dialects.drweb.checks import check
-
-        return [Diagnostic(model.source, finding) for finding in check(model)]
-
-    def evaluation(self) -> Evaluation[Model]:
-        from rulels.dialects.drweb.evaluate import EVALUATION
-
-        return EVALUATION
-
-    def ide(self) -> Ide[Model]:
-        from rulels.dialects.drweb.ide import IDE
-
-        return IDE
-
-    def formatter(self) -> Formatter[Model]:
-        from rulels.dialects.drweb.format import FORMATTER
-
-        return FORMATTER
 
 
 DIALECT = DrWeb()

@@ -1,15 +1,14 @@
 """liblognorm's rulebases, versions 2 and 1: the patterns by which rsyslog's mmnormalize takes messages apart."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
-from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelAnalysis, ModelDialect
+from rulels.kit.analysis import ModelAnalysis, ModelDialect
 
 if TYPE_CHECKING:
     from rulels.core.parsing.source_map import MappedText
@@ -60,26 +59,6 @@ class Lognorm(ModelDialect["Model"]):
         from rulels.dialects.lognorm.model import load
 
         return load(source, host)
-
-    def check(self, model: Model) -> Iterable[Diagnostic]:
-        from rulels.dialects.lognorm.checks import check
-
-        return check(model)
-
-    def evaluation(self) -> Evaluation[Model]:
-        from rulels.dialects.lognorm.evaluate import EVALUATION
-
-        return EVALUATION
-
-    def ide(self) -> Ide[Model]:
-        from rulels.dialects.lognorm.ide import IDE
-
-        return IDE
-
-    def formatter(self) -> Formatter[Model]:
-        from rulels.dialects.lognorm.format import FORMATTER
-
-        return FORMATTER
 
 
 DIALECT = Lognorm()

@@ -1,19 +1,16 @@
 """syslog-ng pattern databases."""
 
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic
+from rulels.core.host import Host
+from rulels.core.tables import Table
+from rulels.core.text import Source
 from rulels.kit.analysis import ModelDialect
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
-    from rulels.core.host import Host
-    from rulels.core.tables import Table
-    from rulels.core.text import Source
     from rulels.dialects.patterndb.model.loader import Model
-    from rulels.kit.analysis import Evaluation, Formatter, Ide
 
 _PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>)*+"
 # NXLog has an unrelated format with the same root, whose children are these.
@@ -54,26 +51,6 @@ class PatternDb(ModelDialect["Model"]):
         from rulels.dialects.patterndb.model.loader import Model
 
         return Model(source, host)
-
-    def check(self, model: Model) -> list[Diagnostic]:
-        from rulels.dialects.patterndb.checks.database import check
-
-        return [Diagnostic(model.source, finding) for finding in check(model)]
-
-    def evaluation(self) -> Evaluation[Model]:
-        from rulels.dialects.patterndb.evaluate import EVALUATION
-
-        return EVALUATION
-
-    def ide(self) -> Ide[Model]:
-        from rulels.dialects.patterndb.ide import IDE
-
-        return IDE
-
-    def formatter(self) -> Formatter[Model]:
-        from rulels.dialects.patterndb.format import FORMATTER
-
-        return FORMATTER
 
 
 DIALECT = PatternDb()

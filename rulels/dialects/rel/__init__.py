@@ -1,15 +1,13 @@
 """REL, the Rule Expression Language of Quest InTrust: plain `.rel` texts, and rules inside XML."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
 from rulels.dialects.rel.data.recognition import holds_xml_rule, is_other_programs, starts_with_definition
-from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
+from rulels.kit.analysis import ModelDialect
 
 if TYPE_CHECKING:
     from rulels.dialects.rel.model.rules import Model
@@ -40,26 +38,6 @@ class Rel(ModelDialect["Model"]):
         from rulels.dialects.rel.model.loader import load
 
         return load(source, host)
-
-    def check(self, model: Model) -> Iterable[Diagnostic]:
-        from rulels.dialects.rel.checks.structure import check
-
-        return [Diagnostic(model.source, finding) for finding in check(model)]
-
-    def evaluation(self) -> Evaluation[Model]:
-        from rulels.dialects.rel.evaluate import EVALUATION
-
-        return EVALUATION
-
-    def ide(self) -> Ide[Model]:
-        from rulels.dialects.rel.ide import IDE
-
-        return IDE
-
-    def formatter(self) -> Formatter[Model]:
-        from rulels.dialects.rel.format import FORMATTER
-
-        return FORMATTER
 
 
 DIALECT = Rel()

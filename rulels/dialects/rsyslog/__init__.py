@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulels.core.diagnostics import Diagnostic
 from rulels.core.host import Host
 from rulels.core.tables import Table
 from rulels.core.text import Source
 from rulels.dialects.rsyslog.data import DROP_IN
-from rulels.kit.analysis import Evaluation, Formatter, Ide, ModelDialect
+from rulels.kit.analysis import ModelDialect
 
 if TYPE_CHECKING:
     from rulels.core.holes import Filling
@@ -92,26 +91,6 @@ class Rsyslog(ModelDialect["Model"]):
         from rulels.dialects.rsyslog.model.loader import load
 
         return load(source, host, is_main=self.is_main(source.path, source.text))
-
-    def check(self, model: Model) -> Iterable[Diagnostic]:
-        from rulels.dialects.rsyslog.checks import find_warnings
-
-        return [*model.diagnostics, *find_warnings(model)]
-
-    def evaluation(self) -> Evaluation[Model]:
-        from rulels.dialects.rsyslog.evaluate import EVALUATION
-
-        return EVALUATION
-
-    def ide(self) -> Ide[Model]:
-        from rulels.dialects.rsyslog.ide import IDE
-
-        return IDE
-
-    def formatter(self) -> Formatter[Model]:
-        from rulels.dialects.rsyslog.format import FORMATTER
-
-        return FORMATTER
 
     def filling(self) -> type[Filling]:
         from rulels.dialects.rsyslog.holes import RsyslogFilling

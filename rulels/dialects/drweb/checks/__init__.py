@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rulels.core.diagnostics import Finding
+from rulels.core.diagnostics import Diagnostic, Finding
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.drweb import codes
@@ -13,7 +13,11 @@ from rulels.dialects.drweb.model.references import check_references
 from rulels.dialects.drweb.syntax.nodes import MimeMarker, Section, Setting
 
 
-def check(model: Model) -> Iterator[Finding]:
+def check(model: Model) -> list[Diagnostic]:
+    return [Diagnostic(model.source, finding) for finding in _findings(model)]
+
+
+def _findings(model: Model) -> Iterator[Finding]:
     yield from model.pieces.findings()
     yield from model.findings
     for part in model.parts:

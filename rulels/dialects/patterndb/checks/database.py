@@ -21,7 +21,7 @@ from rulels.dialects.patterndb.model.radix import Branch
 _MOST_LENGTHS = 200
 
 
-def check(model: Model) -> list[Finding]:
+def findings_of(model: Model) -> list[Finding]:
     database = model.database
     rulesets = [(start, facts_of(ruleset), group) for start, ruleset, group in database.rulesets]
     of_rules = [

@@ -43,7 +43,7 @@ def summarize(part: Part) -> PieceSummary:
     return known
 
 
-def check(model: Model) -> list[Finding]:
+def findings_of(model: Model) -> list[Finding]:
     """All findings, at their places in the file."""
     line = model.source.line_number
     # What REL makes of a line whose XML is faulty is a consequence of that.

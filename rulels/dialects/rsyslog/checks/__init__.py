@@ -29,7 +29,11 @@ from rulels.dialects.rsyslog.checks.suppressors import active_suppressors
 from rulels.dialects.rsyslog.model.configuration import Model
 
 
-def find_warnings(model: Model) -> list[Diagnostic]:
+def check(model: Model) -> list[Diagnostic]:
+    return [*model.diagnostics, *_warnings(model)]
+
+
+def _warnings(model: Model) -> list[Diagnostic]:
     whole = summarise_all(model)
     suppressors = active_suppressors(model, whole)
     routes = Routes(model)
