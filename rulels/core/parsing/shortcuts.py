@@ -17,7 +17,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, cast
 
-from parsimonious.exceptions import BadGrammar, ParseError
+from parsimonious.exceptions import BadGrammar
 from parsimonious.expressions import (
     Expression,
     Literal,
@@ -47,6 +47,13 @@ _GRAMMAR_TOKEN = re.compile(
 _FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "a": re.ASCII}
 
 
+class _Failure:
+    """The part of a `ParseError` that a match fills in. A real one takes as long to make as a short match."""
+
+    pos = -1
+    expr = None
+
+
 class _Token(RegexNode):
     """A terminal's match, made in one step."""
 
@@ -71,7 +78,7 @@ class _Terminal(Expression):
         self._compiled: re.Pattern[str] | None = None
         self.identity_tuple = (f"{flags}:{pattern}",)
 
-    def match_core(self, text: str, pos: int, cache: Any, error: ParseError) -> Node | None:  # type: ignore[override]
+    def match_core(self, text: str, pos: int, cache: Any, error: _Failure) -> Node | None:  # type: ignore[override]
         """Running a regex again is cheaper than the packrat cache, so a terminal goes without."""
         compiled = self._compiled
         if compiled is None:
@@ -193,7 +200,7 @@ def _stock_rules(path: Path) -> dict[str, Expression]:
 def match_rule(grammar: Path, rule: str, text: str, start: int = 0) -> tuple[Node | None, int]:
     """Match one rule of a `grammar.peg` at `start`. Returns the match, and the furthest offset where a part failed."""
     expression: Any = (_fast_rules if ENABLED else _stock_rules)(grammar)[rule]
-    failure = ParseError(text)
+    failure = _Failure()
     node = expression.match_core(text, start, defaultdict(dict), failure)
     return node, max(failure.pos, start)
 

@@ -78,7 +78,7 @@ def check_collisions(routes: Routes, whole: Summary) -> Iterator[ConditionalFind
     yield from _loops(model, listeners)
 
 
-def _claims(statement: Statement) -> list[tuple[str, str, Span]]:
+def _claims(statement: Statement) -> tuple[tuple[str, str, Span], ...]:
     node = statement.node
     found = [("template", name.key, name.span) for name in statement.names if name.defines and name.kind == "template"]
     if type(node) is Directive and node.key in _CLAIMED_BY:
@@ -94,7 +94,7 @@ def _claims(statement: Statement) -> list[tuple[str, str, Span]]:
             keys = _CLAIMED_BY_INPUT.get(node.text("type"), {})
         texts = [(kind, node.string(key)) for key, kind in keys.items() if key in node.by_key]
         found += [(kind, text.value, text.inner()) for kind, text in texts if text and text.quote != "`"]
-    return found
+    return tuple(found)
 
 
 def _listeners(settings: InputSettings) -> Iterator[_Listener]:

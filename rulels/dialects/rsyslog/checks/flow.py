@@ -69,12 +69,12 @@ def runs(statement: Statement) -> bool:
     return not statement.disabled and type(statement.node) not in (Directive, LegacyTemplate, Unparsed)
 
 
-def read_top(top: Statement) -> tuple[Step, list[ConditionalFinding]]:
+def read_top(top: Statement) -> tuple[Step, tuple[ConditionalFinding, ...]]:
     """For `Statement.summary`. The step of a `ruleset()` is that of its body."""
     findings: list[ConditionalFinding] = []
-    if type(top.node) is Object and top.node.kind == "ruleset":
-        return _block(top.body, ANY, findings), findings
-    return _step(top, ANY, findings), findings
+    is_ruleset = type(top.node) is Object and top.node.kind == "ruleset"
+    step = _block(top.body, ANY, findings) if is_ruleset else _step(top, ANY, findings)
+    return step, tuple(findings)
 
 
 def check_top_level(

@@ -1,6 +1,6 @@
 """Reads a configuration in the daemon's order: follows includes, and keeps the state that statements leave behind."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -31,8 +31,8 @@ def load(main: Source, host: Host, *, is_main: bool = True) -> Model:
     return _Loader(main, host, is_main).model
 
 
-def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
-    """How a top-level statement joins the model; and those in it that involve others, marked if they include."""
+def _plan(top: Statement) -> tuple[str, tuple[Statement, ...], Container[Statement]]:
+    """How a top-level statement joins the model; those in it that involve others; and the includes among these."""
     node = top.node
     if isinstance(node, Object) and node.kind != "action":
         role = "include" if node.kind == "include" else "ruleset" if node.kind == "ruleset" else "declaration"
@@ -40,8 +40,8 @@ def _plan(top: Statement) -> tuple[str, list[tuple[Statement, bool]]]:
         role = {"includeconfig": "include", "ruleset": "switch"}.get(node.key, "declaration")
     else:
         role = "script"
-    steps = [(statement, is_include(statement.node)) for statement in top.walk() if not _is_off(statement, top)]
-    return role, [(step, include) for step, include in steps if include or linked(step)]
+    steps = [step for step in top.walk() if (linked(step) or is_include(step.node)) and not _is_off(step, top)]
+    return role, tuple(steps), {step for step in steps if is_include(step.node)} or ()
 
 
 def _is_off(statement: Statement, top: Statement) -> bool:
@@ -92,15 +92,15 @@ class _Loader:
     def _take(self, statements: Sequence[Statement], *, top_level: bool) -> None:
         model, link = self.model, self.linker.link
         for top in statements:
-            role, steps = top.summary(_plan)
+            role, steps, includes = top.summary(_plan)
             if top_level:
                 model.statements.append(top)
                 if role == "script":
                     self.current.body.append(top)
                 elif role in ("ruleset", "switch"):
                     self._open_ruleset(top, switch=role == "switch")
-            for statement, include in steps:
-                if not include:
+            for statement in steps:
+                if statement not in includes:
                     link(statement)
                 elif not model.spliced:
                     self.stretches.append(Stretch(model.files[statement.origin], statement.piece))

@@ -221,7 +221,9 @@ def _bare_word(word: Word, context: Context) -> Expression:
 
 def _operator(tree: Tree, left: Expression, context: Context) -> Word:
     found = regex_match(tree)
-    span, text = context.word(found, found.lastgroup or 0)
+    span, text = word = context.word(found, found.lastgroup or 0)
+    if text in LEVELS:
+        return word
     text = text.lower()
     if text in LEVELS or text == "<>":
         return Word(span, "!=" if text == "<>" else text)

@@ -1,11 +1,11 @@
 """Builds RainerScript's statements, and explains text that is no statement at all."""
 
 import re
-from sys import intern
 
 from rulels.core.codes import SYNTAX_ERROR
 from rulels.core.diagnostics import Fix, replace
 from rulels.core.parsing.children import children_by_name, chosen, regex_match
+from rulels.core.parsing.shortcuts import shared
 from rulels.core.text import Span
 from rulels.core.wording import quoted
 from rulels.dialects.rsyslog import codes
@@ -45,7 +45,12 @@ _ERROR_LINES = (
 
 
 def build_keyword(tree: Tree, context: Context) -> Keyword:
-    return Keyword(context.span(tree.start, tree.end), intern(tree.text.lower()))
+    return _keyword(tree.start - context.start, tree.text)
+
+
+@shared
+def _keyword(start: int, text: str) -> Keyword:
+    return Keyword(Span(start, start + len(text)), text.lower())
 
 
 def build_if(tree: Tree, context: Context) -> If:
