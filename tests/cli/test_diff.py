@@ -136,6 +136,21 @@ def test_the_search_keeps_to_its_budget_where_it_finds_nothing(diff, monkeypatch
     assert 0 < len(goals) < 40 * 40
 
 
+def test_the_search_keeps_to_its_budget_before_it_has_found_any_event(diff, monkeypatch):
+    def tries_within(work):
+        tries = []
+        run = scenarios.Search._run
+        with monkeypatch.context() as patch:
+            patch.setattr(scenarios.Search, "_run", lambda *given: tries.append(None) or run(*given))
+            patch.setattr(scenarios.Scenarios, "reaching", lambda *given: iter(()))
+            patch.setattr(scenarios, "_WORK", work)
+            assert diff(rules, rules.replace("/old", "/new"), "--format", "json").json["changed"] == 0
+        return len(tries)
+
+    rules = 'set $.a = "none";\n\n\n' + "".join(f'if $.a == "{number}" then /old{number}\n' for number in range(40))
+    assert tries_within(0) < 40 < tries_within(50_000)
+
+
 def test_two_folders_are_compared_file_by_file(rulels):
     files = {"a/rsyslog.conf": RULES, "b/rsyslog.conf": NOISE + RULES, "a/x.rel": "1;", "b/x.rel": "1;", "a.log": LOG}
     assert rulels("diff", "a", "b", "--events", "a.log", files=files).out.startswith("2 of 6 events")

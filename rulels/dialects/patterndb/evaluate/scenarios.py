@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
-from itertools import chain, islice, product, zip_longest
+from itertools import chain, islice, product
 
 from rulels.core.evaluation import Event, Scenario
+from rulels.core.iterators import round_robin
 from rulels.core.regexes.examples import text_for
 from rulels.core.text import Span
 from rulels.dialects.patterndb.data.catalog import ALIASES
@@ -43,11 +44,11 @@ class ScenarioMaker:
     def near(self, edited: Sequence[Span]) -> Iterator[Scenario]:
         """First what the edited rules take, by turns; then what their neighbours take, as the edit may draw it away."""
         rules = self._touched(edited)
-        yield from _by_turns(map(self._around, rules))
+        yield from round_robin(map(self._around, rules))
         touched = set(rules)
         indexes = [index for index in self._database.indexes.values() if not touched.isdisjoint(index.rules)]
         neighbours = [rule for index in indexes for rule in index.rules if rule not in touched]
-        yield from _by_turns(map(Scenario, self._events(rule)) for rule in neighbours)
+        yield from round_robin(map(Scenario, self._events(rule)) for rule in neighbours)
 
     def _touched(self, edited: Sequence[Span]) -> list[Rule]:
         """The rules that an edit lies in; for one between rules, all of its ruleset."""
@@ -66,7 +67,7 @@ class ScenarioMaker:
             actions: Sequence[Action | None] = actor.actions or (None,)
             for action in actions:
                 streams += [self._histories(actor, action), self._timings(actor, action)]
-        return _by_turns(streams)
+        return round_robin(streams)
 
     def _programs(self, ruleset: Ruleset) -> list[str]:
         return [fitting_text(pattern, {}) for pattern in ruleset.patterns if pattern.loads] or ["app"]
@@ -162,10 +163,6 @@ def _overlap(one: Span, other: Span) -> bool:
 def _outlines(rule: Rule) -> set[str]:
     contexts = [rule.context, *(action.creates for action in rule.actions)]
     return {context.outline for context in contexts if context and context.id is not None}
-
-
-def _by_turns(streams: Iterable[Iterator[Scenario]]) -> Iterator[Scenario]:
-    return (scenario for turn in zip_longest(*streams) for scenario in turn if scenario is not None)
 
 
 def _scenario(events: list[Event]) -> Scenario:

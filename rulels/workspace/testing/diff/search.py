@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from rulels.core.evaluation import Scenario, Site
+from rulels.core.iterators import round_robin
 from rulels.core.text import Location
 from rulels.workspace.testing.diff.edits import touches
 from rulels.workspace.testing.diff.versions import Version, Versions
@@ -24,9 +25,9 @@ def made_up(versions: Versions) -> Iterator[Scenario]:
     edited = ((versions.new, versions.edits.new), (versions.old, versions.edits.old))
     to_edited_sites = (_for_sites(version, _edited_sites(version, edits)) for version, edits in edited)
     near = (version.evaluator().scenarios_near(edits) for version, edits in edited if edits)
-    yield from islice(_in_turn([*to_edited_sites, *near]), event_budget(versions) * 2 // 3)
-    yield from _in_turn(map(_of_lenses, versions.both))
-    yield from _in_turn(_for_sites(version, version.evaluator().sites()) for version in versions.both)
+    yield from islice(round_robin([*to_edited_sites, *near]), event_budget(versions) * 2 // 3)
+    yield from round_robin(map(_of_lenses, versions.both))
+    yield from round_robin(_for_sites(version, version.evaluator().sites()) for version in versions.both)
 
 
 def _edited_sites(version: Version, edits: list[Location]) -> list[Site]:
@@ -35,7 +36,7 @@ def _edited_sites(version: Version, edits: list[Location]) -> list[Site]:
 
 def _for_sites(version: Version, sites: Iterable[Site]) -> Iterator[Scenario]:
     """The likeliest for every site comes before the second for any."""
-    return _in_turn(_candidates(version, site) for site in sites)
+    return round_robin(_candidates(version, site) for site in sites)
 
 
 def _candidates(version: Version, site: Site) -> Iterator[Scenario]:
@@ -46,15 +47,3 @@ def _of_lenses(version: Version) -> Iterator[Scenario]:
     if version.document:
         samples = version.document.analysis.samples(version.document.source)
         yield from (Scenario(sample.event) for sample in islice(samples, 1))
-
-
-def _in_turn(streams: Iterable[Iterable[Scenario]]) -> Iterator[Scenario]:
-    """The first of each, then the second of each, and so on. Nothing is made before it is asked for."""
-    active = list(map(iter, streams))
-    while active:
-        left = []
-        for stream in active:
-            if (scenario := next(stream, None)) is not None:
-                left.append(stream)
-                yield scenario
-        active = left

@@ -1,10 +1,11 @@
 """Makes up events: ones that reach a statement, and ones on both sides of what an edit touches."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain, islice
 
 from rulels.core.evaluation import Scenario, Site
+from rulels.core.iterators import round_robin
 from rulels.core.text import Location
 from rulels.dialects.rsyslog.evaluate.context import Context
 from rulels.dialects.rsyslog.evaluate.parameters import Parameters
@@ -81,19 +82,16 @@ class Scenarios:
     def near(self, edited: Sequence[Location]) -> Iterator[Scenario]:
         statements = self._affected(edited)
         limit = self._search.tries + _WORK // (len(self._paths.to) + 100)
-        with_others: Callable[[Statement], Iterator[Draft]] = partial(self._with_others, limit=limit)
-        stages = (self._into, self._variations, with_others)
+        stages = (self._into, self._variations, self._with_others)
         drafts: Iterator[Draft] = chain.from_iterable(
-            _in_turn([stage(statement) for statement in statements]) for stage in stages
+            round_robin([stage(statement) for statement in statements]) for stage in stages
         )
         if any(location.source not in self._context.model.sources for location in edited) or self._has_rulebase(
             statements
         ):
-            drafts = _in_turn([self._matching(None), drafts])
-        for draft in drafts:
+            drafts = round_robin([self._matching(None), drafts])
+        while draft := self._search.next_within(drafts, limit):
             yield draft.scenario()
-            if self._search.tries > limit:
-                return
 
     def _has_rulebase(self, statements: Sequence[Statement]) -> bool:
         return any(map(self._context.rulebase, statements))
@@ -130,10 +128,12 @@ class Scenarios:
         formula = self._paths.formula(statement)
         for path in self._paths.to.get(statement, []):
             if formula:
-                yield from _in_turn(self._around(statement, path, atom, others) for atom, others in deciding(formula))
+                yield from round_robin(
+                    self._around(statement, path, atom, others) for atom, others in deciding(formula)
+                )
             for draft in filter(None, [self._search.solve(path, [formula] if formula else [])]):
                 moves = islice(self._moves_of_values(statement, draft, path.entry), _MOST_VARIATIONS)
-                yield from _in_turn(
+                yield from round_robin(
                     [(draft._replace(**change) for change in VARIED), self._made(moves, draft, path.entry)]
                 )
                 repeats = self._repeats_before(statement)
@@ -189,15 +189,13 @@ class Scenarios:
                 priorities = self._search.boundary_priorities(atom) if atom else range(0, 192, 9)
                 yield from (draft._replace(priority=priority) for priority in priorities)
 
-    def _with_others(self, statement: Statement, limit: int) -> Iterator[Draft]:
+    def _with_others(self, statement: Statement) -> Iterator[Draft]:
         """Together with each other rule, the nearest first: an edit of the order or of a `stop` shows only there."""
         formula = self._paths.formula(statement)
         for path in self._paths.to.get(statement, []):
             own = (*path.conditions, *([formula] if formula else []))
             ways = [way for taker in self._takers for way in self._paths.to[taker] if way.entry == path.entry]
             for way in sorted(ways, key=lambda way: abs(way.position - path.position)):
-                if self._search.tries > limit:
-                    return
                 first = min(way, path, key=lambda either: either.position)
                 if draft := self._search.solve(first, [*own, *way.conditions]):
                     yield draft
@@ -250,15 +248,3 @@ def _references(template: Statement) -> Iterator[tuple[str, str, bool]]:
                 yield part.name.text, part.extract.regex.value, part.extract.extended
             elif isinstance(part, nodes.Reference):
                 yield part.name.text, "", False
-
-
-def _in_turn(streams: Iterable[Iterator[Draft]]) -> Iterator[Draft]:
-    """The first of each, then the second of each, and so on."""
-    active = list(streams)
-    while active:
-        unfinished = []
-        for stream in active:
-            if (draft := next(stream, None)) is not None:
-                unfinished.append(stream)
-                yield draft
-        active = unfinished

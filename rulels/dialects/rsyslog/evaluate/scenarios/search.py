@@ -1,5 +1,6 @@
 """Shapes a draft until conditions hold for it. Each try goes through the real rules, so no meaning is written twice."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
@@ -36,6 +37,10 @@ _MOST_MOVES = 300
 _DEEPEST_DETOUR = 2
 
 
+class _OutOfTriesError(Exception):
+    pass
+
+
 class Search:
     """`entrances` has the ways into each ruleset where events enter, by its name."""
 
@@ -58,12 +63,25 @@ class Search:
         self._by_priority = cache(self._priority_table)
         # How many events have been tried in all, and at which count the present search gives up.
         self.tries = self._limit = 0
+        self._outer_limit = math.inf
+
+    def next_within(self, drafts: Iterator[Draft], limit: int) -> Draft | None:
+        """The next of some drafts that this search makes; None once `tries` has passed `limit`, even on the way."""
+        self._outer_limit = limit
+        try:
+            return next(drafts, None) if self.tries <= limit else None
+        except _OutOfTriesError:
+            return None
+        finally:
+            self._outer_limit = math.inf
 
     def moves(self, draft: Draft, entry: str) -> Moves:
         return Moves(self._context, self.origins, draft, self._entrances[entry])
 
     def solve(self, path: Path, wanted: Sequence[Formula] = (), start: Draft | None = None) -> Draft | None:
         """A draft that takes the path, past the `stop`s before it, and for which `wanted` holds too."""
+        if self.tries > self._outer_limit:
+            raise _OutOfTriesError
         self._limit = self.tries + _MOST_TRIES
         return self._solve(path, [*path.conditions, *wanted], start or Draft(self._entrances[path.entry][0]), 0)
 
