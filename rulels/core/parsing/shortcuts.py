@@ -102,7 +102,7 @@ _UNCACHED: dict[type, type] = {
 
 
 class _GrammarReader:
-    """Builds the same expressions as Parsimonious's `Grammar`, whose own parser would take a seventh of a short run."""
+    """Builds the same expressions as Parsimonious's `Grammar`, whose own parser would take a tenth of a short run."""
 
     def __init__(self, text: str) -> None:
         self._tokens = deque(token for token in _GRAMMAR_TOKEN.finditer(text) if token.lastgroup)

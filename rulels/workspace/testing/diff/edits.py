@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from itertools import product
 from pathlib import Path
 
-from rulels.core.text import LINE_BREAK, Location, Source, Span
+from rulels.core.text import LINE_BREAK, Location, Source, Span, common_ends
 
 # A file of the new version and a line in it, from 1.
 Line = tuple[Path, int]
@@ -64,8 +64,7 @@ def touches(edits: Iterable[Location], place: Location) -> bool:
 
 def _hunks(old: list[str], new: list[str]) -> Iterator[tuple[str, range, range]]:
     """What both start and end with is set aside first, as `difflib` is slow on long files."""
-    first = _common_length(old, new)
-    last = _common_length(old[first:][::-1], new[first:][::-1])
+    first, last = common_ends(old, new)
     old_end, new_end = len(old) - last, len(new) - last
     yield "equal", range(first), range(first)
     matcher = SequenceMatcher(None, old[first:old_end], new[first:new_end])
@@ -96,11 +95,6 @@ def _alike(old: list[str], old_lines: range, new: list[str], new_lines: range) -
 def _likeness(words: set[str], others: set[str]) -> float:
     """The share of their words that two lines have in common."""
     return len(words & others) / max(1, len(words | others))
-
-
-def _common_length(old: list[str], new: list[str]) -> int:
-    differing = (at for at, (before, after) in enumerate(zip(old, new, strict=False)) if before != after)
-    return next(differing, min(len(old), len(new)))
 
 
 def _whole_lines(source: Source, lines: range) -> Location:
