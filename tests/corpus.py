@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rulels import dialects
+from rulels.core.diagnostics import Severity
 from rulels.core.formatting import FormatError
 from rulels.workspace.decoding import encode
 from rulels.workspace.formatting import formatted
@@ -56,10 +57,20 @@ def rewrite(path, dialect, *, modernize=False):
 
 
 def check_formatting(path, dialect, counts):
-    document, once = rewrite(path, dialect)
+    try:
+        document, once = rewrite(path, dialect)
+    except FormatError:
+        assert _error_codes(Workspace().open(path, dialect)), "a file without errors is refused"
+        raise
     assert "".join(once.text.split()) == "".join(document.source.text.split()), "more than white space changed"
-    assert rewrite(path, dialect)[1].text == once.text, "formatting again changes it"
+    again, twice = rewrite(path, dialect)
+    assert twice.text == once.text, "formatting again changes it"
+    assert _error_codes(again) == _error_codes(document), "the errors differ"
     counts["files formatted"] += 1
+
+
+def _error_codes(document):
+    return sorted(finding.code for finding in document.findings() if finding.severity is Severity.ERROR)
 
 
 def check_modernizing(path, cases, counts):

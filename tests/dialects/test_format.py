@@ -1,15 +1,10 @@
-"""The style of each dialect but rsyslog, which has tests of its own; and the formatter's promises on recorded cases."""
-
-import json
-from pathlib import Path
+"""The style of each dialect but rsyslog, which has tests of its own."""
 
 import pytest
 
-from rulels import dialects
 from tests.properties import assert_formats_soundly
 from tests.support import SAMPLES
 
-CONFORMANCE = Path(__file__).parents[3] / "shared" / "conformance"
 CASES = [
     (
         "rel",
@@ -57,13 +52,3 @@ def test_style(dialect, name, before, after):
 def test_a_tidy_file_stays(path):
     text = (SAMPLES / path).read_text()
     assert assert_formats_soundly(*path.split("/"), text) == text
-
-
-@pytest.mark.skipif(not CONFORMANCE.is_dir(), reason="the recorded cases are not here")
-@pytest.mark.parametrize("dialect", dialects.IDS)
-def test_every_recorded_file_keeps_its_meaning_and_formats_twice_as_once(dialect):
-    lines = (line for path in CONFORMANCE.rglob(f"{dialect}/*.jsonl") for line in path.read_bytes().splitlines())
-    cases = [case for case in map(json.loads, filter(bytes.strip, lines)) if "text" in case]
-    files = {(case.get("name", dialects.get(dialect).default_name), case["text"]) for case in cases}
-    results = [assert_formats_soundly(dialect, name, text) for name, text in sorted(files)]
-    assert any(results)
