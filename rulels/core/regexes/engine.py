@@ -34,15 +34,17 @@ class Regex[S: (bytes, str)]:
     """A compiled pattern. Every method raises `RegexError` when it takes more than `limits.REGEX_SECONDS`."""
 
     def __init__(self, translated: S, *, is_posix: bool) -> None:
-        text = translated if isinstance(translated, str) else translated.decode("latin-1")
+        self._text = translated if isinstance(translated, str) else translated.decode("latin-1")
         self._is_posix = is_posix
         self._first = _compile(translated, is_posix) if package else _compile_with_re(translated, is_posix)
-        self._harmless = harmless_length(text)
-        self._harmless_anchored = harmless_length(text, is_anchored=True)
+        self._harmless = harmless_length(self._text)
         self.groups: int = self._first.groups
         self._tests = 0
-        self._match_short: Callable[[S], Match[S] | None] = self._first.match
         self._search_short: Callable[[S], object] = self._search_and_count if is_posix else self._first.search
+
+    @cached_property
+    def _harmless_anchored(self) -> int:
+        return harmless_length(self._text, is_anchored=True)
 
     @cached_property
     def _longest(self) -> Any:
@@ -88,7 +90,7 @@ class Regex[S: (bytes, str)]:
     def match(self, text: S) -> Match[S] | None:
         """As `search`, but only at the start of `text`."""
         if not self._is_posix and len(text) <= self._harmless_anchored:
-            return self._match_short(text)
+            return cast("Match[S] | None", self._first.match(text))
         return self._lengthen(self._run(self._first.match, text, self._harmless_anchored), text)
 
     def _lengthen(self, found: Match[S] | None, text: S) -> Match[S] | None:
