@@ -14,7 +14,6 @@ type Parser = Callable[[Message, int], bool]
 LONGEST_TAG = 511
 _PRIORITY = re.compile(rb"<([0-9]{1,3})>")
 _LAX_PRIORITY = re.compile(rb"<0*+([0-9]{0,3})>")
-_USUAL_PRIORITIES = {b"<%d>" % number: (number, len(f"<{number}>")) for number in range(HIGHEST_PRIORITY + 1)}
 _HEADER_5424 = re.compile(rb"([^ ]*+) ?" * 4)
 # An element that is never closed takes all but the last byte.
 _STRUCTURED_DATA = re.compile(rb"(-|(?=\[)(?:\\\]|(?!\] ).(?=.))*+\]?) ?", re.DOTALL)
@@ -41,8 +40,6 @@ class Rfc3164Options(NamedTuple):
 
 def read_priority(raw: bytes, *, strict: bool) -> tuple[int, int]:
     """The priority, and where the text after it starts."""
-    if usual := _USUAL_PRIORITIES.get(raw[: raw.find(b">") + 1]):
-        return usual
     found = (_PRIORITY if strict else _LAX_PRIORITY).match(raw)
     if found and (priority := int(found[1] or 0)) <= HIGHEST_PRIORITY:
         return priority, found.end()
