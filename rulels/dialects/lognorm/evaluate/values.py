@@ -35,9 +35,9 @@ class Object(list[tuple[str, "Value"]]):
             self[index : index + 1] = [member]
 
 
-type Value = "str | int | bool | Real | Object | list[Value] | None"
+type Value = str | int | bool | Real | Object | list[Value] | None
 # Where a field that starts at an offset of a text ends, and its value; None if it does not match.
-type Parser = Callable[[str, int], "tuple[int, Value] | None"]
+type Parser = Callable[[str, int], tuple[int, Value] | None]
 _TYPE_NAMES = {str: "string", int: "number", Real: "number", bool: "boolean", Object: "object", list: "array"}
 
 

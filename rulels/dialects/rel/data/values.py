@@ -16,7 +16,7 @@ class Record:
 
 
 type Scalar = str | int | bool | None
-type Value = "Scalar | Record | list[Value]"
+type Value = Scalar | Record | list[Value]
 
 # What a bad index into an array of events gives: an event with no fields, which is reported as empty.
 NO_EVENT = Record({})

@@ -58,7 +58,7 @@ class Object:
             self.put(key.rstrip(REPEAT), spelling, value)
 
 
-type Node = "bytes | int | Real | Object | list[Node] | None"
+type Node = bytes | int | Real | Object | list[Node] | None
 
 SHORT_ESCAPES = {
     b'"': b'\\"',

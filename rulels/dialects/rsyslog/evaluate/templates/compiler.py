@@ -62,7 +62,7 @@ class _Entry(NamedTuple):
         return self.value if isinstance(self.value, bytes) else self.value(message)
 
 
-type _Tree = "dict[bytes, _Tree | _Entry]"
+type _Tree = dict[bytes, _Tree | _Entry]
 
 
 class Templates:
