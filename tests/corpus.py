@@ -110,6 +110,7 @@ def _only_writes_files(text, settings):
 def main(folder):
     counts = Counter()
     for dialect in dialects.every():
+        formatted_before = counts["files formatted"]
         for file, cases in configurations(sorted(folder.rglob(f"{dialect.id}/*.jsonl")), dialect).items():
             try:
                 with saved(*file) as path:
@@ -121,8 +122,11 @@ def main(folder):
                 counts["failures" if has_failed else "files left alone for their errors"] += 1
                 if has_failed:
                     print(f"FAIL {dialect.id}/{cases[0]['id']}: {failure}", flush=True)
+        if counts["files formatted"] == formatted_before:
+            counts["failures"] += 1
+            print(f"FAIL {dialect.id}: no file was formatted", flush=True)
     print(*(f"{count:,} {what}" for what, count in counts.items()), sep="\n")
-    return 1 if counts["failures"] or not counts["files formatted"] else 0
+    return 1 if counts["failures"] else 0
 
 
 if __name__ == "__main__":
