@@ -1,3 +1,6 @@
+import os
+import struct
+
 import pytest
 
 WRONG = '# café\nif $hostname = "a" && $msg contains "b" then stop\n'
@@ -22,6 +25,29 @@ def test_keeps_the_mode_and_a_symbolic_link(rulels, tmp_path):
         ("real", False),
         ("rsyslog.conf", True),
     ]
+
+
+def test_keeps_a_hard_link(rulels, tmp_path):
+    (tmp_path / "twin").write_text(WRONG, encoding="utf-8")
+    (tmp_path / "rsyslog.conf").hardlink_to(tmp_path / "twin")
+    assert rulels("check", "--fix", "rsyslog.conf").status == 0
+    assert (tmp_path / "twin").read_text(encoding="utf-8") == RIGHT
+
+
+def test_keeps_the_owner_and_the_acl(rulels, tmp_path):
+    path, name = tmp_path / "rsyslog.conf", "system.posix_acl_access"
+    path.write_text(WRONG, encoding="utf-8")
+    # Kind, permissions and id: for the owner, user 4321, the group, the mask and all others.
+    entries = [(1, 6, -1), (2, 4, 4321), (4, 4, -1), (16, 4, -1), (32, 0, -1)]
+    acl = struct.pack("<I", 2) + b"".join(struct.pack("<HHi", *entry) for entry in entries)
+    try:
+        os.setxattr(path, name, acl)
+        os.chown(path, 1234, 1234)
+    except AttributeError, OSError:
+        pytest.skip("this takes root, and a Linux file system with ACLs")
+    assert rulels("check", "--fix").status == 0
+    assert path.read_text(encoding="utf-8") == RIGHT
+    assert (path.stat().st_uid, path.stat().st_gid, os.getxattr(path, name)) == (1234, 1234, acl)
 
 
 def test_a_second_run_changes_nothing(rulels, tmp_path):

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import lzma
+import sys
 from compression import zstd
 
 import pytest
@@ -102,6 +103,12 @@ def test_a_compressed_log_that_is_cut_off_or_damaged_says_so(pack):
     for broken in (data[:-9], data[:20] + b"\xff" * 20):
         with pytest.raises(LogError, match="the compressed data is"):
             entries_of(open_log(broken))
+
+
+def test_a_python_that_cannot_unpack_a_log_says_so(monkeypatch):
+    monkeypatch.setitem(sys.modules, "compression.zstd", None)
+    with pytest.raises(LogError, match="built without zstd"):
+        entries_of(open_log(zstd.compress(b"a\n")))
 
 
 @pytest.mark.parametrize(
